@@ -1,0 +1,1 @@
+"""Lining a score up with a performance."""

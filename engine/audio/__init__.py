@@ -1,0 +1,1 @@
+"""Recordings: their types, readers and writers."""

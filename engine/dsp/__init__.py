@@ -1,0 +1,1 @@
+"""Transforms and solvers that every method shares."""

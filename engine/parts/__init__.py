@@ -1,0 +1,1 @@
+"""Separating the parts of an aligned score, and balancing them."""

@@ -1,0 +1,1 @@
+"""Edits, the project file, the analysis cache and the render that joins the tools."""

@@ -1,0 +1,1 @@
+"""Finding the reverb in a recording, and turning it down or up."""

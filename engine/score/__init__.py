@@ -1,0 +1,1 @@
+"""Scores: their types, readers and writers."""

@@ -1,0 +1,1 @@
+"""Finding, separating and retuning the lead voice."""

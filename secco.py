@@ -1,0 +1,1 @@
+"""Secco from Python."""

@@ -1,0 +1,90 @@
+"""The `secco` program: it runs a subcommand, or opens the editor.
+
+A subcommand is a module of this package with `EXAMPLE`, `add_arguments(parser)` and `run(options)`, which returns
+the exit status. Only the one that is asked for is imported, which keeps the start quick.
+"""
+
+import argparse
+import importlib
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from engine import VERSION
+from engine.errors import SeccoError
+from studio.commands.console import BAD_INPUT, say
+from studio.folders import prepare_libraries
+
+INTERRUPTED = 130
+COMMANDS = {
+    "dereverb": "turn the room down or up",
+    "pitch": "find the lead voice's pitch and notes",
+    "separate": "split a song into voice and backing",
+    "edit": "move the lead voice's pitch along a curve",
+    "align": "find when each note of a score is played",
+    "remix": "split or rebalance the parts of a score",
+    "render": "write what the editor plays for a project",
+    "info": "describe a recording or a score, as JSON",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, program: str, description: str, epilog: str) -> None:
+        super().__init__(
+            program,
+            description=description,
+            epilog=epilog,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # an abbreviation that works today would break with the next new flag
+        )
+
+    def error(self, message: str) -> NoReturn:
+        say(f"{message} (see `{self.prog} --help`)")
+        sys.exit(BAD_INPUT)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    prepare_libraries()
+    try:
+        if words and words[0] in COMMANDS:
+            return _run_command(words[0], words[1:])
+        return _open_editor(words)
+    except SeccoError as error:
+        say(error)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _run_command(name: str, words: list[str]) -> int:
+    command = importlib.import_module(f"studio.commands.{name}")
+    parser = Parser(
+        f"secco {name}", f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.", f"example:\n  {command.EXAMPLE}"
+    )
+    command.add_arguments(parser)
+    options = parser.parse_args(words)
+    # A polite kill unwinds like Ctrl+C, so that no temporary file is left behind.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return command.run(options)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _open_editor(words: list[str]) -> int:
+    listing = "\n".join(f"  {name:10}{summary}" for name, summary in COMMANDS.items())
+    parser = Parser(
+        "secco",
+        "Change a finished recording: its room, its sung notes and its balance.\nWith no command, the editor opens.",
+        f"commands (see `secco COMMAND --help`):\n{listing}\n\nexample:\n  secco song.flac",
+    )
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a recording or a project to open")
+    parser.add_argument("--demo", action="store_true", help="open the demo song")
+    parser.add_argument("--version", action="version", version=f"Secco {VERSION}")
+    options = parser.parse_args(words)
+    from studio.launch import launch
+
+    return launch(options.file, demo=options.demo)
