@@ -1,0 +1,123 @@
+"""Where a score lies in a recording."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import Doubles, Flags
+from engine.errors import SeccoError, SettingError, check_range
+from engine.score.score import Bar, Notes, Score
+from engine.values import ArrayValue
+
+LONGEST_S = 1e6
+SAME_TIME_S = 1e-4  # score times this close are one place, whatever the rounding in a file
+SHORTEST_NOTE_S = 0.01
+
+
+class WrongScore(SeccoError):
+    """The recording is not a performance of the score."""
+
+
+@dataclass(frozen=True)
+class Pin:
+    """The user's word that a place in the score is played at a time in the recording."""
+
+    score_s: float
+    audio_s: float
+
+    def __post_init__(self) -> None:
+        check_range("A pin's time in the score", self.score_s, 0, LONGEST_S)
+        check_range("A pin's time in the recording", self.audio_s, 0, LONGEST_S)
+
+
+@dataclass(frozen=True, eq=False)
+class Passage(ArrayValue):
+    """A stretch of the score that is played straight through, as points with straight lines between them.
+
+    There is a point for each onset and each pin. The last point is where the passage ends, and is no onset.
+    """
+
+    score_s: Doubles
+    audio_s: Doubles
+    confidence: Doubles  # from 0 to 1
+
+    def __post_init__(self) -> None:
+        columns = self.score_s, self.audio_s, self.confidence
+        if self.score_s.size < 2 or any(column.shape != (self.score_s.size,) for column in columns):
+            raise SettingError("A passage needs two points or more, each with two times and a confidence.")
+        if not all(((column >= 0) & (column <= LONGEST_S)).all() for column in columns) or self.confidence.max() > 1:
+            raise SettingError("A passage has a time or a confidence that is out of range.")
+        if (np.diff(self.score_s) <= 0).any() or (np.diff(self.audio_s) < 0).any():
+            raise SettingError("The times of a passage must run forwards.")
+
+    def holds(self, score_s: Doubles | float) -> Flags:
+        """Whether what begins at these score times is played in this passage."""
+        nudged_s = np.asarray(score_s) + SAME_TIME_S
+        return (nudged_s >= self.score_s[0]) & (nudged_s < self.score_s[-1])
+
+    def played_at(self, score_s: Doubles | float) -> Doubles:
+        """Return recording times for score times. Those outside the passage go to its ends."""
+        return np.asarray(np.interp(score_s, self.score_s, self.audio_s))
+
+    def has_pin(self, pin: Pin) -> bool:
+        return bool(((abs(self.score_s - pin.score_s) <= SAME_TIME_S) & (self.audio_s == pin.audio_s)).any())
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment(ArrayValue):
+    passages: tuple[Passage, ...]  # in the order played
+    pins: tuple[Pin, ...] = ()  # in the order played; each is a point of one passage
+    transposition: int = 0  # semitones that the recording lies above the score
+    tuning_cents: float = 0.0  # how far it lies above A = 440 Hz, besides that
+    part_octaves: tuple[int, ...] = ()  # octaves that each part is moved by as well; empty if none is
+    match: float = 1.0  # how well the score explains the recording, from 0 to 1
+
+    def __post_init__(self) -> None:
+        if not self.passages:
+            raise SettingError("An alignment needs a passage.")
+        if any(a.audio_s[-1] > b.audio_s[0] for a, b in zip(self.passages, self.passages[1:], strict=False)):
+            raise SettingError("The passages of an alignment must follow each other.")
+        check_range("The transposition", self.transposition, -24, 24)
+        check_range("The tuning", self.tuning_cents, -100, 100)
+        check_range("The match", self.match, 0, 1)
+        for octaves in self.part_octaves:
+            check_range("A part's move in octaves", octaves, -2, 2)
+
+    def score_time_at(self, audio_s: float) -> float | None:
+        """Return the place in the score that is played then, if any is."""
+        for passage in self.passages:
+            if passage.audio_s[0] <= audio_s < passage.audio_s[-1]:
+                return float(np.interp(audio_s, passage.audio_s, passage.score_s))
+        return None
+
+
+def heard_notes(score: Score, alignment: Alignment) -> Notes:
+    """Return the notes in score time, at the pitch that is heard. Drums keep their numbers."""
+    shifts = np.full(len(score.parts), alignment.transposition + alignment.tuning_cents / 100)
+    for number, octaves in enumerate(alignment.part_octaves[: len(shifts)]):
+        shifts[number] += 12 * octaves
+    shifts[[part.is_drums for part in score.parts]] = 0
+    return replace(score.notes, midi_pitch=score.notes.midi_pitch + shifts[score.notes.part])
+
+
+def played_notes(score: Score, alignment: Alignment) -> Notes:
+    """Return the notes in recording time, at the pitch that is heard. One that is played twice comes twice."""
+    notes = heard_notes(score, alignment)
+    chosen = [np.flatnonzero(passage.holds(notes.start_s)) for passage in alignment.passages]
+    pairs = list(zip(alignment.passages, chosen, strict=True))
+    start_s = np.concatenate([passage.played_at(notes.start_s[own]) for passage, own in pairs])
+    end_s = np.concatenate([passage.played_at(notes.end_s[own]) for passage, own in pairs])
+    return replace(notes[np.concatenate(chosen)], start_s=start_s, end_s=np.maximum(end_s, start_s + SHORTEST_NOTE_S))
+
+
+def played_bars(score: Score, alignment: Alignment) -> tuple[Bar, ...]:
+    """Return the bars in recording time. One that a passage enters or leaves midway has only the beats played."""
+    written_s = np.array([beat_s for bar in score.bars for beat_s in bar.beats_s])
+    owners = np.repeat(np.arange(len(score.bars)), [len(bar.beats_s) for bar in score.bars])
+    bars = []
+    for passage in alignment.passages:
+        held = passage.holds(written_s)
+        indices, firsts = np.unique(owners[held], return_index=True)
+        for index, beats_s in zip(indices, np.split(passage.played_at(written_s[held]), firsts[1:]), strict=False):
+            bars.append(replace(score.bars[index], start_s=float(beats_s[0]), beats_s=tuple(beats_s.tolist())))
+    return tuple(bars)
