@@ -1,0 +1,1 @@
+"""Following the lead voice: its pitch, where it sings, and its notes."""

@@ -1,0 +1,83 @@
+"""The voice and the backing of any span, from masks that are made a block at a time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.audio.audio import Audio, gather
+from engine.audio.separator import Separator
+from engine.errors import SettingError
+from engine.memo import Memo
+from engine.values import fingerprint
+from engine.voice.melody import Contour
+from engine.voice.separation.methods import METHODS
+from engine.voice.separation.scene import Scene, Singing, transform_at
+
+BLOCK_FRAMES = 192  # about 4 s
+CONTEXT_FRAMES = 64  # seen on each side of a block, so that the backing is heard without the voice
+
+
+def voice_separator(
+    audio: Audio, contour: Contour, memo: Memo, *, method: str = "auto", stem: Audio | None = None
+) -> Separator:
+    """Return what splits `audio`, or a sound made from it, into "Voice" and "Backing".
+
+    A `stem` that is lined up with `audio` is taken as its voice, and only what a source adds to `audio` is masked.
+    """
+    if method not in METHODS:
+        raise SettingError(f"There is no separation method named {method!r}; choose from {', '.join(METHODS)}.")
+    return _VoiceSeparator(audio, contour, memo, method, stem)
+
+
+@dataclass(frozen=True)
+class _VoiceSeparator:
+    audio: Audio
+    contour: Contour
+    memo: Memo
+    method: str
+    stem: Audio | None
+    names: tuple[str, ...] = ("Voice", "Backing")
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint("voice", self.audio.key, self.contour, self.method, self.stem and self.stem.key)
+
+    def split(self, source: Audio, start: int, stop: int) -> Floats:
+        if self.stem is None:
+            voice = self._masked(source, start, stop)
+        elif source.key == self.audio.key:
+            voice = self.stem.read(start, stop)
+        else:
+            voice = self.stem.read(start, stop) + self._masked(source.minus(self.audio), start, stop)
+        return np.stack([voice, source.read(start, stop) - voice])
+
+    def _masked(self, source: Audio, start: int, stop: int) -> Floats:
+        stft = transform_at(source.rate)
+        first, last = stft.frames_over(start, stop)
+        lead = -stft.frames_over(0, 1)[0]  # blocks count from the first frame that touches the sound
+        mask = gather(self._mask_block, BLOCK_FRAMES, first + lead, last + lead)
+        if not mask.any():
+            return np.zeros((stop - start, source.channels), np.float32)
+        spectra = stft.analyse(source.read, first, last)
+        spectra[:, :, : mask.shape[1]] *= mask[:, None]
+        spectra[:, :, mask.shape[1] :] = 0
+        return stft.synthesise(spectra, first, start, stop)
+
+    def _mask_block(self, number: int) -> Floats:
+        stft = transform_at(self.audio.rate)
+        begin, end = stft.frames_over(0, self.audio.frames)
+        own = begin + number * BLOCK_FRAMES
+        width = BLOCK_FRAMES + 2 * CONTEXT_FRAMES
+        first = max(begin, min(own - CONTEXT_FRAMES, end - width))
+        frames = np.arange(first, min(first + width, end))
+        singing = Singing.at(self.contour, frames * (stft.hop / self.audio.rate))
+
+        def make() -> Floats:
+            from engine.voice.separation import masks
+
+            mask = getattr(masks, METHODS[self.method].mask)(Scene.of(self.audio, first, singing))
+            return mask[own - first : own - first + BLOCK_FRAMES].copy()
+
+        return self.memo.recall(fingerprint("voice mask", self.audio.key, self.method, number, singing), make)
