@@ -1,0 +1,1 @@
+"""Changing the sung notes inside a mix."""
