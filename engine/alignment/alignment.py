@@ -13,6 +13,9 @@ LONGEST_S = 1e6
 SAME_TIME_S = 1e-4  # score times this close are one place, whatever the rounding in a file
 SHORTEST_NOTE_S = 0.01
 
+Drift = tuple[tuple[float, float], ...]
+"""(audio_s, cents): from each of these times on, the pitch lies so far above the tuning. Empty if it is steady."""
+
 
 class WrongScore(SeccoError):
     """The recording is not a performance of the score."""
@@ -71,6 +74,7 @@ class Alignment(ArrayValue):
     tuning_cents: float = 0.0  # how far it lies above A = 440 Hz, besides that
     part_octaves: tuple[int, ...] = ()  # octaves that each part is moved by as well; empty if none is
     match: float = 1.0  # how well the score explains the recording, from 0 to 1
+    drift: Drift = ()
 
     def __post_init__(self) -> None:
         if not self.passages:
@@ -82,6 +86,11 @@ class Alignment(ArrayValue):
         check_range("The match", self.match, 0, 1)
         for octaves in self.part_octaves:
             check_range("A part's move in octaves", octaves, -2, 2)
+        earliest_s = 0.0
+        for audio_s, cents in self.drift:
+            check_range("The time of a drift in pitch", audio_s, earliest_s, LONGEST_S)
+            check_range("A drift in pitch", cents, -1200, 1200)
+            earliest_s = audio_s
 
     def score_time_at(self, audio_s: float) -> float | None:
         """Return the place in the score that is played then, if any is."""
@@ -89,6 +98,11 @@ class Alignment(ArrayValue):
             if passage.audio_s[0] <= audio_s < passage.audio_s[-1]:
                 return float(np.interp(audio_s, passage.audio_s, passage.score_s))
         return None
+
+
+def drift_cents(drift: Drift, audio_s: Doubles) -> Doubles:
+    times_s, cents = np.array([(-np.inf, 0.0), *drift]).T
+    return cents[np.searchsorted(times_s, audio_s, "right") - 1]
 
 
 def heard_notes(score: Score, alignment: Alignment) -> Notes:
@@ -107,7 +121,10 @@ def played_notes(score: Score, alignment: Alignment) -> Notes:
     pairs = list(zip(alignment.passages, chosen, strict=True))
     start_s = np.concatenate([passage.played_at(notes.start_s[own]) for passage, own in pairs])
     end_s = np.concatenate([passage.played_at(notes.end_s[own]) for passage, own in pairs])
-    return replace(notes[np.concatenate(chosen)], start_s=start_s, end_s=np.maximum(end_s, start_s + SHORTEST_NOTE_S))
+    notes = notes[np.concatenate(chosen)]
+    is_pitched = np.array([not part.is_drums for part in score.parts])[notes.part]
+    midi_pitch = notes.midi_pitch + is_pitched * drift_cents(alignment.drift, start_s) / 100
+    return replace(notes, start_s=start_s, end_s=np.maximum(end_s, start_s + SHORTEST_NOTE_S), midi_pitch=midi_pitch)
 
 
 def played_bars(score: Score, alignment: Alignment) -> tuple[Bar, ...]:

@@ -1,0 +1,23 @@
+"""Finding when each onset of a score is played."""
+
+from engine.alignment.alignment import Alignment
+from engine.alignment.methods import find_method
+from engine.audio.audio import Audio
+from engine.errors import SeccoError
+from engine.memo import Memo
+from engine.progress import Progress, silent
+from engine.score.score import Score
+
+SHORTEST_S = 1.0
+
+
+def align(
+    audio: Audio, score: Score, *, method: str = "auto", memo: Memo | None = None, progress: Progress = silent
+) -> Alignment:
+    """Raises `WrongScore` if the recording is not of this score. Pass the same `memo` to `with_pin` to speed it up."""
+    aligner = find_method(method)
+    if not len(score.notes) or all(part.is_drums for part in score.parts):
+        raise SeccoError(f"The score {score.name} has no pitched notes to listen for.")
+    if audio.seconds < SHORTEST_S:
+        raise SeccoError(f"The recording is too short to align: it must last {SHORTEST_S:g} second or more.")
+    return aligner.load()(audio, score, Memo() if memo is None else memo, progress)
