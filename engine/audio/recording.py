@@ -13,6 +13,7 @@ class Recording:
     sample_format: str = "FLOAT"  # as soundfile names it, such as PCM_16; FLOAT for a lossy file
     tags: tuple[tuple[str, str], ...] = ()  # such as ("title", ...) and ("artist", ...)
     notices: tuple[str, ...] = ()  # what the user should know about how it was read
+    file_digest: str = ""  # of the file's bytes when it was read; empty if there was no file
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,90 @@
+"""A score as it is being read, counted in quarter notes, and the limits that it must keep."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Doubles
+from engine.errors import SeccoError
+from engine.score.instruments import with_distinct_names
+from engine.score.score import Bar, Notes, Part, Score
+
+LARGEST_MB = 50
+MOST_NOTES = 200_000
+MOST_BEATS = 400_000
+LONGEST_HOURS = 3
+PLAIN_QUARTER_S = 0.5
+INSTANT_NOTE_S = 0.01  # for a note that ends as it starts, as drum machines write them
+NEARLY = 1e-6  # quarter notes: more than any rounding, less than any rhythm
+
+
+class BadScore(SeccoError):
+    """Why a score is refused, in words that follow its file's name."""
+
+
+def check_note_count(count: int) -> None:
+    if count > MOST_NOTES:
+        raise BadScore(f"has more than {MOST_NOTES:,} notes, the limit for a score")
+
+
+def accumulate(rates: Mapping[float, float], first_rate: float, positions: ArrayLike) -> Doubles:
+    """Return the integral, from 0 to each position, of a rate that changes in steps: seconds, given a tempo."""
+    changes, steps = np.array(sorted({0.0: first_rate, **rates}.items())).T
+    totals = np.concatenate([[0], np.cumsum(np.diff(changes) * steps[:-1])])
+    at = np.asarray(positions, float)
+    latest = np.maximum(np.searchsorted(changes, at, "right") - 1, 0)
+    return totals[latest] + (at - changes[latest]) * steps[latest]
+
+
+@dataclass
+class Draft:
+    name: str
+    parts: list[Part] = field(default_factory=list)
+    notes: list[list[float]] = field(default_factory=list)  # start, end, midi_pitch, velocity, part, staff
+    quarter_s: dict[float, float] = field(default_factory=dict)  # how long a quarter note lasts from each position
+    _bars: list[tuple[int, float, int, int]] = field(default_factory=list)  # number, start, count of beats, unit
+    _beats: list[float] = field(default_factory=list)
+
+    def add_bar(self, number: int, start: float, length: float, beat_unit: int, *, is_upbeat: bool = False) -> None:
+        """Add the next bar. The beats of an upbeat are counted back from its end."""
+        beat = 4 / beat_unit
+        first = (length + NEARLY) % beat - NEARLY if is_upbeat else 0
+        count = math.ceil((length - first - NEARLY) / beat)
+        if max(len(self._beats) + count, len(self._bars)) > MOST_BEATS:
+            raise BadScore(f"has more than {MOST_BEATS:,} beats, the limit for a score")
+        self._bars.append((number, start, count, beat_unit))
+        self._beats += [start + (first if first > NEARLY else 0) + index * beat for index in range(count)]
+
+    def check_limits(self) -> None:
+        if not self.notes:
+            raise BadScore("has no notes")
+        check_note_count(len(self.notes))
+        hours = self._seconds([max(note[1] for note in self.notes)])[0] / 3600
+        if not hours <= LONGEST_HOURS:
+            raise BadScore(f"lasts {hours:.3g} hours; the limit for a score is {LONGEST_HOURS} hours")
+
+    def finish(self) -> Score:
+        self.check_limits()
+        start, end, midi_pitch, velocity, part, staff = np.array(self.notes, float).T
+        start_s, end_s = self._seconds(start), self._seconds(end)
+        end_s = np.where(end_s > start_s, end_s, start_s + INSTANT_NOTE_S)
+        sounding, part = np.unique(part.astype(np.int64), return_inverse=True)
+        mean_pitches = np.bincount(part, midi_pitch) / np.bincount(part)
+        parts = with_distinct_names([self.parts[index] for index in sounding], mean_pitches.tolist())
+        notes = Notes(start_s, end_s, midi_pitch, velocity.astype(np.int64), part, staff.astype(np.int64))
+        return Score(self.name, parts, notes[np.lexsort((part, midi_pitch, end_s, start_s))], self._timed_bars())
+
+    def _seconds(self, positions: ArrayLike) -> Doubles:
+        # Rounded, so that notes which start together by different sums of tuplets have one start.
+        return accumulate(self.quarter_s, PLAIN_QUARTER_S, positions).round(7)
+
+    def _timed_bars(self) -> tuple[Bar, ...]:
+        beats_s = iter(self._seconds(self._beats).tolist())
+        starts_s = self._seconds([bar[1] for bar in self._bars]).tolist()
+        return tuple(
+            Bar(number, start_s, tuple(next(beats_s) for _ in range(count)), beat_unit)
+            for (number, _, count, beat_unit), start_s in zip(self._bars, starts_s, strict=True)
+        )
