@@ -6,7 +6,7 @@ from engine.arrays import Doubles
 from engine.audio.audio import Audio
 from engine.errors import SettingError, check_range
 from engine.progress import Progress, share, silent
-from engine.room.edits import RoomEdits
+from engine.room.edits import TAIL_FACTOR_RANGE, RoomEdits
 from engine.room.methods import METHODS
 from engine.room.model import Decay, RoomModel
 from engine.values import ArrayValue
@@ -45,24 +45,29 @@ class RoomAnalysis(ArrayValue):
     def decay_t60_s(self) -> Doubles:
         return self.decay.t60_s
 
+    def tail_factor_for(self, tail_s: float) -> float:
+        """Return the factor that brings the measured tail as near to this length as it can go."""
+        return min(max(tail_s / self.t60_s, TAIL_FACTOR_RANGE[0]), TAIL_FACTOR_RANGE[1])
+
 
 def analyse_room(audio: Audio, edits: RoomEdits, progress: Progress = silent) -> RoomAnalysis:
     """Learn the room from excerpts of the recording, or of the passage that `edits` names."""
     # These bring numba and scipy, which the window should not wait for as it starts.
     from engine.room.decay import NO_DECAY, measure_decay, measure_wetness
     from engine.room.excerpts import choose_excerpts
+    from engine.room.spectra import Grid
 
     progress(0.0)
     excerpts = choose_excerpts(audio, edits.learn_span_s, share(progress, 0.0, 0.05))
     if excerpts is None:
         return RoomAnalysis(edits.method, 0.0, NO_DECAY, 1.0, ())
-    heard = excerpts.power(share(progress, 0.05, 0.1))
+    heard = excerpts.hear(Grid(audio.rate), slice(0, audio.channels), share(progress, 0.05, 0.1))
     decay, wetness = measure_decay(heard), measure_wetness(heard)
     finder = METHODS[edits.method].load()
     groups = finder.channel_groups(audio.channels)
     learning = share(progress, 0.1, 1.0)
     models = tuple(
-        finder.learn(excerpts.of_channels(group), decay, share(learning, done / len(groups), (done + 1) / len(groups)))
+        finder.learn(excerpts, group, decay, share(learning, done / len(groups), (done + 1) / len(groups)))
         for done, group in enumerate(groups)
     )
     return RoomAnalysis(edits.method, wetness, decay, excerpts.level, models)

@@ -1,0 +1,57 @@
+"""Measuring a room from the sound in it. Nothing dies away faster than the room, so the steepest falls describe it."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from engine.arrays import Doubles, Floats
+from engine.room.edits import BAND_EDGES_HZ
+from engine.room.envelopes import mean_around, recent_power
+from engine.room.excerpts import Heard
+from engine.room.model import T60_RANGE_S, Decay
+
+STEEPEST = 0.02  # the share of moments that counts as the steepest falls
+AUDIBLE_DB = 35.0
+DRY_DB, WET_DB = -25.0, -19.0  # how far partials drop in a recording that reads as wholly dry, and as wholly wet
+PARTIALS_HZ = (100.0, 6000.0)
+
+CENTRES_HZ = np.sqrt(np.multiply(BAND_EDGES_HZ[:-1], BAND_EDGES_HZ[1:]))
+NO_DECAY = Decay(CENTRES_HZ, np.full(len(CENTRES_HZ), T60_RANGE_S[0]), np.full(len(CENTRES_HZ), -60.0))
+
+
+def measure_decay(heard: Heard) -> Decay:
+    step = heard.grid.frames(0.1)
+    bands = [(heard.hertz >= low) & (heard.hertz < high) for low, high in pairwise(BAND_EDGES_HZ)]
+    falls_db = []
+    for band in filter(lambda band: np.count_nonzero(band) > 1, bands):
+        power = heard.power[:, band].sum(axis=1, dtype=float)
+        level_db = 10 * np.log10(power + 1e-7 * power.mean())
+        frames = np.flatnonzero(heard.usable & (level_db > np.quantile(level_db[heard.usable], 0.95) - AUDIBLE_DB))
+        later = np.minimum(frames + np.array([[step], [2 * step]]), len(power) - 1)
+        falls_db.append(np.quantile(level_db[later] - level_db[frames], STEEPEST, axis=1))
+    first_db, second_db = np.array(falls_db).T
+    # The first 100 ms hold the end of the direct sound too, so the slope is read from the second.
+    t60_s = 60 * 0.1 / np.maximum(first_db - second_db, 1) / 1.1
+    return Decay(CENTRES_HZ[: len(t60_s)], np.clip(t60_s, *T60_RANGE_S), first_db)
+
+
+def measure_wetness(heard: Heard) -> float:
+    """From how abruptly single partials stop. Unlike the level of a band, that shows in legato and in chords."""
+    low, high = np.searchsorted(heard.hertz, PARTIALS_HZ)
+    power = heard.power[:, low : high - 2] + heard.power[:, low + 1 : high - 1] + heard.power[:, low + 2 : high]
+    before = recent_power(power, 0.07 / heard.grid.hop_s, delay=4)[heard.usable]
+    drops_db = 10 * np.log10(mean_around(power, 5)[heard.usable] / before)
+    counts, edges_db = np.histogram(drops_db.clip(-60, 0), 600, (-60, 0), weights=before / before.mean(axis=0))
+    drop_db = edges_db[np.searchsorted(np.cumsum(counts), STEEPEST * counts.sum())]
+    return float(np.interp(drop_db, (DRY_DB, WET_DB), (0, 1)))
+
+
+def feeding_power(power: Floats, t60_s: Doubles, hop_s: float) -> Floats:
+    """The recent sound, which is what the late reverb of each cell is made of."""
+    return recent_power(power, 0.05 * t60_s / hop_s, delay=2)
+
+
+def late_share(drop_db: Doubles) -> Floats:
+    """The late reverb's power against the sound that feeds it. It fades out where levels can drop like a dry one's."""
+    share = 1.4 * 10 ** ((drop_db + 10) / 20 + np.minimum(drop_db + 14, 0) / 10)
+    return np.minimum(share, 2).astype(np.float32)

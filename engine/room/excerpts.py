@@ -1,0 +1,103 @@
+"""The passages that a room is learned from. They are bounded, so an hour costs no more to learn than two minutes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Complexes, Doubles, Flags, Floats, runs
+from engine.audio.audio import Audio
+from engine.errors import SettingError
+from engine.parallel import in_parallel
+from engine.progress import Progress, silent
+from engine.room.envelopes import TINY, power_of
+from engine.room.spectra import PREDICTED_BELOW_HZ, Grid, channels_of
+
+EXCERPT_S, EXCERPTS = 10, 9
+PROBES_EACH = 4
+QUIET_SHARE = 1e-4  # of the loudest excerpt's power: a quieter one is a pause, and has nothing to teach
+BEFORE_S, AFTER_S = 1.5, 0.3  # what a frame's past and future reach
+SHORTEST_S = 0.5
+SOUND_PER_CUT_S = 4.0
+
+
+@dataclass(frozen=True)
+class Heard:
+    """Excerpts laid end to end. Frames that are not `usable` are there only as the past and future of the rest."""
+
+    spectra: Complexes
+    power: Floats
+    usable: Flags
+    hertz: Doubles
+    grid: Grid
+
+
+@dataclass(frozen=True)
+class Excerpts:
+    audio: Audio
+    spans: tuple[tuple[int, int], ...]
+    level: float
+
+    def hear(self, grid: Grid, group: slice, progress: Progress = silent) -> Heard:
+        """Return the spectra of a group of channels, at unit level."""
+        audio, stft = channels_of(self.audio, group, self.level), grid.stft
+        end = (audio.frames - stft.size // 2) // stft.hop + 1  # later frames hear the file end, which is no decay
+
+        def piece(span: tuple[int, int]) -> tuple[Complexes, Flags]:
+            start, stop = span[0] // stft.hop, span[1] // stft.hop
+            first, last = max(start - grid.frames(BEFORE_S), -1), min(stop + grid.frames(AFTER_S), end)
+            numbers = np.arange(first, last)
+            return grid.spectra(audio, first, last, PREDICTED_BELOW_HZ), (numbers >= start) & (numbers < stop)
+
+        pieces, wanted = zip(*in_parallel(piece, self.spans, progress), strict=True)
+        spectra = np.concatenate(pieces)
+        power = power_of(spectra)
+        return Heard(spectra, power, np.concatenate(wanted) & ~_cuts(power, grid), grid.hertz(PREDICTED_BELOW_HZ), grid)
+
+
+def choose_excerpts(audio: Audio, span_s: tuple[float, float] | None, progress: Progress = silent) -> Excerpts | None:
+    """Return all of a short passage, or pieces spread over a long one. None if it is silent or too short."""
+    start, stop = (0, audio.frames) if span_s is None else (round(time_s * audio.rate) for time_s in span_s)
+    stop = min(stop, audio.frames)
+    if stop - start < SHORTEST_S * audio.rate:
+        if span_s is None:
+            return None
+        raise SettingError(f"The passage to learn from lies past the recording's end, at {audio.seconds:.1f} seconds.")
+    length = min(EXCERPT_S * audio.rate, stop - start)
+    slots = -(-(stop - start) // length)
+    numbers = np.linspace(0, slots - 1, min(slots, EXCERPTS * PROBES_EACH)).round().astype(int).tolist()
+    probes = [(start + number * length, min(start + (number + 1) * length, stop)) for number in numbers]
+    powers = np.array(list(in_parallel(lambda span: _power_about_mean(audio.read(*span)), probes, progress)))
+    if powers.max() < 1e-30:
+        return None
+    sounding = np.flatnonzero(powers >= QUIET_SHARE * powers.max())
+    chosen = sounding[np.linspace(0, len(sounding) - 1, min(len(sounding), EXCERPTS)).round().astype(int)]
+    return Excerpts(audio, _joined([probes[index] for index in chosen]), float(np.sqrt(powers[chosen].mean())))
+
+
+def _power_about_mean(samples: Floats) -> float:
+    return float(np.var(np.ascontiguousarray(samples.T), axis=1, dtype=float).mean())
+
+
+def _joined(spans: list[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    joined = spans[:1]
+    for start, stop in spans[1:]:
+        if start == joined[-1][1]:
+            joined[-1] = joined[-1][0], stop
+        else:
+            joined.append((start, stop))
+    return tuple(joined)
+
+
+def _cuts(power: Floats, grid: Grid) -> Flags:
+    """Mark digital silence, and the frames that see it coming: a cut says nothing of the room.
+
+    Sound that stops dead again and again is another matter. That is how it was played, and it is dry.
+    """
+    is_silent = power.mean(axis=1) < 2 * TINY
+    silences = runs(is_silent)
+    cuts = sum(start > 0 for start, _ in silences)
+    marked = np.zeros(len(power), bool)
+    if cuts <= np.count_nonzero(~is_silent) * grid.hop_s / SOUND_PER_CUT_S:
+        for start, stop in silences:
+            marked[max(start - grid.frames(AFTER_S), 0) : stop] = True
+    return marked

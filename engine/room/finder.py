@@ -1,0 +1,25 @@
+"""What every room method does: learn from excerpts, then find the reverb of any span."""
+
+from abc import ABC, abstractmethod
+
+from engine.arrays import Floats
+from engine.audio.audio import Audio
+from engine.progress import Progress
+from engine.room.edits import RoomEdits
+from engine.room.excerpts import Excerpts
+from engine.room.model import Decay, RoomModel
+
+
+class Finder(ABC):
+    channels_together = 1
+
+    def channel_groups(self, channels: int) -> list[slice]:
+        return [slice(first, first + self.channels_together) for first in range(0, channels, self.channels_together)]
+
+    @abstractmethod
+    def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
+        """Return the model of one group of channels."""
+
+    @abstractmethod
+    def reverb(self, audio: Audio, model: RoomModel, edits: RoomEdits, start: int, stop: int) -> Floats:
+        """Return these samples of the reverb in one group of channels, which comes at unit level."""

@@ -1,0 +1,61 @@
+"""The time-frequency grid on which reverb is found. It is the same, in seconds and hertz, at every rate."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Complexes, Doubles, Floats, spans
+from engine.audio.audio import Audio
+from engine.dsp.stft import Stft
+
+HOP_S = 0.02
+TREATED_BELOW_HZ = 24000.0
+PREDICTED_BELOW_HZ = 8000.0  # above it air absorbs most reverb, and the least movement spoils a filter
+SAMPLES_AT_ONCE = 2**17
+
+
+@dataclass(frozen=True)
+class Grid:
+    rate: int
+    hop_s: float = HOP_S
+
+    @cached_property
+    def stft(self) -> Stft:
+        return Stft.lasting(4 * self.hop_s, self.rate)
+
+    def frames(self, seconds: float) -> int:
+        return round(seconds / self.hop_s)
+
+    def hertz(self, below_hz: float = TREATED_BELOW_HZ) -> Doubles:
+        hertz = self.stft.frequencies_hz(self.rate)
+        return hertz[hertz <= below_hz]
+
+    def spectra(self, audio: Audio, first: int, last: int, below_hz: float = TREATED_BELOW_HZ) -> Complexes:
+        """Return (frames, channels, bins), scaled so that a cell of white noise has the noise's power."""
+        bins = len(self.hertz(below_hz))
+        spectra = np.empty((last - first, audio.channels, bins), np.complex64)
+        for start, stop in spans(last - first, 1 + SAMPLES_AT_ONCE // self.stft.size):
+            piece = self.stft.analyse(audio.read, first + start, first + stop)
+            np.multiply(piece[..., :bins], 1 / self._gain, out=spectra[start:stop])
+        return spectra
+
+    def samples(self, spectra: Complexes, first: int, start: int, stop: int) -> Floats:
+        """Return samples `start` to `stop - 1` of spectra that begin at frame `first`. Absent bins are silent."""
+        needed_first, needed_last = self.stft.frames_over(start, stop)
+        needed = spectra[needed_first - first : needed_last - first]
+        return self.stft.synthesise(needed, needed_first, start, stop) * self._gain
+
+    @cached_property
+    def _gain(self) -> np.float32:
+        return np.float32(np.linalg.norm(self.stft.window))
+
+
+def channels_of(audio: Audio, group: slice, level: float = 1.0) -> Audio:
+    """Return these channels alone, divided by `level`."""
+
+    def read(start: int, stop: int) -> Floats:
+        return audio.read(start, stop)[:, group] / np.float32(level)
+
+    chosen = audio.derived(read, "channels", group.start, group.stop, level)
+    return replace(chosen, channels=len(range(audio.channels)[group]))

@@ -1,0 +1,159 @@
+"""`secco dereverb`: turn the room down or up, in one recording or many."""
+
+import argparse
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from engine.errors import FileError, SeccoError, SettingError, check_range
+from engine.files import check_outputs
+from engine.memo import Memo
+from engine.progress import share
+from engine.room.analysis import RoomAnalysis, analyse_room
+from engine.room.edits import TAIL_FACTOR_RANGE, MadeRoom, RoomEdits
+from engine.room.methods import METHODS
+from engine.room.render import weighted_reverb, with_room
+from engine.tables import read_table
+from studio.commands.console import BAD_INPUT, say, say_all, showing
+
+EXAMPLE = "secco dereverb concert.flac -o drier.flac --amount 0.8"
+TAIL_RANGE_S = (0.05, 16.0)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    usual = RoomEdits()
+    add = parser.add_argument
+    add("inputs", nargs="+", type=Path, metavar="IN", help="a recording, or several")
+    add("-o", "--output", required=True, type=Path, metavar="OUT", help="the result, or a folder for the results")
+    amount = parser.add_mutually_exclusive_group().add_argument
+    amount("--amount", type=float, default=1.0, metavar="A", help="from -1 (more room) to 1.5; 1, the default, is dry")
+    amount("--curve", type=Path, metavar="CSV", help="the amount over time: a table of time_s,amount")
+    add("--reverb", type=Path, metavar="FILE", help="also write the reverb alone (to a folder, if OUT is one)")
+    add("--tail", type=float, metavar="SECONDS", help="the room's decay time, if not the one measured")
+    add(
+        "--bands",
+        nargs=4,
+        type=float,
+        default=usual.band_strengths,
+        metavar=("LOW", "LOW_MID", "HIGH_MID", "HIGH"),
+        help="strengths from 0 to 2, for the bands that meet at 500, 1500 and 4000 Hz",
+    )
+    add(
+        "--smoothing",
+        type=float,
+        default=usual.smoothing_s,
+        metavar="SECONDS",
+        help="from 0.06 (follows attacks) to 0.3 (flutters less); %(default)s by default",
+    )
+    add("--learn", nargs=2, type=float, metavar=("START", "END"), help="learn the room from these seconds only")
+    add("--treat-as-reverberant", action="store_true", help="treat it in full even if it reads as dry")
+    add("--made-room", type=float, default=0.0, metavar="LEVEL", help="add a synthetic room, at a level from 0 to 1")
+    add(
+        "--made-tail",
+        type=float,
+        default=usual.made_room.t60_s,
+        metavar="SECONDS",
+        help="the made room's decay time, from 0.2 to 6; %(default)s by default",
+    )
+    add("--method", choices=METHODS, default="auto", metavar="M", help=", ".join(METHODS))
+
+
+def run(options: argparse.Namespace) -> int:
+    edits = _edits(options)
+    inputs: list[Path] = options.inputs
+    if len(inputs) == 1 and not os.path.isdir(options.output):  # noqa: PTH112 (pathlib raises on some bad names)
+        check_outputs([options.output, options.reverb], [*inputs, options.curve])
+        _treat(inputs[0], options.output, options.reverb, edits, options.tail)
+        return 0
+    return _treat_all(options, edits)
+
+
+def _edits(options: argparse.Namespace) -> RoomEdits:
+    edits = RoomEdits(
+        amount=options.amount,
+        band_strengths=tuple(options.bands),
+        smoothing_s=options.smoothing,
+        treat_as_reverberant=options.treat_as_reverberant,
+        learn_span_s=options.learn and tuple(options.learn),
+        made_room=MadeRoom(options.made_room, options.made_tail),
+        method=options.method,
+    )
+    if options.tail is not None:
+        check_range("The tail in seconds", options.tail, *TAIL_RANGE_S)
+    if not METHODS[edits.method].adjustable and (options.tail or edits.smoothing_s != RoomEdits().smoothing_s):
+        raise SettingError(f"--tail and --smoothing belong to the method auto, not to {edits.method}.")
+    if options.curve is None:
+        return edits
+    table = read_table(options.curve, ("time_s", "amount"))
+    if not len(table["time_s"]):
+        raise FileError(options.curve, "has no rows")
+    try:
+        return replace(edits, curve=tuple(zip(table["time_s"].tolist(), table["amount"].tolist(), strict=True)))
+    except SettingError as error:
+        raise FileError(options.curve, str(error)) from error
+
+
+def _treat_all(options: argparse.Namespace, edits: RoomEdits) -> int:
+    from engine.audio.writer import EXTENSIONS
+
+    inputs: list[Path] = options.inputs
+    for folder in filter(None, (options.output, options.reverb)):
+        if folder.suffix.lower() in EXTENSIONS and not os.path.isdir(folder):  # noqa: PTH112
+            raise FileError(folder, "names one recording, but a folder is needed")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FileError(folder, f"cannot be used as a folder: {error.strerror}") from error
+    failed: list[Path] = []
+    taken = [*inputs, options.curve]
+    for path in inputs:
+        suffix = path.suffix if path.suffix.lower() in EXTENSIONS else ".wav"
+        output = options.output / f"{path.stem}{suffix}"
+        reverb = options.reverb and options.reverb / f"{path.stem}-reverb{suffix}"
+        try:
+            check_outputs([output, reverb], taken)
+            _treat(path, output, reverb, edits, options.tail)
+            taken += [output, reverb]
+        except SeccoError as error:
+            say(error)
+            failed.append(path)
+    if failed and len(inputs) > 1:
+        say(f"{len(failed)} of {len(inputs)} failed: {', '.join(map(str, failed))}")
+    return BAD_INPUT if failed else 0
+
+
+def _treat(path: Path, output: Path, reverb: Path | None, edits: RoomEdits, tail_s: float | None) -> None:
+    from engine.audio.reader import read_recording
+    from engine.audio.writer import write_audio
+
+    with showing(path.name) as progress:
+        recording = read_recording(path, share(progress, 0.0, 0.1))
+        audio, notices, memo = recording.audio, list(recording.notices), Memo()
+        analysis, outputs = None, {}
+        if edits.needs_analysis or reverb:
+            try:
+                analysis = analyse_room(audio, edits, share(progress, 0.1, 0.5))
+            except SettingError as error:
+                raise FileError(path, str(error)) from error
+            if tail_s:
+                edits = replace(edits, tail_factor=analysis.tail_factor_for(tail_s))
+            notices += [f"{path}: {remark}" for remark in _remarks(analysis, edits)]
+            if reverb:
+                outputs[reverb] = weighted_reverb(audio, analysis, edits, memo)
+        outputs[output] = with_room(audio, analysis, edits, memo)
+        notices += write_audio(outputs, recording, share(progress, 0.5, 1.0))
+    say_all(notices)
+
+
+def _remarks(analysis: RoomAnalysis, edits: RoomEdits) -> list[str]:
+    if not analysis.models:
+        return ["is silent or too short to learn a room from, so no reverb was found"]
+    remarks = []
+    if analysis.reads_as_dry and METHODS[edits.method].adjustable and not edits.treat_as_reverberant:
+        remarks.append("reads as dry, so little or no reverb was found; try --treat-as-reverberant or --made-room")
+    if edits.tail_factor in TAIL_FACTOR_RANGE:
+        tail_s = edits.tail_factor * analysis.t60_s
+        remarks.append(
+            f"the tail measures about {analysis.t60_s:.2g} s, so it can be set no further than {tail_s:.2g} s"
+        )
+    return remarks
