@@ -1,0 +1,105 @@
+"""What libsndfile does not tell about a WAV, AIFF or Ogg file, and the ID3 tag that it cannot write."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import BinaryIO, Literal
+
+from engine.text import decode_text
+
+MOST_CHUNKS = 1000
+TEXT_BYTES = 65536
+OGG_PAGE_BYTES = 65307
+UNFILLED_SIZE = 0x7FFF0000  # a program that writes to a pipe puts this or more
+MPEG_CODINGS = (0x50, 0x55)
+TEXT_CHUNKS = {
+    b"INAM": "title",
+    b"NAME": "title",
+    b"IART": "artist",
+    b"AUTH": "artist",
+    b"IPRD": "album",
+    b"ICRD": "date",
+    b"ITRK": "tracknumber",
+    b"IGNR": "genre",
+    b"ICOP": "copyright",
+    b"(c) ": "copyright",
+}
+ID3_FRAMES = {
+    "title": b"TIT2",
+    "artist": b"TPE1",
+    "album": b"TALB",
+    "date": b"TYER",
+    "tracknumber": b"TRCK",
+    "genre": b"TCON",
+    "copyright": b"TCOP",
+}
+# For each count of channels, where each of WAV's stands in a Vorbis or Opus stream.
+VORBIS_PLACES = {
+    3: [0, 2, 1],
+    5: [0, 2, 1, 3, 4],
+    6: [0, 2, 1, 5, 3, 4],
+    7: [0, 2, 1, 6, 5, 3, 4],
+    8: [0, 2, 1, 7, 5, 6, 3, 4],
+}
+
+
+@dataclass
+class Container:
+    suits_libsndfile: bool
+    is_cut_short: bool = False
+    has_id3: bool = False
+    tags: dict[str, str] = field(default_factory=dict)
+
+
+def inspect_container(file: BinaryIO) -> Container:
+    """Look a file over. MPEG audio never suits libsndfile, whose decoder for it prints to standard error."""
+    size = file.seek(0, os.SEEK_END)
+    head = _read_at(file, 0, 18)
+    if head.startswith(b"OggS"):
+        # libsndfile would stop at the end of the first of several chained streams.
+        serials = re.findall(rb"OggS\0.{9}(.{4})", _read_at(file, max(size - OGG_PAGE_BYTES, 0), size), re.DOTALL)
+        return Container(serials[-1:] == [head[14:]])
+    if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"FORM") and head[8:12] in (b"WAVE", b"AIFF", b"AIFC"):
+        return _inspect_chunks(file, size, "big" if head[:4] in (b"RIFX", b"FORM") else "little")
+    return Container(head.startswith(b"fLaC"))
+
+
+def id3_tag(tags: Mapping[str, str]) -> bytes:
+    """Return an ID3 2.3 tag in UTF-16, the form that most players read."""
+    frames = b""
+    for name, text in tags.items():
+        body = b"\x01" + text.encode("utf-16")
+        frames += ID3_FRAMES[name] + len(body).to_bytes(4) + b"\0\0" + body
+    frames += bytes(len(frames) % 2)
+    return b"ID3\x03\0\0" + bytes(len(frames) >> shift & 0x7F for shift in (21, 14, 7, 0)) + frames
+
+
+def _inspect_chunks(file: BinaryIO, file_size: int, order: Literal["big", "little"]) -> Container:
+    container = Container(suits_libsndfile=True)
+
+    def chunks(position: int, stop: int) -> Iterator[tuple[bytes, int, int]]:
+        for _ in range(MOST_CHUNKS):
+            if position + 8 > min(stop, file_size):
+                return
+            header = _read_at(file, position, 8)
+            size = int.from_bytes(header[4:], order)
+            yield header[:4], position + 8, size
+            position += 8 + size + size % 2
+
+    for name, start, size in chunks(12, file_size):
+        if name == b"fmt " and int.from_bytes(_read_at(file, start, 2), order) in MPEG_CODINGS:
+            container.suits_libsndfile = False
+        container.is_cut_short |= name in (b"data", b"SSND") and file_size - start < size < UNFILLED_SIZE
+        container.has_id3 |= name.upper() == b"ID3 "
+        is_list = name == b"LIST" and _read_at(file, start, 4) == b"INFO"
+        for inner, first, length in chunks(start + 4, start + size) if is_list else [(name, start, size)]:
+            if inner in TEXT_CHUNKS and TEXT_CHUNKS[inner] not in container.tags:
+                text = _read_at(file, first, min(length, TEXT_BYTES)).partition(b"\0")[0]
+                container.tags[TEXT_CHUNKS[inner]] = decode_text(text)
+    return container
+
+
+def _read_at(file: BinaryIO, position: int, size: int) -> bytes:
+    file.seek(position)
+    return file.read(size)
