@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Doubles
 from engine.dsp.pitch import to_midi
 from engine.voice.expression import Stroke
-from engine.voice.melody import STEP_S, Melody, Note
+from engine.voice.melody import STEP_S, Contour, Melody, Note
 
 DRAWN_STEP_S = 0.005
 REACH_S = 0.06  # an edit holds this far into a rest, since the voice starts before its note and ends after it
@@ -27,6 +27,10 @@ class Controls:
     gain_db: Doubles
     formant_cents: Doubles
 
+    @property
+    def is_neutral(self) -> bool:
+        return not (self.cents.any() or self.steadying.any() or self.gain_db.any() or self.formant_cents.any())
+
 
 def centre_pitch(note: Note) -> float:
     """Return the MIDI pitch of the note's centre as it will sound."""
@@ -37,7 +41,7 @@ def sung_pitch(melody: Melody, index: int) -> tuple[Doubles, Doubles]:
     """Return (time_s, midi_pitch) of a note as it was sung."""
     note = melody.notes[index]
     time_s = np.linspace(note.start_s, note.end_s, max(2, round((note.end_s - note.start_s) / DRAWN_STEP_S) + 1))
-    return time_s, contour_at(melody, time_s)
+    return time_s, contour_at(melody.contour, time_s)
 
 
 def edited_pitch(melody: Melody, index: int) -> tuple[Doubles, Doubles]:
@@ -88,9 +92,9 @@ def reach_s(melody: Melody, index: int) -> tuple[float, float]:
     return start_s - RAMP_S, end_s + RAMP_S
 
 
-def contour_at(melody: Melody, time_s: Doubles) -> Doubles:
+def contour_at(contour: Contour, time_s: Doubles) -> Doubles:
     """Return the contour's MIDI pitch at these rising times."""
-    f0_hz = melody.contour.f0_hz
+    f0_hz = contour.f0_hz
     if not len(f0_hz):
         return np.zeros(len(time_s))
     first = int(np.clip(time_s[0] // STEP_S, 0, len(f0_hz) - 1))
@@ -142,7 +146,7 @@ def _controls_of(melody: Melody, index: int, time_s: Doubles) -> Doubles:
     note, edit = melody.notes[index], melody.notes[index].edit
     inside_s = time_s.clip(note.start_s, note.end_s)
     position = (inside_s - note.start_s) / length_s(note)
-    sung = 100 * (contour_at(melody, inside_s) - note.midi_pitch)
+    sung = 100 * (contour_at(melody.contour, inside_s) - note.midi_pitch)
     shape, steadying = _scaled(melody, note, inside_s), np.full(len(time_s), 1 - edit.own_vibrato)
 
     for glide_index in (index - 1, index):
@@ -150,7 +154,7 @@ def _controls_of(melody: Melody, index: int, time_s: Doubles) -> Doubles:
             within = (time_s > span_s[0]) & (time_s < span_s[1]) & (np.abs(time_s - inside_s) < REACH_S + RAMP_S)
             if within.any():
                 # The path goes on over the border, so that both notes agree on it while one gives way to the other.
-                sung[within] = 100 * (contour_at(melody, time_s[within]) - note.midi_pitch)
+                sung[within] = 100 * (contour_at(melody.contour, time_s[within]) - note.midi_pitch)
                 shape[within] = 100 * (_glide_path(melody, glide_index, span_s, time_s[within]) - centre_pitch(note))
                 steadying[within] = 1
 
@@ -170,7 +174,7 @@ def _controls_of(melody: Melody, index: int, time_s: Doubles) -> Doubles:
 
 def _scaled(melody: Melody, note: Note, time_s: Doubles) -> Doubles:
     """Cents from the note's centre, with the singer's own vibrato and drift scaled."""
-    edit, sung = note.edit, 100 * (contour_at(melody, time_s) - note.midi_pitch)
+    edit, sung = note.edit, 100 * (contour_at(melody.contour, time_s) - note.midi_pitch)
     if edit.own_vibrato == edit.own_drift:
         return edit.own_drift * sung
     taps = round(4 * DRIFT_SIGMA_S / STEP_S)
@@ -178,7 +182,7 @@ def _scaled(melody: Melody, note: Note, time_s: Doubles) -> Doubles:
     grid_s = np.arange(time_s[0] // STEP_S - taps, time_s[-1] // STEP_S + taps + 2) * STEP_S
     # The slides at a note's edges belong to its neighbours as much as to it, so they count for little.
     weight = (np.minimum(grid_s - note.start_s, note.end_s - grid_s) / DRIFT_SIGMA_S + 0.2).clip(0, 1)
-    cents = 100 * (contour_at(melody, grid_s.clip(note.start_s, note.end_s)) - note.midi_pitch)
+    cents = 100 * (contour_at(melody.contour, grid_s.clip(note.start_s, note.end_s)) - note.midi_pitch)
     drift = np.convolve(weight * cents, bell, "valid") / (np.convolve(weight, bell, "valid") + 1e-12)
     drift = np.interp(time_s, grid_s[taps:-taps], drift)
     return edit.own_drift * drift + edit.own_vibrato * (sung - drift)

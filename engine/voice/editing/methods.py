@@ -1,4 +1,4 @@
-"""The ways of moving the voice, by the names that `--method` takes."""
+"""The ways to move the voice. `cqt` is the editor of Ikemiya, Yoshii and Itoyama (2015)."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Method:
     title: str
-    module: str  # it has `render`, and is loaded on use
+    module: str  # of this package, with `prepare` and `render`; it is loaded on use
+    pitch_method: str  # what finds its contour, unless the user has one
 
 
-METHODS = {
-    "auto": Method("Best (harmonic by harmonic)", "engine.voice.editing.harmonic"),
-    "cqt": Method("Constant-Q shift (Ikemiya and others, 2015)", "engine.voice.editing.constant_q"),
+METHODS: dict[str, Method] = {
+    "auto": Method("Automatic (best)", "harmonic", "auto"),
+    "cqt": Method("Constant-Q shift", "constant_q", "rpca-shs"),
 }

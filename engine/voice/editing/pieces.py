@@ -1,0 +1,108 @@
+"""Cutting what is edited into pieces that are rendered each on its own."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import pairwise
+
+import numpy as np
+
+from engine.arrays import Doubles, Flags, runs
+from engine.audio.audio import Audio
+from engine.dsp.pitch import to_hz
+from engine.memo import Memo
+from engine.values import fingerprint
+from engine.voice.editing.curves import contour_at
+from engine.voice.editing.track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, Track
+from engine.voice.melody import STEP_S, Contour
+
+LIKELY_SUNG = 0.3  # an edit is itself a hint that someone sings, so it asks for less confidence than a note does
+MARGIN_FRAMES = 3  # of the contour, round the singing and round an edit
+FADE_S = 0.01
+CONTEXT_S = 8.0  # no method listens further than this from a piece
+PIECE_CYCLES = 400  # rounding this many to a whole number detunes by 2 cents at most
+SHORTEST_PIECE_S, LONGEST_PIECE_S = 1.5, 3.0  # a run is cut into pieces of up to twice this
+
+
+@dataclass(frozen=True)
+class Song:
+    """What every piece is rendered from."""
+
+    recording: Audio
+    source: Audio  # the recording, with its room changed
+    stem: Audio | None
+    contour: Contour
+    memo: Memo
+
+
+class Edge(StrEnum):
+    FREE = "free"  # the voice starts or stops here, so the phase is of no account
+    TIED = "tied"  # the voice goes on unedited, and must be met in phase
+    JOINED = "joined"  # the edit goes on in another piece; both have added whole cycles by now
+
+
+@dataclass(frozen=True)
+class Piece:
+    start_s: float
+    end_s: float
+    before: Edge
+    after: Edge
+
+    def samples(self, rate: int) -> tuple[int, int]:
+        """Return the span in which it sounds, its fades included."""
+        return round((self.start_s - FADE_S / 2) * rate), round((self.end_s + FADE_S / 2) * rate)
+
+    def fade(self, time_s: Doubles) -> Doubles:
+        """Two joined pieces' fades sum to 1."""
+        inside_s = np.minimum(time_s - self.start_s, self.end_s - time_s)
+        return 0.5 + 0.5 * np.sin(np.pi * (inside_s / FADE_S).clip(-0.5, 0.5))
+
+
+def sung_frames(contour: Contour) -> Flags:
+    return _widened(contour.voiced | (contour.confidence > LIKELY_SUNG))
+
+
+def cut_into_pieces(contour: Contour, edited: Flags) -> list[Piece]:
+    """Return, in order, the pieces of the singing that these frames of the contour touch."""
+    sung, pieces = sung_frames(contour), []
+    for first, last in runs(sung & _widened(edited)):
+        if last - first < 2 or not edited[first:last].any():
+            continue
+        piece_s = np.clip(PIECE_CYCLES / max(contour.f0_hz[first:last].mean(), 1), SHORTEST_PIECE_S, LONGEST_PIECE_S)
+        count = max(1, int((last - first) * STEP_S / piece_s))
+        times_s = np.linspace(first, last - 1, count + 1).round() * STEP_S
+        edges = [
+            Edge.TIED if first > 0 and sung[first - 1] else Edge.FREE,
+            *[Edge.JOINED] * (count - 1),
+            Edge.TIED if last < len(sung) and sung[last] else Edge.FREE,
+        ]
+        pieces += [
+            Piece(*times, *ends) for times, ends in zip(pairwise(times_s.tolist()), pairwise(edges), strict=True)
+        ]
+    return pieces
+
+
+def track_over(contour: Contour, piece: Piece) -> Track:
+    """Return the contour at the frames on which a piece is rendered."""
+    first, last = math.floor((piece.start_s - FADE_S) / FRAME_S), math.ceil((piece.end_s + FADE_S) / FRAME_S)
+    return track_of(contour, first, last + 1)
+
+
+def track_of(contour: Contour, first: int, last: int) -> Track:
+    midi_pitch = contour_at(contour, np.arange(first, last) * FRAME_S)
+    return Track(first, to_hz(midi_pitch).clip(LOWEST_HZ, HIGHEST_HZ))
+
+
+def surroundings(song: Song, piece: Piece) -> str:
+    """Return a digest of all that a piece's voice depends on, which a correction far away leaves the same."""
+    near = slice(max(int((piece.start_s - CONTEXT_S) / STEP_S), 0), int((piece.end_s + CONTEXT_S) / STEP_S))
+    contour, sounds = song.contour, (song.recording.key, song.source.key, song.stem and song.stem.key)
+    return fingerprint(sounds, contour.f0_hz[near], contour.voiced[near], contour.confidence[near])
+
+
+def _widened(flags: Flags) -> Flags:
+    wide = flags.copy()
+    for step in range(1, MARGIN_FRAMES + 1):
+        wide[step:] |= flags[:-step]
+        wide[:-step] |= flags[step:]
+    return wide
