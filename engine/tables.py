@@ -1,26 +1,129 @@
 """Tables of numbers, as CSV."""
 
-from collections.abc import Mapping, Sequence
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Doubles
+from engine.arrays import Doubles, spans
 from engine.errors import FileError
-from engine.files import replacing
+from engine.files import read_whole, replacing
+from engine.table_cells import Numbers
+from engine.text import decode_text, marked_encoding
+
+LARGEST_MB = 200
+SEPARATORS = ",;\t| "
+HEADER_LINES, HEADER_LETTERS = 200, 2**16  # how far down the header is looked for
+PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # workbooks, old workbooks and gzip
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+DECIMALS = 5
+WRITTEN_ROWS = 2048
 
 
 def read_table(path: Path, columns: Sequence[str], *, optional: Sequence[str] = ()) -> dict[str, Doubles]:
     """Return the named columns as finite numbers. An optional column that is absent is left out."""
+    content = read_whole(path, "table", LARGEST_MB)
+    if content.startswith(PACKED):
+        raise FileError(path, "is a workbook or an archive; save the table as CSV")
     try:
-        table = np.atleast_1d(np.genfromtxt(path, delimiter=",", names=True))
-        return {name: table[name] for name in (*columns, *(n for n in optional if n in (table.dtype.names or ())))}
-    except (OSError, ValueError) as error:
+        separator, header_line, header = _find_header(decode_text(content[:HEADER_LETTERS]), columns)
+        keys = [_key(cell) for cell in header]
+        places = {name: keys.index(_key(name)) for name in (*columns, *optional) if _key(name) in keys}
+        for name in places:
+            if keys.count(_key(name)) > 1:
+                raise ValueError(f"line {header_line}: two columns are named {name}")
+        # Numbers are ASCII, so a title's older encoding no longer matters, but for its fixed space and dash.
+        encoding = marked_encoding(content) or ("utf-8" if _is_utf8(content) else "cp1252")
+        lines = io.TextIOWrapper(io.BytesIO(content), encoding, "replace")
+        numbers = _read_numbers(_rows(lines, separator, header_line), header, places)
+        values = numbers.settled(None if separator == ";" else ".").reshape(-1, len(places))
+    except ValueError as error:
         raise FileError(path, str(error)) from error
+    if not len(values):
+        raise FileError(path, "has no rows below its header")
+    return {name: values[:, index].copy() for index, name in enumerate(places)}
 
 
 def write_table(path: Path, columns: Mapping[str, ArrayLike]) -> None:
-    with replacing(path) as temporary:
-        rows = np.column_stack([np.asarray(values, float) for values in columns.values()]).round(5)
-        np.savetxt(temporary, rows, "%.10g", ",", header=",".join(columns), comments="")
+    """Write columns of numbers or of text."""
+    arrays = [np.asarray(values) for values in columns.values()]
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(as_text_cell, columns))
+        for start, stop in spans(max(map(len, arrays)), WRITTEN_ROWS):
+            writer.writerows(zip(*(_cells(values[start:stop]) for values in arrays), strict=True))
+
+
+def as_text_cell(text: str) -> str:
+    """Keep a spreadsheet from running the text as a formula."""
+    return f"'{text}" if text.startswith(FORMULA_STARTS) else text
+
+
+def _cells(values: np.ndarray) -> list[str]:
+    if values.dtype.kind == "U":
+        return [as_text_cell(text) for text in values.tolist()]
+    return [f"{number:z.12g}" for number in values.astype(float).round(DECIMALS).tolist()]
+
+
+def _is_utf8(content: bytes) -> bool:
+    return content.isascii() or "\ufffd" not in content.decode(errors="replace")
+
+
+def _key(name: str) -> str:
+    """Return what time_s, "Time (s)" and TIME-S have in common."""
+    return re.sub(r"[^a-z0-9]", "", name.lower())
+
+
+def _find_header(text: str, columns: Sequence[str]) -> tuple[str, int, list[str]]:
+    """Return the separator, and the number and cells of the first line that names all the columns."""
+    nearest, nearest_line = list(columns), 0
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text)[:HEADER_LINES], 1):
+        for separator in SEPARATORS:
+            for _, cells in _rows(iter([line.lstrip("#% " if separator == " " else "")]), separator, 0):
+                keys = set(map(_key, cells))
+                missing = [name for name in columns if _key(name) not in keys]
+                if not missing:
+                    return separator, number, cells
+                if len(missing) < len(nearest):
+                    nearest, nearest_line = missing, number
+    if nearest_line:
+        raise ValueError(f"line {nearest_line}: the header has no column {' or '.join(nearest)}")
+    raise ValueError(f"has no header; line 1 should name the columns: {','.join(columns)}")
+
+
+def _rows(lines: Iterator[str], separator: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line number and trimmed cells of each row that has any, less empty cells at its end."""
+    lines = islice(lines, skipped, None)
+    if separator == " ":
+        lines = (" ".join(line.split()) for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = [cell.strip(" \t\n\0\x1a\xa0\u200b\ufeff") for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield skipped + reader.line_num, cells
+    except csv.Error as error:
+        raise ValueError(f"line {skipped + reader.line_num}: this is not a row of a table") from error
+
+
+def _read_numbers(rows: Iterator[tuple[int, list[str]]], header: list[str], places: Mapping[str, int]) -> Numbers:
+    numbers = Numbers()
+    for line, cells in rows:
+        if cells[0].startswith(("# ", "##")) or cells == header:
+            continue
+        if len(cells) > len(header):
+            cause = "if it has decimal commas, separate the columns with semicolons"
+            raise ValueError(f"line {line}: {len(cells)} values stand under {len(header)} columns; {cause}")
+        for name, place in places.items():
+            cell = cells[place] if place < len(cells) else ""
+            if not numbers.add(cell, line):
+                shown = f'"{cell[:40]}", which is not a number' if cell else "empty"
+                raise ValueError(f"line {line}: {name} is {shown}")
+    return numbers

@@ -1,5 +1,6 @@
 """General MIDI's instruments, and the names that parts are given."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,7 +27,47 @@ PROGRAM_NAMES = (
     "Fret Noise,Breath Noise,Seashore,Birdsong,Telephone,Helicopter,Applause,Gunshot"
 ).split(",")
 KEYBOARDS = frozenset([*range(9), *range(16, 21)])
+VOICE = PROGRAM_NAMES.index("Voice")
 DRUM_CHANNEL = 9
+OTHER_NAMES = {  # the beginnings of words, in the languages of printed scores
+    "violoncell": "Cello",
+    "contrab": "Double Bass",
+    "kontrab": "Double Bass",
+    "violon": "Violin",
+    "bratsche": "Viola",
+    "flaut": "Flute",
+    "flöte": "Flute",
+    "flûte": "Flute",
+    "hautbois": "Oboe",
+    "klarinett": "Clarinet",
+    "fagot": "Bassoon",
+    "basson": "Bassoon",
+    "corno": "Horn",
+    "tromba": "Trumpet",
+    "trompet": "Trumpet",
+    "posaune": "Trombone",
+    "sax": "Alto Sax",
+    "guitar": "Nylon Guitar",
+    "organ": "Church Organ",
+    "orgel": "Church Organ",
+    "cembalo": "Harpsichord",
+}
+VOICE_NAME = re.compile(
+    r"(solo |lead )?(s[oa]pran[oi]?|mezzo.*|(contr)?alto?|t[eé]nore?|bar[iy]tone?|bass[eo]?|voices?|vocals?|voce|voix"
+    r"|(sing)?stimme|gesang|canto|choir|chorus|coro|chor)( solo)?[ .\dI]*",
+    re.IGNORECASE,
+)
+
+
+def program_named(name: str) -> int:
+    """Return the instrument that a part's name speaks of, or else the piano."""
+    known = {known.casefold(): known for known in PROGRAM_NAMES} | OTHER_NAMES
+    found = [word for word in known if f" {word}" in f" {name.casefold()}"]
+    return PROGRAM_NAMES.index(known[max(found, key=len)]) if found else 0
+
+
+def is_voice_name(name: str) -> bool:
+    return bool(VOICE_NAME.fullmatch(name))
 
 
 def with_distinct_names(parts: Sequence[Part], mean_pitches: Sequence[float]) -> tuple[Part, ...]:
@@ -39,11 +80,11 @@ def with_distinct_names(parts: Sequence[Part], mean_pitches: Sequence[float]) ->
         if is_pair and all(parts[index].program in KEYBOARDS and not parts[index].is_drums for index in pair):
             lower, upper = sorted(pair, key=lambda index: mean_pitches[index])  # its staves, as two tracks
             names[upper], names[lower] = f"{names[upper]} (upper)", f"{names[lower]} (lower)"
+    taken = {name.casefold() for name in names}
     numbers: Counter[str] = Counter()
     for index, name in enumerate(names):
-        if counts[name.casefold()] > 1:
-            while f"{name} {numbers[name.casefold()] + 1}".casefold() in counts:
-                numbers[name.casefold()] += 1
+        while counts[name.casefold()] > 1 and names[index].casefold() in taken:
             numbers[name.casefold()] += 1
-            names[index] = f"{name} {numbers[name.casefold()]}"
+            names[index] = name + (" ({})" if name[-1].isdigit() else " {}").format(numbers[name.casefold()])
+        taken.add(names[index].casefold())
     return tuple(replace(part, name=name) for part, name in zip(parts, names, strict=True))
