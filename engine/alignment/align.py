@@ -17,7 +17,7 @@ def align(
     """Raises `WrongScore` if the recording is not of this score. Pass the same `memo` to `with_pin` to speed it up."""
     aligner = find_method(method)
     if not len(score.notes) or all(part.is_drums for part in score.parts):
-        raise SeccoError(f"The score {score.name} has no pitched notes to listen for.")
+        raise SeccoError("The score has no pitched notes to listen for.")
     if audio.seconds < SHORTEST_S:
         raise SeccoError(f"The recording is too short to align: it must last {SHORTEST_S:g} second or more.")
     return aligner.load()(audio, score, Memo() if memo is None else memo, progress)

@@ -127,14 +127,53 @@ def played_notes(score: Score, alignment: Alignment) -> Notes:
     return replace(notes, start_s=start_s, end_s=np.maximum(end_s, start_s + SHORTEST_NOTE_S), midi_pitch=midi_pitch)
 
 
+@dataclass(frozen=True)
+class PlayedBar:
+    """One playing of a bar. If a passage enters or leaves it midway, it has only the beats that are played."""
+
+    bar: Bar  # in recording time
+    written: Bar
+    passage: int
+    first_beat: int  # how many of its beats are skipped
+
+    @property
+    def score_s(self) -> float:
+        """The place in the score of `bar.start_s`, for a pin."""
+        return self.written.beats_s[self.first_beat] if self.first_beat > 0 else self.written.start_s
+
+
+def bar_playings(score: Score, alignment: Alignment) -> list[PlayedBar]:
+    starts_s = np.array([bar.start_s for bar in score.bars])
+    playings, free_from_s = [], 0.0
+    for number, passage in enumerate(alignment.passages):
+        first, last = np.searchsorted(starts_s, passage.score_s[[0, -1]] + [SAME_TIME_S, -SAME_TIME_S])
+        bars = score.bars[max(first - 1, 0) : last]
+        if bars:
+            passage = _from_bar_line(passage, bars[0].start_s, score.notes, free_from_s)
+        for bar in bars:
+            times_s = np.array([bar.start_s, *bar.beats_s])
+            held, played_s = passage.holds(times_s), passage.played_at(times_s)
+            if held.any():
+                start = int(held.argmax())
+                played = Bar(bar.number, float(played_s[start]), tuple(played_s[1:][held[1:]].tolist()), bar.beat_unit)
+                playings.append(PlayedBar(played, bar, number, max(start - 1, 0)))
+        free_from_s = passage.audio_s[-1]
+    return playings
+
+
 def played_bars(score: Score, alignment: Alignment) -> tuple[Bar, ...]:
-    """Return the bars in recording time. One that a passage enters or leaves midway has only the beats played."""
-    written_s = np.array([beat_s for bar in score.bars for beat_s in bar.beats_s])
-    owners = np.repeat(np.arange(len(score.bars)), [len(bar.beats_s) for bar in score.bars])
-    bars = []
-    for passage in alignment.passages:
-        held = passage.holds(written_s)
-        indices, firsts = np.unique(owners[held], return_index=True)
-        for index, beats_s in zip(indices, np.split(passage.played_at(written_s[held]), firsts[1:]), strict=False):
-            bars.append(replace(score.bars[index], start_s=float(beats_s[0]), beats_s=tuple(beats_s.tolist())))
-    return tuple(bars)
+    """Return the bars in recording time, in the order played."""
+    return tuple(playing.bar for playing in bar_playings(score, alignment))
+
+
+def _from_bar_line(passage: Passage, bar_s: float, notes: Notes, free_from_s: float) -> Passage:
+    """Count back through the rests that a passage's first bar opens with, if there is time for them."""
+    rests_s, ahead = passage.score_s[0] - bar_s, min(4, len(passage.score_s) - 1)
+    pace = (passage.audio_s[ahead] - passage.audio_s[0]) / (passage.score_s[ahead] - passage.score_s[0])
+    line_s = passage.audio_s[0] - rests_s * pace
+    skipped = np.diff(np.searchsorted(notes.start_s, np.array([bar_s, passage.score_s[0]]) - SAME_TIME_S))
+    if rests_s <= SAME_TIME_S or skipped.any() or line_s < free_from_s:
+        return passage
+    return Passage(
+        np.append(bar_s, passage.score_s), np.append(line_s, passage.audio_s), np.append(0, passage.confidence)
+    )

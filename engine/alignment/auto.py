@@ -7,7 +7,7 @@ import numpy as np
 from engine.alignment.alignment import Alignment, Passage, WrongScore
 from engine.alignment.features import POOL, STEP_S, Features, in_pools, without_drift
 from engine.alignment.fine import Guess, refine
-from engine.alignment.onsets import chord_starts
+from engine.alignment.onsets import chord_starts, score_points
 from engine.alignment.route import Grid, Route, find_route
 from engine.alignment.survey import SURVEY_POOL, Survey, grid_of, survey
 from engine.alignment.templates import SUNG, Templates
@@ -36,11 +36,10 @@ def align_auto(audio: Audio, score: Score, memo: Memo, progress: Progress) -> Al
     route = _follow(pooled, grid_of(notes, score.parts, STEP_S), found, share(progress, 0.55, 0.7))
     runs = [run for run in route.runs() if len(run) * STEP_S >= SHORTEST_RUN_S and route.match(run) >= LEAST_MATCH]
     firsts = chord_starts(score.notes.start_s, notes.start_s)
-    edges_s = np.append(notes.start_s[firsts], max(notes.end_s.max(), notes.start_s[-1] + 1e-3))
-    written_s = np.append(score.notes.start_s[firsts], max(score.seconds, score.notes.start_s[-1] + 1e-3))
+    edges_s, written_s = score_points(notes, firsts), score_points(score.notes, firsts)
     guesses = _guesses(route, runs, edges_s, audio.seconds)
     if not guesses:
-        raise WrongScore(f"The score {score.name} does not match the recording. It seems to be of another piece.")
+        raise WrongScore("The score does not match the recording. It seems to be of another piece.")
 
     steps = np.concatenate(runs)
     octaves = _part_octaves(pooled, route, steps, notes, score.parts)

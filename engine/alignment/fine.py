@@ -1,6 +1,7 @@
 """The fine pass: the time of each onset, from a rough guess, with how sure it is."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def _chunks(audio_s: Doubles) -> list[tuple[int, int]]:
     while edges[-1] < len(audio_s):
         in_time = int(np.searchsorted(audio_s, audio_s[edges[-1]] + CHUNK_S))
         edges.append(min(edges[-1] + CHUNK_ONSETS, in_time))
-    return list(zip(edges, edges[1:], strict=False))
+    return list(pairwise(edges))
 
 
 def _refine_chunk(features: Features, templates: Templates, guess: Guess) -> Doubles:

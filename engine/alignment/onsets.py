@@ -1,9 +1,12 @@
 """The onsets of a score: the moments at which a note or a chord begins."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from engine.alignment.alignment import SAME_TIME_S
-from engine.arrays import Doubles, Ints
+from engine.alignment.alignment import SAME_TIME_S, SHORTEST_NOTE_S, Alignment
+from engine.arrays import Doubles, Flags, Ints
+from engine.score.score import Notes, Score
 
 CHORD_S = 0.035
 
@@ -24,3 +27,33 @@ def chord_starts(start_s: Doubles, paced_s: Doubles | None = None) -> Ints:
             firsts.append(index)
             written_end, paced_end = written + CHORD_S, paced + CHORD_S
     return np.array(firsts, np.int64)
+
+
+def is_onset(notes: Notes, score_s: Doubles) -> Flags:
+    """Whether a note begins at each of these times."""
+    return np.searchsorted(notes.start_s, score_s + SAME_TIME_S) > np.searchsorted(notes.start_s, score_s - SAME_TIME_S)
+
+
+@dataclass(frozen=True, eq=False)
+class PlayedOnsets:
+    """A row for each time that an onset is played, in the order played."""
+
+    score_s: Doubles
+    audio_s: Doubles
+    confidence: Doubles
+    passage: Ints
+
+
+def played_onsets(score: Score, alignment: Alignment) -> PlayedOnsets:
+    rows = [
+        np.array([own.score_s, own.audio_s, own.confidence, np.full(len(own.score_s), number)])[:, :-1]
+        for number, own in enumerate(alignment.passages)
+    ]
+    table = np.hstack(rows)
+    score_s, audio_s, confidence, passage = table[:, is_onset(score.notes, table[0])]
+    return PlayedOnsets(score_s, audio_s, confidence, passage.astype(np.int64))
+
+
+def score_points(notes: Notes, firsts: Ints) -> Doubles:
+    """Return the times of the onsets that these notes begin, and then of the score's end."""
+    return np.append(notes.start_s[firsts], max(notes.end_s.max(), notes.start_s[-1] + SHORTEST_NOTE_S))

@@ -116,7 +116,7 @@ def _samples(frames: Floats, notes: Notes) -> Floats:
 
 
 def _likely_keys(frames: Floats, templates: Templates) -> list[int]:
-    """Rank transpositions by how well frames fit their best chord, which needs no tempo. The written key is tried too."""
+    """Rank transpositions by how well frames fit their best chord, which needs no tempo. The written key leads."""
     edges_s = np.unique(np.append(templates.notes.start_s, templates.notes.end_s.max() + 1e-3))
     chosen = np.arange(0, len(edges_s) - 1, len(edges_s) // 1000 + 1)
     chords = templates.sounding(edges_s[chosen], edges_s[chosen + 1])
