@@ -1,5 +1,6 @@
 """Names for the array types that the engine passes around, and small helpers on them."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
@@ -11,6 +12,9 @@ Doubles = Annotated[NDArray, np.float64]
 Complexes = Annotated[NDArray, np.complex64]
 Ints = Annotated[NDArray, np.int64]
 Flags = Annotated[NDArray, np.bool_]
+
+Reader = Callable[[int, int], Floats]
+"""Gives (frames, channels) samples from a start to a stop, with zeros outside the signal."""
 
 
 def runs(flags: Flags) -> list[tuple[int, int]]:

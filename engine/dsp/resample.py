@@ -4,8 +4,7 @@ import math
 
 import soxr
 
-from engine.arrays import Floats
-from engine.dsp.stft import Reader
+from engine.arrays import Floats, Reader
 
 FILTER_REACH = 256  # in samples of the lower rate: the filter has died away by then
 

@@ -1,6 +1,5 @@
 """The short-time Fourier transform that every method uses."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -8,10 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from engine.arrays import Complexes, Doubles, Floats, padded_slice
-
-Reader = Callable[[int, int], Floats]
-"""Gives (frames, channels) samples from a start to a stop, with zeros outside the signal."""
+from engine.arrays import Complexes, Doubles, Floats, Reader, padded_slice
 
 
 @dataclass(frozen=True)

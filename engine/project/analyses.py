@@ -1,0 +1,121 @@
+"""The slow steps between a recording and its render, and the order in which they lean on each other."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from engine.alignment.alignment import Alignment, played_notes
+from engine.audio.audio import Audio
+from engine.errors import FileError
+from engine.progress import Progress, share, silent
+from engine.project.song import Song
+from engine.room.analysis import RoomAnalysis
+from engine.room.edits import RoomEdits
+from engine.values import fingerprint
+from engine.voice.melody import Melody
+
+Partial = Callable[[Any], None] | None
+"""Given the result so far, by an analysis that has one to show."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    title: str
+    key: Callable[[Song], str | None]
+    run: Callable[[Song, Partial, Progress], Any]
+    leans_on: Callable[[Song], tuple["Analysis", ...]] = lambda song: ()
+
+    def is_done(self, song: Song) -> bool:
+        return self.key(song) is None or self.key(song) in song.found
+
+
+# Each step imports its method as it runs, so that the window can open before numba and scipy have loaded.
+
+
+def _find_room(song: Song, on_partial: Partial, progress: Progress) -> RoomAnalysis:
+    from engine.room.analysis import analyse_room
+
+    return song.memo.recall_lasting(
+        song.room_key, RoomAnalysis, lambda: analyse_room(song.audio, song.edits.room, progress=progress)
+    )
+
+
+def _load_stem(song: Song, on_partial: Partial, progress: Progress) -> Audio:
+    from engine.audio.reader import read_recording
+    from engine.audio.reference import is_referred_to
+    from engine.voice.stem import lined_up
+
+    fit = song.edits.voice.stem
+    assert fit is not None
+    stem = read_recording(Path(fit.file.path), progress)
+    if not is_referred_to(stem, fit.file):
+        raise FileError(fit.file.path, "is not the vocal stem that was loaded before; load it again or remove it")
+    return lined_up(song.audio, stem.audio, fit)
+
+
+def _find_alignment(song: Song, on_partial: Partial, progress: Progress) -> Alignment:
+    from engine.alignment.align import align
+
+    edits = song.edits.score
+
+    def find() -> Alignment:
+        assert edits.score is not None
+        split = 0.5 if edits.dereverb else 0.0
+        audio = aligned_audio(song, share(progress, 0, split))
+        return align(audio, edits.score, method=edits.method, memo=song.memo, progress=share(progress, split, 1))
+
+    return song.memo.recall_lasting(str(song.alignment_key), Alignment, find)
+
+
+def aligned_audio(song: Song, progress: Progress = silent) -> Audio:
+    """Return what the score is matched with: the recording, or its dry sound if the user chose a front end."""
+    if not song.edits.score.dereverb:
+        return song.audio
+    from engine.room.render import with_room
+
+    dry = song.with_edits(replace(song.edits, room=RoomEdits(amount=1.0, method=song.edits.score.dereverb)))
+    return with_room(song.audio, _find_room(dry, None, progress), dry.edits.room, song.memo)
+
+
+def _find_melody(song: Song, on_partial: Partial, progress: Progress) -> Melody:
+    from engine.voice.pitch.analysis import find_melody
+
+    voice, score, guide = song.edits.voice, song.edits.score.score, None
+    if song.follows_score and score is not None and song.alignment is not None:
+        played = played_notes(score, song.alignment)
+        guide = played[played.part == voice.sung_part]
+    return song.memo.recall_lasting(
+        fingerprint(song.melody_key, guide),
+        Melody,
+        lambda: find_melody(
+            song.audio, method=voice.pitch_method, stem=song.stem, guide=guide, on_partial=on_partial, progress=progress
+        ),
+    )
+
+
+ROOM = Analysis("Measuring the room", lambda song: song.room_key, _find_room)
+STEM = Analysis("Loading the vocal stem", lambda song: song.stem_key, _load_stem)
+ALIGNMENT = Analysis("Lining up the score", lambda song: song.alignment_key, _find_alignment)
+MELODY = Analysis(
+    "Finding the singer",
+    lambda song: song.melody_key,
+    _find_melody,
+    lambda song: (STEM, ALIGNMENT) if song.follows_score else (STEM,),
+)
+
+
+def heard_analyses(song: Song) -> tuple[Analysis, ...]:
+    """Return the analyses that the sound of these edits depends on."""
+    return (STEM, ROOM) if song.edits.room.needs_analysis else (STEM,)
+
+
+def analysed(song: Song, analyses: Iterable[Analysis], progress: Progress = silent) -> Song:
+    """Return the song with these analyses done, and those that they lean on."""
+    due = [analysis for analysis in analyses if not analysis.is_done(song)]
+    steps = list(dict.fromkeys(step for analysis in due for step in (*analysis.leans_on(song), analysis)))
+    for number, step in enumerate(steps):
+        if not step.is_done(song):
+            result = step.run(song, None, share(progress, number / len(steps), (number + 1) / len(steps)))
+            song = song.with_found(str(step.key(song)), result)
+    return song

@@ -1,0 +1,102 @@
+"""One state of the work: a recording, its edits, and the analyses that are ready."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from engine.alignment.alignment import Alignment
+from engine.audio.audio import Audio
+from engine.audio.recording import Recording
+from engine.memo import Memo
+from engine.project.edits import Edits
+from engine.room.analysis import RoomAnalysis
+from engine.values import fingerprint
+from engine.voice.melody import STEP_S, Melody
+
+
+@dataclass(frozen=True, eq=False)
+class Song:
+    """It never changes, so a job can work on one while the user goes on editing.
+
+    Each analysis is filed under a key made of the settings that it depends on. So a result can never be stale, and
+    undoing a setting finds the earlier one again. A key is None where there is nothing to analyse.
+    """
+
+    recording: Recording
+    memo: Memo = field(default_factory=Memo)
+    edits: Edits = field(default_factory=Edits)
+    found: Mapping[str | None, Any] = field(default_factory=dict)
+
+    @property
+    def audio(self) -> Audio:
+        return self.recording.audio
+
+    @property
+    def source_paths(self) -> list[Path]:
+        """The files that the song is made from, which no output may replace."""
+        stem = self.edits.voice.stem
+        return [path for path in (self.recording.path, Path(stem.file.path) if stem else None) if path]
+
+    def with_edits(self, edits: Edits) -> "Song":
+        return replace(self, edits=edits)
+
+    def with_found(self, key: str, result: object) -> "Song":
+        return replace(self, found={**self.found, key: result})
+
+    @cached_property
+    def room_key(self) -> str:
+        return fingerprint("room", self.audio.key, self.edits.room.analysis_settings)
+
+    @cached_property
+    def stem_key(self) -> str | None:
+        stem = self.edits.voice.stem
+        return fingerprint("stem", self.audio.key, stem) if stem else None
+
+    @cached_property
+    def alignment_key(self) -> str | None:
+        edits = self.edits.score
+        if edits.score is None or edits.alignment is not None:
+            return None
+        return fingerprint("alignment", self.audio.key, edits.score, edits.method, edits.dereverb)
+
+    @cached_property
+    def melody_key(self) -> str | None:
+        voice = self.edits.voice
+        if voice.melody is not None and (len(voice.melody.contour) + 2) * STEP_S >= self.audio.seconds:
+            return None
+        # Pins are left out: moving one must not start the search for the singer again.
+        guide = (self.edits.score.score, voice.sung_part) if self.follows_score else None
+        return fingerprint("melody", self.audio.key, voice.pitch_method, voice.stem, guide)
+
+    @property
+    def follows_score(self) -> bool:
+        score, part = self.edits.score.score, self.edits.voice.sung_part
+        return score is not None and part is not None and part < len(score.parts)
+
+    @property
+    def room(self) -> RoomAnalysis | None:
+        return self.found.get(self.room_key)
+
+    @property
+    def stem(self) -> Audio | None:
+        """The user's vocal stem, lined up with the recording."""
+        return self.found.get(self.stem_key)
+
+    @property
+    def alignment(self) -> Alignment | None:
+        pinned = self.edits.score.alignment
+        return self.found.get(self.alignment_key) if pinned is None else pinned
+
+    @cached_property
+    def melody(self) -> Melody | None:
+        """The melody that the user has worked on, or else the one that was found, as far as the search has come."""
+        edited, analysed = self.edits.voice.melody, self.found.get(self.melody_key)
+        if edited is None or analysed is None:
+            return analysed if edited is None else edited
+        return edited.completed_by(analysed)
+
+    def settled_edits(self) -> Edits:
+        """Return the edits with the melody and alignment that they lean on, so that no later analyser can move them."""
+        return self.edits.with_voice(melody=self.melody).with_score(alignment=self.alignment)

@@ -1,0 +1,1 @@
+"""The one canvas that every tool draws on: time across, pitch up."""

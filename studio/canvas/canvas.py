@@ -1,0 +1,71 @@
+"""The canvas as a whole: overview, ruler, keyboard and roll, all following one view."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from studio.canvas.keyboard import Keyboard
+from studio.canvas.layer import Layer
+from studio.canvas.overview import Overview
+from studio.canvas.roll import Roll
+from studio.canvas.ruler import Ruler
+from studio.canvas.spectrogram import Spectrogram
+from studio.canvas.surface import Scene
+from studio.canvas.view import View
+from studio.document import Document
+from studio.jobs import Jobs
+from studio.listening import Listening
+from studio.playback.player import Player
+
+
+class Canvas(QWidget):
+    hinted = Signal(str)  # what a drag would do under the pointer
+
+    def __init__(self, document: Document, listening: Listening, player: Player, jobs: Jobs) -> None:
+        super().__init__()
+        self.view = View(self)
+        self.is_following = True  # the playhead, while it plays
+        self._scene = scene = Scene(document, player, self.view)
+        self._last_position_s = 0.0
+        self.spectrogram = Spectrogram(document, listening, jobs, self.view)
+        self.roll, self.ruler, self.overview = Roll(scene, self.spectrogram), Ruler(scene), Overview(scene, jobs)
+        grid = QGridLayout(self, spacing=0)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.addWidget(self.overview, 0, 1)
+        grid.addWidget(self.ruler, 1, 1)
+        grid.addWidget(Keyboard(self.view), 2, 0)
+        grid.addWidget(self.roll, 2, 1)
+        self.setFocusProxy(self.roll)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        for surface in (self.roll, self.ruler):
+            surface.hinted.connect(self.hinted)
+        document.closing.connect(self.cancel_gesture)
+        document.opened.connect(self._show_new_song)
+        player.moved.connect(self._follow_playhead)
+
+    @property
+    def is_dragging(self) -> bool:
+        return self.roll.gesture is not None or self.ruler.gesture is not None
+
+    def add_layer(self, layer: Layer) -> None:
+        self._scene.layers.append(layer)
+        layer.changed.connect(self.redraw)
+
+    def redraw(self) -> None:
+        self.roll.redraw()
+        self.ruler.redraw()
+
+    def cancel_gesture(self) -> bool:
+        return self.roll.cancel_gesture() or self.ruler.cancel_gesture()
+
+    def _show_new_song(self) -> None:
+        self.view.seconds = self._scene.document.seconds
+        self.view.show_all()
+        self.view.changed.emit()
+
+    def _follow_playhead(self) -> None:
+        """Turn the page as the playhead leaves it, but stay where the user has scrolled away to."""
+        player = self._scene.player
+        was_in_view = self.view.start_s <= self._last_position_s <= self.view.end_s
+        if player.is_playing and self.is_following and was_in_view and not self.is_dragging:
+            self.view.reveal(player.position_s)
+        self._last_position_s = player.position_s

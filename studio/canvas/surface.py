@@ -1,0 +1,172 @@
+"""What the roll and the ruler share: the mouse becomes gestures, and the selection and playhead are drawn on top."""
+
+from dataclasses import dataclass, field
+
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QMenu, QWidget
+
+from studio import theme
+from studio.canvas.drawing import draw_tag, pen
+from studio.canvas.layer import Gesture, Layer, Pointer
+from studio.canvas.navigation import Pan, SelectSpan, selection_anchor, selection_hint
+from studio.canvas.view import View
+from studio.document import Document
+from studio.playback.player import Player
+
+DRAG_PIXELS = 3
+EDGE_SCROLL_MS, EDGE_SCROLL_SHARE = 30, 0.15  # of how far the pointer is outside, at each step
+
+
+@dataclass
+class Scene:
+    document: Document
+    player: Player
+    view: View
+    layers: list[Layer] = field(default_factory=list)
+
+
+class Surface(QWidget):
+    hinted = Signal(str)
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__()
+        self.scene = scene
+        self.gesture: Gesture | None = None
+        self._picture: QPixmap | None = None  # all but what moves with the playhead or the pointer
+        self._pressed_at: QPointF | None = None  # until the press becomes a drag
+        self._mouse, self._held = QPointF(), Qt.KeyboardModifier.NoModifier
+        self._playhead_x = 0
+        self._edge_scroll = QTimer(self, interval=EDGE_SCROLL_MS)
+        self._edge_scroll.timeout.connect(self._scroll_at_edge)
+        self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        scene.view.changed.connect(self.redraw)
+        scene.document.changed.connect(self.redraw)
+        scene.document.selection_changed.connect(self.update)
+        scene.player.moved.connect(self._move_playhead)
+
+    def draw(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+    def locate(self, pointer: Pointer) -> tuple[Pointer, Layer | None]:
+        """Return the pointer as a layer sees it, and the layer that answers there."""
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        self._picture = None
+        self.update()
+
+    def cancel_gesture(self) -> bool:
+        gesture = self._end_gesture()
+        if gesture:
+            gesture.cancel()
+        return gesture is not None
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._picture is None or self._picture.size() != self.size() * self.devicePixelRatioF():
+            self._picture = QPixmap(self.size() * self.devicePixelRatioF())
+            self._picture.setDevicePixelRatio(self.devicePixelRatioF())
+            with QPainter(self._picture) as painter:
+                painter.setFont(theme.small_font())
+                self.draw(painter)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+            self._draw_selection(painter)
+            self._playhead_x = round(self.scene.view.x(self.scene.player.position_s))
+            painter.fillRect(QRectF(self._playhead_x - 0.75, 0, 1.5, self.height()), theme.colour(theme.TEXT))
+            if self.gesture and self._pressed_at is None:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self.gesture.paint(painter, self.scene.view)
+                if self.gesture.readout:
+                    draw_tag(painter, self.gesture.readout, self._mouse + QPointF(14, -12), QRectF(self.rect()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.cancel_gesture():  # a second button gives the drag up
+            return
+        pointer, layer = self._follow(event)
+        document, view = self.scene.document, self.scene.view
+        if event.button() == Qt.MouseButton.MiddleButton:
+            self.gesture = Pan(view, pointer, in_pitch=self.height() == view.height)
+        elif event.button() == Qt.MouseButton.LeftButton:
+            anchor_s = selection_anchor(document, view, pointer)
+            self.gesture = (layer and layer.press(pointer)) or SelectSpan(
+                document, self.scene.player, pointer.time_s if anchor_s is None else anchor_s
+            )
+        self._pressed_at = event.position()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pointer, layer = self._follow(event)
+        if self.gesture is None:
+            hint = (layer and layer.hint(pointer)) or selection_hint(self.scene.document, self.scene.view, pointer)
+            self.setCursor(hint.cursor)
+            self.hinted.emit(hint.text)
+        elif self._has_left_press():
+            self.gesture.move(pointer)
+            self.update()
+            if not isinstance(self.gesture, Pan) and not self._edge_scroll.isActive():
+                self._edge_scroll.start()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pointer, _ = self._follow(event)
+        is_drag = self._has_left_press()
+        if gesture := self._end_gesture():
+            (gesture.release if is_drag else gesture.click)(pointer)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        pointer, layer = self._follow(event)
+        if not (event.button() == Qt.MouseButton.LeftButton and layer and layer.double_click(pointer)):
+            self.mousePressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self._mouse, self._held = QPointF(event.pos()), event.modifiers()
+        pointer, layer = self._pointer()
+        if layer and (actions := layer.menu(pointer)):
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            for action in actions:
+                menu.addSeparator() if action is None else menu.addAction(action)
+            menu.popup(event.globalPos())
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hinted.emit("")
+
+    def _follow(self, event: QMouseEvent) -> tuple[Pointer, Layer | None]:
+        self._mouse, self._held = event.position(), event.modifiers()
+        return self._pointer()
+
+    def _pointer(self) -> tuple[Pointer, Layer | None]:
+        view, key, x, y = self.scene.view, Qt.KeyboardModifier, self._mouse.x(), self._mouse.y()
+        shift, alt, control = (bool(self._held & k) for k in (key.ShiftModifier, key.AltModifier, key.ControlModifier))
+        time_s = min(max(view.time_at(x), 0.0), view.seconds)
+        return self.locate(Pointer(time_s, view.pitch_at(y), x, y, shift, alt, control))
+
+    def _has_left_press(self) -> bool:
+        if self._pressed_at is not None and (self._mouse - self._pressed_at).manhattanLength() >= DRAG_PIXELS:
+            self._pressed_at = None
+        return self._pressed_at is None
+
+    def _end_gesture(self) -> Gesture | None:
+        gesture, self.gesture = self.gesture, None
+        self._edge_scroll.stop()
+        self.update()
+        return gesture
+
+    def _scroll_at_edge(self) -> None:
+        outside = min(self._mouse.x(), 0) + max(self._mouse.x() - self.width(), 0)
+        if outside and self.gesture:
+            self.scene.view.scroll_time(EDGE_SCROLL_SHARE * outside / self.scene.view.pixels_per_s)
+            self.gesture.move(self._pointer()[0])
+
+    def _draw_selection(self, painter: QPainter) -> None:
+        if span := self.scene.document.selection:
+            left, right = (round(min(max(self.scene.view.x(time_s), -2), self.width() + 2)) for time_s in span)
+            painter.fillRect(left, 0, right - left, self.height(), theme.colour(theme.TEXT, 0.1))
+            painter.setPen(pen(theme.TEXT, opacity=0.55, dashed=True))
+            for x in (left, right):
+                painter.drawLine(x, 0, x, self.height())
+
+    def _move_playhead(self) -> None:
+        for x in (self._playhead_x, round(self.scene.view.x(self.scene.player.position_s))):
+            if -3 < x < self.width() + 3:
+                self.update(QRect(x - 2, 0, 5, self.height()))

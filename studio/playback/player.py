@@ -1,0 +1,170 @@
+"""Play, pause, seek and loop, with a playhead that follows what is heard."""
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from engine.audio.route import Route
+from studio.document import Document, Span
+from studio.jobs import APPLICATION, Jobs
+from studio.listening import Listening
+from studio.messages import Messages, describe
+from studio.playback.buffer import Request
+from studio.playback.device import DeviceError, SoundCard
+from studio.playback.feeder import Feeder
+
+TICK_MS = 20
+SHORTEST_LOOP_S = 0.05
+
+
+class Player(QObject):
+    moved = Signal()
+    state_changed = Signal()  # playing, looping, the devices or their trouble
+
+    def __init__(
+        self, document: Document, listening: Listening, jobs: Jobs, messages: Messages, card: SoundCard
+    ) -> None:
+        super().__init__(document)
+        self._document, self._listening, self._jobs, self._messages, self._card = (
+            document,
+            listening,
+            jobs,
+            messages,
+            card,
+        )
+        self.position_s = 0.0
+        self.is_playing = self.is_looping = False
+        self.device = ""
+        self.devices: list[str] = []
+        self.trouble = ""  # why there is no sound
+        self._route: Route | None = None  # while anything sounds
+        self._feeder: Feeder | None = None
+        self._ticks = QTimer(self, interval=TICK_MS)
+        self._ticks.timeout.connect(self._tick)
+        document.closing.connect(self.pause)
+        document.opened.connect(lambda: self.seek(0.0))
+        document.selection_changed.connect(self._follow_selection)
+        listening.changed.connect(self._send)
+
+    @property
+    def underruns(self) -> int:
+        """In the latest stretch of playing."""
+        return self._feeder.buffer.underruns if self._feeder and self._feeder.buffer else 0
+
+    def toggle(self) -> None:
+        if self.is_playing:
+            self.pause()
+        else:
+            self.play()
+
+    def play(self, span: Span | None = None) -> None:
+        """Play on from the playhead, or play just this span once."""
+        if not self._document.is_open:
+            return
+        if span:
+            route = Route(*self._frames(span))
+        else:
+            route = self._route_from(0.0 if self.position_s >= self._document.seconds - 0.01 else self.position_s)
+        self.is_playing = True
+        self._follow(route)
+        self.state_changed.emit()
+
+    def pause(self) -> None:
+        if self._feeder and self._route:
+            self._feeder.finish()
+        self._route, self.is_playing = None, False
+        self._ticks.stop()
+        self.state_changed.emit()
+
+    def seek(self, time_s: float) -> None:
+        self.position_s = min(max(time_s, 0.0), self._document.seconds)
+        if self.is_playing:
+            self._follow(self._route_from(self.position_s))
+        self.moved.emit()
+
+    def set_looping(self, is_looping: bool) -> None:
+        """A loop goes round the selection, or round the whole song."""
+        self.is_looping = is_looping
+        if self.is_playing:
+            self._follow(self._route_from(self.position_s))
+        self.state_changed.emit()
+
+    def audition(self, span: Span | None) -> None:
+        """Loop a span, such as a note that is being dragged, until called with None. The playhead stays."""
+        if self.is_playing or self.trouble:
+            return
+        if span is None:
+            self.pause()
+        else:
+            start, stop = self._frames(span)
+            self._follow(Route(start, stop, start))
+
+    def set_device(self, name: str) -> None:
+        self.device = name
+        if self.is_playing:
+            self.pause()
+            self.play()
+
+    def look_for_devices(self) -> None:
+        self._jobs.start(
+            f"{APPLICATION}devices", lambda progress: self._card.names(), self._take_devices, failed=self._take_trouble
+        )
+
+    def close(self) -> None:
+        self.pause()
+        if self._feeder:
+            self._feeder.join(5)
+
+    def _frames(self, span: Span) -> tuple[int, int]:
+        audio = self._document.song.audio
+        start = min(max(round(span[0] * audio.rate), 0), audio.frames)
+        return start, max(round(span[1] * audio.rate), start + round(SHORTEST_LOOP_S * audio.rate))
+
+    def _route_from(self, time_s: float) -> Route:
+        audio = self._document.song.audio
+        start = round(time_s * audio.rate)
+        if not self.is_looping:
+            return Route(start, audio.frames)
+        first, last = self._frames(self._document.selection or (0.0, audio.seconds))
+        return Route(start if first <= start < last else first, last, first)
+
+    def _follow(self, route: Route) -> None:
+        was_sounding, self._route = self._route is not None, route
+        if was_sounding and self._feeder and self._feeder.is_alive():
+            self._send()
+        else:
+            self._feeder = Feeder(self._card, self.device, Request(self._listening.heard, route), self._feeder)
+            self._feeder.start()
+        self._ticks.start()
+
+    def _send(self) -> None:
+        if self._feeder and self._route:
+            self._feeder.ask(Request(self._listening.heard, self._route))
+
+    def _tick(self) -> None:
+        if self._feeder is None or self._route is None:
+            return
+        has_ended = not self._feeder.is_alive()
+        position_s = self._feeder.position_s(self._route)
+        if self.is_playing and position_s is not None:
+            self.position_s = position_s
+            self.moved.emit()
+            if self.trouble:
+                self.trouble = ""
+                self.state_changed.emit()
+        if has_ended:
+            if self._feeder.error and self.is_playing:
+                self._messages.warn(describe(self._feeder.error))
+            if isinstance(self._feeder.error, DeviceError):
+                self.look_for_devices()
+            self.pause()
+
+    def _follow_selection(self) -> None:
+        if self.is_playing and self.is_looping:
+            self._follow(self._route_from(self.position_s))
+
+    def _take_devices(self, names: list[str]) -> None:
+        self.devices, self.trouble = sorted(names), ""
+        self.state_changed.emit()
+
+    def _take_trouble(self, error: Exception) -> None:
+        self.devices, self.trouble = [], describe(error)
+        self.state_changed.emit()

@@ -1,0 +1,47 @@
+"""Makes the slow blocks near the playhead before they are needed, so that playing and a first move start at once."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer
+
+from engine.audio.audio import Audio
+from engine.progress import Progress
+from engine.project.song import Song
+from studio.document import Document
+from studio.jobs import Jobs
+from studio.listening import Listening
+from studio.playback.player import Player
+
+CHECK_MS = 250
+AHEAD_S = 12
+PROBE_FRAMES = 64
+
+Preparer = Callable[[Song], Audio | None]
+"""Gives a sound that the user may soon ask for. It is called on a worker thread."""
+
+
+class Prefetcher(QObject):
+    def __init__(self, document: Document, listening: Listening, player: Player, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document, self._listening, self._player, self._jobs = document, listening, player, jobs
+        self.preparer: Preparer | None = None
+        self._prepared: object = None
+        self._timer = QTimer(self, interval=CHECK_MS)
+        self._timer.timeout.connect(self._check)
+        self._timer.start()
+
+    def _check(self) -> None:
+        song, heard, second = self._document.song, self._listening.heard, int(self._player.position_s)
+        state = (song, heard, second // 2, self.preparer)
+        if self._document.is_open and state != self._prepared and not self._jobs.is_running("prefetch"):
+            self._prepared = state
+            self._jobs.start("prefetch", partial(_touch, song, heard, self.preparer, second))
+
+
+def _touch(song: Song, heard: Audio, preparer: Preparer | None, first_s: int, progress: Progress) -> None:
+    sounds = [heard, *filter(None, [preparer and preparer(song)])]
+    for second in range(first_s, first_s + AHEAD_S):
+        for sound in sounds:
+            progress(0)
+            sound.read(second * sound.rate, second * sound.rate + PROBE_FRAMES)

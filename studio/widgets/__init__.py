@@ -1,0 +1,1 @@
+"""Controls that every tool's panel is built from."""

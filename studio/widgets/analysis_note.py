@@ -1,0 +1,26 @@
+"""A line in a panel that says that an analysis is running, or why it stopped."""
+
+from PySide6.QtWidgets import QWidget
+
+from engine.project.analyses import Analysis
+from studio.analyst import Analyst
+from studio.widgets.basics import button, column, label, row
+
+
+class AnalysisNote(QWidget):
+    """Hidden while there is nothing to say."""
+
+    def __init__(self, analyst: Analyst, analysis: Analysis) -> None:
+        super().__init__()
+        self._analyst, self._analysis = analyst, analysis
+        self.text = label(role="hint")
+        self.retry = button("Try again", "Start this analysis again", lambda: analyst.retry(analysis))
+        self.setLayout(column(self.text, row(self.retry, None)))
+        analyst.changed.connect(self._refresh)
+        self.hide()
+
+    def _refresh(self) -> None:
+        trouble = self._analyst.trouble(self._analysis)
+        self.text.setText(trouble or f"{self._analysis.title}…")
+        self.retry.setVisible(trouble is not None)
+        self.setVisible(trouble is not None or self._analyst.is_running(self._analysis))

@@ -1,0 +1,53 @@
+"""A small plot for a panel."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from studio import theme
+from studio.widgets.basics import column, described
+
+
+class Plot(QWidget):
+    """pyqtgraph is slow to import, so it is loaded only once something is drawn in view. A subclass gives `draw`."""
+
+    def __init__(self, name: str, tip: str, height: int = 130) -> None:
+        super().__init__()
+        self.setFixedHeight(height)
+        self.setLayout(column())
+        described(self, name, tip)
+        self.widget: Any = None  # the pyqtgraph PlotWidget
+        self._is_stale = False
+
+    def draw(self, plot: Any) -> None:
+        """Fill this empty pyqtgraph PlotItem."""
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        self._is_stale = not self.isVisible()
+        if self.isVisible():
+            plot = (self.widget or self._build()).getPlotItem()
+            plot.clear()
+            self.draw(plot)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._is_stale:
+            self.redraw()
+
+    def _build(self) -> Any:
+        import pyqtgraph
+
+        self.widget = pyqtgraph.PlotWidget(background=theme.CANVAS, enableMenu=False)
+        self.widget.setAntialiasing(True)
+        self.widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.widget.setMouseEnabled(False, False)
+        self.widget.hideButtons()
+        for side in ("left", "bottom"):
+            axis = self.widget.getAxis(side)
+            axis.setPen(theme.LINE)
+            axis.setTextPen(theme.FAINT)
+            axis.setTickFont(theme.small_font())
+        self.layout().addWidget(self.widget)  # type: ignore[union-attr]
+        return self.widget

@@ -1,0 +1,44 @@
+"""Exporting what is heard."""
+
+from pathlib import Path
+
+from engine.audio.audio import Audio
+from engine.files import safe_name
+from engine.progress import Progress
+from engine.project.analyses import analysed, heard_analyses
+from engine.project.song import Song
+from studio.document import Span
+from studio.widgets import dialogs
+from studio.workbench import Workbench
+
+FORMATS = {"WAV": [".wav"], "FLAC": [".flac"], "Ogg Vorbis": [".ogg"], "MP3": [".mp3"], "AIFF": [".aiff", ".aif"]}
+EDITED, CANCEL = "The edited song", "Cancel"
+
+
+def export_sound(bench: Workbench, span: Span | None) -> None:
+    """Ask for a name, and write the whole song or this span of it."""
+    monitor = bench.listening.chosen
+    if monitor:
+        heard = monitor.name[0].upper() + monitor.name[1:]
+        question = f"You are listening to {monitor.name}. Which do you want to export?"
+        answer = dialogs.ask(question, "", (heard, EDITED, CANCEL), default=heard, escape=CANCEL)
+        if answer == CANCEL:
+            return
+        monitor = None if answer == EDITED else monitor
+    name = safe_name(f"{bench.document.path.stem} {'excerpt' if span else 'edited'}") + ".wav"
+    path = dialogs.choose_output(bench.settings, "Export the selection" if span else "Export", name, FORMATS)
+    if path is None:
+        return
+    shown = bench.document.song
+
+    def make(song: Song, progress: Progress) -> dict[Path, Audio]:
+        from engine.project.render import render
+
+        song = analysed(song, heard_analyses(song), progress)
+        sound = monitor.make(shown, render(song)) if monitor else render(song)
+        if span:
+            start, stop = (round(time_s * sound.rate) for time_s in span)
+            sound = sound.excerpt(start, max(stop, start + 1))
+        return {path: sound}
+
+    bench.export_audio(path, make)

@@ -1,0 +1,86 @@
+"""The tools' tabs and panels, and which of them is open."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabBar, QWidget
+
+from studio.tool import Menu, Tool
+from studio.widgets.basics import column, described, holding
+from studio.workbench import Workbench
+
+WIDTH = 340
+MARGIN = 12
+MOVING_KEYS = {"Up", "Down", "Left", "Right", "Home", "End", "PgUp", "PgDown", "Return", "Enter", "Tab"}
+
+
+def actions_in(menu: Menu) -> Iterator[QAction]:
+    for entry in menu:
+        if isinstance(entry, tuple):
+            yield from actions_in(entry[1])
+        elif entry:
+            yield entry
+
+
+def usual_context(action: QAction) -> Qt.ShortcutContext:
+    """Keys that sliders and lists need too are shortcuts only while the canvas has the focus."""
+    is_shared = any(keys.toString().removeprefix("Shift+") in MOVING_KEYS for keys in action.shortcuts())
+    return Qt.ShortcutContext.WidgetWithChildrenShortcut if is_shared else Qt.ShortcutContext.WindowShortcut
+
+
+class SidePanel(QWidget):
+    changed = Signal()
+
+    def __init__(self, bench: Workbench, tools: list[Tool]) -> None:
+        super().__init__()
+        self._bench, self.tools = bench, tools
+        self.current: Tool | None = None
+        self.tabs, self._pages = QTabBar(drawBase=False, expanding=True), QStackedWidget()
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        described(self.tabs, "Tools", "Choose what to work on")
+        for tool in tools:
+            self.tabs.addTab(tool.name)
+            self._pages.addWidget(_page(tool.panel))
+            bench.canvas.add_layer(tool.layer)
+            bench.canvas.addActions(list(actions_in(tool.menu)))
+            tool.wanted.connect(partial(self.open, tool))
+        layout = column(self.tabs, self._pages)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+        self.setMinimumWidth(WIDTH)
+        self.tabs.currentChanged.connect(lambda index: self.open(tools[index]))
+        bench.document.opened.connect(self._enter)
+
+    def open(self, tool: Tool) -> None:
+        if tool is self.current:
+            return
+        bench, previous, self.current = self._bench, self.current, tool
+        bench.canvas.cancel_gesture()
+        bench.listening.listen(None)
+        if previous:
+            previous.leave()
+        for each in self.tools:
+            each.layer.is_active = each is tool
+            for action in actions_in(each.menu):  # no widget that holds these has the focus, so this silences a key
+                action.setShortcutContext(usual_context(action) if each is tool else Qt.ShortcutContext.WidgetShortcut)
+        self.tabs.setCurrentIndex(self.tools.index(tool))
+        self._pages.setCurrentIndex(self.tools.index(tool))
+        bench.prefetcher.preparer = tool.prepare
+        self._enter()
+        bench.canvas.redraw()
+        self.changed.emit()
+
+    def _enter(self) -> None:
+        if self.current and self._bench.document.is_open:
+            self.current.enter()
+
+
+def _page(panel: QWidget) -> QScrollArea:
+    layout = column(panel, None)
+    layout.setContentsMargins(MARGIN, MARGIN, MARGIN, MARGIN)
+    page = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+    page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    page.setWidget(holding(layout))
+    return page

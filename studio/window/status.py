@@ -1,0 +1,87 @@
+"""Where the window speaks: a banner for trouble, and a status bar for hints and running jobs."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QStatusBar, QWidget
+
+from studio.jobs import Job, Jobs
+from studio.messages import Messages
+from studio.widgets.actions import action
+from studio.widgets.basics import holding, icon_button, label, row
+
+TOLD_MS = 6000
+MOST_JOBS = 2
+
+
+class Banner(QFrame):
+    def __init__(self, messages: Messages) -> None:
+        super().__init__(objectName="banner")
+        self.text = label()
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.text.setMinimumWidth(1)  # a long path must not widen the window
+        layout = row(
+            self.text, icon_button(action(self, "Dismiss", "Dismiss this message", self.hide, picture="close"))
+        )
+        layout.setStretch(0, 1)
+        layout.setContentsMargins(12, 6, 6, 6)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.hide()
+        messages.warned.connect(self._show)
+
+    def _show(self, text: str) -> None:
+        self.text.setText(text)
+        self.show()
+
+
+class JobMeter(QWidget):
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__()
+        self._name = ""
+        self.title, self.bar = label(wrap=False), QProgressBar(maximum=1000, textVisible=False)
+        self.title.setMaximumWidth(260)
+        self.bar.setFixedWidth(90)
+        self.bar.setAccessibleName("Progress")
+        self.cancel = icon_button(
+            action(self, "Cancel", "Stop this job", lambda: jobs.cancel(self._name), picture="close")
+        )
+        self.cancel.setFixedSize(20, 20)
+        self.setLayout(row(self.title, self.bar, self.cancel))
+
+    def show_job(self, job: Job | None) -> None:
+        self.setVisible(job is not None)
+        if job:
+            self._name = job.name
+            self.title.setText(job.title or "")
+            self.bar.setValue(round(1000 * job.fraction))
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, jobs: Jobs, messages: Messages) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._jobs, self._hint = jobs, ""
+        self.text = label(role="hint", wrap=False)
+        self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.text.setMinimumHeight(22)
+        self.text.setIndent(8)
+        self.meters = [JobMeter(jobs) for _ in range(MOST_JOBS)]
+        self.addWidget(self.text, 1)
+        self.addPermanentWidget(holding(row(*self.meters)))
+        self._telling = QTimer(self, singleShot=True, interval=TOLD_MS)
+        self._telling.timeout.connect(lambda: self.text.setText(self._hint))
+        jobs.changed.connect(self._show_jobs)
+        messages.told.connect(self._tell)
+        self._show_jobs()
+
+    def show_hint(self, text: str) -> None:
+        self._hint = text
+        if self._telling.remainingTime() < TOLD_MS / 2:  # news is not wiped by the first twitch of the mouse
+            self.text.setText(text)
+
+    def _tell(self, text: str) -> None:
+        self.text.setText(text)
+        self._telling.start()
+
+    def _show_jobs(self) -> None:
+        latest = self._jobs.shown[-MOST_JOBS:]
+        for number, meter in enumerate(self.meters):
+            meter.show_job(latest[number] if number < len(latest) else None)

@@ -1,0 +1,163 @@
+"""The main window. It only wires its parts together."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+
+from engine.project.project_file import EXTENSION
+from studio.jobs import WRITING
+from studio.playback.device import SoundCard
+from studio.tool import Tool
+from studio.widgets import dialogs
+from studio.widgets.basics import column, holding
+from studio.window.actions import Actions
+from studio.window.filing import Filing
+from studio.window.menus import Menus
+from studio.window.recovery import Recovery
+from studio.window.side_panel import WIDTH, SidePanel
+from studio.window.status import Banner, StatusBar
+from studio.window.tools import TOOLS
+from studio.window.transport import Transport
+from studio.window.welcome import Welcome
+from studio.workbench import Workbench
+
+FIRST_SIZE = (1280, 720)
+ORIGINAL_KEY = Qt.Key.Key_O
+
+
+class Window(QMainWindow):
+    def __init__(self, card: SoundCard | None = None, tools: Sequence[type[Tool]] = TOOLS) -> None:
+        super().__init__()
+        self.bench = bench = Workbench(self, card or SoundCard())
+        self.filing = Filing(bench)
+        self.recovery = Recovery(bench, self.filing)
+        self.commands = Actions(bench, self.filing, self._choose_file)
+        self.side = SidePanel(bench, [tool(bench) for tool in tools])
+        self.menus = Menus(self, bench, self.commands, self.side, self.open)
+        self.banner, self.status = Banner(bench.messages), StatusBar(bench.jobs, bench.messages)
+        self.welcome, self.transport = Welcome(self.commands, self.open), Transport(bench, self.commands)
+        self._may_close = False
+        self._lay_out()
+        self._restore()
+        hold = QShortcut(QKeySequence(ORIGINAL_KEY), self, autoRepeat=False)
+        hold.activated.connect(partial(bench.listening.hold_original, True))
+        bench.canvas.hinted.connect(self.status.show_hint)
+        bench.document.opened.connect(self._show_editor)
+        bench.document.path_changed.connect(self._show_title)
+        bench.document.history.cleanChanged.connect(self._show_title)
+        self.filing.recent_changed.connect(self._show_recent)
+        self._show_title()
+        self._show_recent()
+
+    def open(self, *paths: Path) -> None:
+        """Open recordings, projects and scores. A score dropped with its recording waits for it."""
+        first, *others = sorted(paths, key=lambda path: path.suffix.lower() in dialogs.SCORES)
+        if not (self.bench.document.is_open and any(tool.take_file(first) for tool in self.side.tools)):
+            scores = [path for path in others if path.suffix.lower() in dialogs.SCORES]
+            self.filing.open(first, partial(self.open, scores[0]) if scores else None)
+
+    def shut_down(self) -> None:
+        """Close without a question."""
+        self._may_close = True
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close:
+            event.ignore()
+            if self._may_stop_writing():
+                self.filing.leave(partial(self.bench.jobs.post, self.shut_down))
+            return
+        self._remember()
+        self.bench.player.close()
+        self.bench.jobs.close()
+        self.recovery.close()
+        event.accept()
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() == ORIGINAL_KEY and not event.isAutoRepeat():
+            self.bench.listening.hold_original(False)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and not self.isActiveWindow():
+            self.bench.listening.hold_original(False)  # the key's release would go to another window
+        super().changeEvent(event)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.open(*(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()))
+
+    def _lay_out(self) -> None:
+        self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
+        self._splitter.addWidget(_stacked(self.bench.canvas, self.transport))
+        self._splitter.addWidget(self.side)
+        self._splitter.setStretchFactor(0, 1)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self._splitter)
+        self.setCentralWidget(_stacked(self.banner, self._pages, stretching=1))
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+
+    def _restore(self) -> None:
+        settings = self.bench.settings
+        self.resize(*FIRST_SIZE)
+        self._splitter.setSizes([FIRST_SIZE[0] - WIDTH, WIDTH])
+        self.restoreGeometry(settings.layout("window/geometry"))
+        self._splitter.restoreState(settings.layout("window/panel"))
+        self.bench.player.device = settings.text("device")
+        for tool in sorted(self.side.tools, key=lambda tool: tool.name != settings.text("window/tool"))[:1]:
+            self.side.open(tool)
+
+    def _remember(self) -> None:
+        settings = self.bench.settings
+        settings.keep("window/geometry", self.saveGeometry())
+        settings.keep("window/panel", self._splitter.saveState())
+        settings.keep("window/tool", self.side.current.name if self.side.current else "")
+        settings.flush()
+
+    def _may_stop_writing(self) -> bool:
+        writing = [job.title for job in self.bench.jobs.shown if job.name.startswith(WRITING)]
+        if not writing:
+            return True
+        detail = "If you quit now it is stopped, and any older file of that name stays as it was."
+        return (
+            dialogs.ask(f"{writing[0]} has not finished.", detail, ("Wait", "Quit"), default="Wait", escape="Wait")
+            == "Quit"
+        )
+
+    def _choose_file(self) -> None:
+        kinds = {
+            "Songs, projects and scores": [*dialogs.RECORDINGS, EXTENSION, *dialogs.SCORES],
+            "Projects": [EXTENSION],
+        }
+        if path := dialogs.choose_input(self.bench.settings, "Open", kinds):
+            self.open(path)
+
+    def _show_editor(self) -> None:
+        self.banner.hide()
+        self._pages.setCurrentWidget(self._splitter)
+        self.setFocusProxy(self.bench.canvas)  # where the keys return after a number is typed
+        self.bench.canvas.setFocus()
+
+    def _show_title(self) -> None:
+        document = self.bench.document
+        name = document.path.name.replace("[*]", "[*][*]")  # Qt's mark for "modified" may be in a name too
+        self.setWindowTitle(f"{name}[*] – Secco" if document.is_open else "Secco[*]")
+        self.setWindowModified(document.is_modified)
+
+    def _show_recent(self) -> None:
+        self.welcome.show_recent(self.bench.settings.recent)
+
+
+def _stacked(*widgets: QWidget, stretching: int = 0) -> QWidget:
+    layout = column(*widgets)
+    layout.setSpacing(0)
+    layout.setStretch(stretching, 1)
+    return holding(layout)

@@ -1,0 +1,71 @@
+"""What the window and every tool share."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+
+from engine.audio.audio import Audio
+from engine.files import check_outputs
+from engine.progress import Progress, share
+from engine.project.cache import DiskCache
+from engine.project.song import Song
+from studio.analyst import Analyst
+from studio.canvas.canvas import Canvas
+from studio.document import Document
+from studio.folders import cache_folder
+from studio.jobs import WRITING, Jobs
+from studio.listening import Listening
+from studio.messages import Messages
+from studio.playback.device import SoundCard
+from studio.playback.player import Player
+from studio.playback.prefetch import Prefetcher
+from studio.settings import Settings
+
+
+class Workbench(QObject):
+    def __init__(self, parent: QObject, card: SoundCard) -> None:
+        super().__init__(parent)
+        self.settings = Settings()
+        self.cache = DiskCache(cache_folder() / "analyses", self.settings.cache_limit_mb)
+        self.messages = Messages(self)
+        self.jobs = Jobs(self.messages, self)
+        self.document = Document(self)
+        self.document.closing.connect(self.jobs.drop_song_jobs)
+        self.analyst = Analyst(self.document, self.jobs, self.messages)
+        self.listening = Listening(self.document, self.jobs)
+        self.player = Player(self.document, self.listening, self.jobs, self.messages, card)
+        self.prefetcher = Prefetcher(self.document, self.listening, self.player, self.jobs)
+        self.canvas = Canvas(self.document, self.listening, self.player, self.jobs)
+
+    def export(self, path: Path, write: Callable[[Song, Progress], list[str] | None]) -> None:
+        """Write a file, or a folder of them, in the background. `write` may return notices for the user.
+
+        It gets the song as it stands, without partial analyses: `analysed` gives it any that it needs.
+        """
+        song, project_path = self.analyst.finished_song(), self.document.project_path
+
+        def work(progress: Progress) -> list[str] | None:
+            if not path.is_dir():
+                check_outputs([path], [project_path, *song.source_paths])
+            return write(song, progress)
+
+        self.jobs.start(f"{WRITING}{path}", work, partial(self._report, path), title=f"Writing {path.name}")
+
+    def export_audio(self, path: Path, make: Callable[[Song, Progress], Mapping[Path, Audio]]) -> None:
+        """Write the sounds that `make` gives. `path` is the one file, or the folder of several."""
+
+        def write(song: Song, progress: Progress) -> list[str]:
+            from engine.audio.writer import write_audio
+
+            outputs = make(song, share(progress, 0, 0.2))
+            check_outputs(outputs, song.source_paths)
+            return write_audio(outputs, song.recording, share(progress, 0.2, 1))
+
+        self.export(path, write)
+
+    def _report(self, path: Path, notices: list[str] | None) -> None:
+        self.messages.tell(f"Wrote {path}")
+        if notices:
+            self.messages.warn("\n".join(notices))
