@@ -4,7 +4,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from engine.alignment.edits import ScoreEdits
+from engine.parts.edits import MixEdits
 from engine.room.edits import RoomEdits
+from engine.score.score import Score
 from engine.voice.edits import VoiceEdits
 
 
@@ -13,6 +15,7 @@ class Edits:
     room: RoomEdits = field(default_factory=RoomEdits)
     voice: VoiceEdits = field(default_factory=VoiceEdits)
     score: ScoreEdits = field(default_factory=ScoreEdits)
+    mix: MixEdits = field(default_factory=MixEdits)
 
     def with_room(self, **changes: Any) -> "Edits":
         return replace(self, room=replace(self.room, **changes))
@@ -22,3 +25,20 @@ class Edits:
 
     def with_score(self, **changes: Any) -> "Edits":
         return replace(self, score=replace(self.score, **changes))
+
+    def with_mix(self, **changes: Any) -> "Edits":
+        return replace(self, mix=replace(self.mix, **changes))
+
+    def with_new_score(self, score: Score | None) -> "Edits":
+        """Return the edits with this score, or none, and nothing that referred to the one before.
+
+        A balance of Voice and Backing that is being heard stays in force until the user asks for the score's strips.
+        """
+        keeps_voice = self.mix.balances_voice and not self.mixes_by_score
+        mix = replace(self.mix.without_parts(), prefers_score=not keeps_voice)
+        return replace(self, mix=mix).with_score(score=score, alignment=None).with_voice(sung_part=None)
+
+    @property
+    def mixes_by_score(self) -> bool:
+        """Whether the score's strips are in force, and not Voice and Backing."""
+        return self.score.score is not None and self.mix.prefers_score
