@@ -37,7 +37,9 @@ class Excerpts:
     spans: tuple[tuple[int, int], ...]
     level: float
 
-    def hear(self, grid: Grid, group: slice, progress: Progress = silent) -> Heard:
+    def hear(
+        self, grid: Grid, group: slice, progress: Progress = silent, *, below_hz: float = PREDICTED_BELOW_HZ
+    ) -> Heard:
         """Return the spectra of a group of channels, at unit level."""
         audio, stft = channels_of(self.audio, group, self.level), grid.stft
         end = (audio.frames - stft.size // 2) // stft.hop + 1  # later frames hear the file end, which is no decay
@@ -46,12 +48,12 @@ class Excerpts:
             start, stop = span[0] // stft.hop, span[1] // stft.hop
             first, last = max(start - grid.frames(BEFORE_S), -1), min(stop + grid.frames(AFTER_S), end)
             numbers = np.arange(first, last)
-            return grid.spectra(audio, first, last, PREDICTED_BELOW_HZ), (numbers >= start) & (numbers < stop)
+            return grid.spectra(audio, first, last, below_hz), (numbers >= start) & (numbers < stop)
 
         pieces, wanted = zip(*in_parallel(piece, self.spans, progress), strict=True)
         spectra = np.concatenate(pieces)
         power = power_of(spectra)
-        return Heard(spectra, power, np.concatenate(wanted) & ~_cuts(power, grid), grid.hertz(PREDICTED_BELOW_HZ), grid)
+        return Heard(spectra, power, np.concatenate(wanted) & ~_cuts(power, grid), grid.hertz(below_hz), grid)
 
 
 def choose_excerpts(audio: Audio, span_s: tuple[float, float] | None, progress: Progress = silent) -> Excerpts | None:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from engine.arrays import Complexes, Doubles, Floats, Ints, spans
@@ -17,8 +16,9 @@ BINS_AT_ONCE = 16
 def past_of(cells: Complexes, lags: int, frames: Ints) -> Complexes:
     """For one bin's (frames, channels), return a row of all channels at all lags, oldest first, for each frame."""
     channels = cells.shape[1]
-    padded = np.concatenate([np.zeros((DELAY + lags - 1, channels), np.complex64), cells])
-    return sliding_window_view(padded.ravel(), lags * channels)[frames * channels]
+    padded = np.zeros((DELAY + lags - 1 + len(cells), channels), np.complex64)
+    padded[-len(cells) :] = cells
+    return np.ndarray((len(cells), lags * channels), np.complex64, padded, strides=padded.strides)[frames]
 
 
 def solve(past: Complexes, target: Complexes, weights: Floats, ridge: Doubles | float) -> Complexes:
