@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from scipy import fft
 
-from engine.arrays import Complexes, Doubles, Floats, spans
+from engine.arrays import Complexes, Doubles, Floats, Ints, spans
 from engine.audio.audio import Audio
 from engine.voice.editing.track import FRAME_S, Track
 
@@ -20,11 +20,15 @@ BATCH_FRAMES = 128  # bounds the memory that one step takes
 FILTER_REACH = 64  # samples at each end of an oversampled batch that are spoilt by its edges
 
 
+def window_cycles(f0_hz: Doubles) -> Ints:
+    """Return the length of each frame's Hann window. One of whole cycles has a null on every other harmonic."""
+    return np.maximum(np.ceil(f0_hz * WINDOW_FRAMES * FRAME_S), FEWEST_CYCLES).astype(np.int64)
+
+
 def analyse(audio: Audio, track: Track, count: int) -> Complexes:
     """Return (frames, channels, count): the amplitudes of harmonics 1 to `count`, and 0 above the Nyquist frequency."""
     amplitudes = np.zeros((len(track.f0_hz), audio.channels, count), np.complex64)
-    # A Hann window of whole cycles has a null on every other harmonic.
-    widths = np.maximum(np.ceil(track.f0_hz * WINDOW_FRAMES * FRAME_S), FEWEST_CYCLES).astype(np.int64)
+    widths = window_cycles(track.f0_hz)
     for first, last in spans(len(widths), BATCH_FRAMES):
         f0_hz = track.f0_hz[max(first - BATCH_FRAMES // 8, 0) : last + BATCH_FRAMES // 8]
         reach_s = 1.5 * widths[first:last].max() / 2 / f0_hz.min()
@@ -45,7 +49,7 @@ def analyse(audio: Audio, track: Track, count: int) -> Complexes:
 
 
 def synthesise(amplitudes: Complexes, track: Track, rate: int, start: int, stop: int) -> Floats:
-    """Return samples `start` to `stop - 1` of these harmonics. Any that would pass the Nyquist frequency is left out."""
+    """Return samples `start` to `stop - 1` of these harmonics. Any above the Nyquist frequency is left out."""
     frames, channels, count = amplitudes.shape
     time_s = np.arange(start, stop) / rate
     places, cycles = time_s / FRAME_S - track.first, track.cycles_at(time_s)
@@ -86,7 +90,7 @@ def _read_at(rows: Floats, places: Doubles) -> Floats:
 
 
 @numba.njit(nogil=True, cache=True)
-def _fold(warped: Floats, centres: Doubles, widths: np.ndarray, points: int) -> Floats:
+def _fold(warped: Floats, centres: Doubles, widths: Ints, points: int) -> Floats:
     """Window each frame and lay its cycles on top of each other."""
     folded = np.zeros((len(centres), len(warped), points), np.float32)
     window = np.empty(0, np.float32)

@@ -9,10 +9,8 @@ import numpy as np
 
 from engine.arrays import Doubles, Flags, runs
 from engine.audio.audio import Audio
-from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.values import fingerprint
-from engine.voice.editing.curves import contour_at
 from engine.voice.editing.track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, Track
 from engine.voice.melody import STEP_S, Contour
 
@@ -58,17 +56,13 @@ class Piece:
         return 0.5 + 0.5 * np.sin(np.pi * (inside_s / FADE_S).clip(-0.5, 0.5))
 
 
-def sung_frames(contour: Contour) -> Flags:
-    return _widened(contour.voiced | (contour.confidence > LIKELY_SUNG))
-
-
 def cut_into_pieces(contour: Contour, edited: Flags) -> list[Piece]:
     """Return, in order, the pieces of the singing that these frames of the contour touch."""
-    sung, pieces = sung_frames(contour), []
+    sung, pieces = _widened(_is_sung(contour)), []
     for first, last in runs(sung & _widened(edited)):
         if last - first < 2 or not edited[first:last].any():
             continue
-        piece_s = np.clip(PIECE_CYCLES / max(contour.f0_hz[first:last].mean(), 1), SHORTEST_PIECE_S, LONGEST_PIECE_S)
+        piece_s = np.clip(PIECE_CYCLES / contour.f0_hz[first:last].mean(), SHORTEST_PIECE_S, LONGEST_PIECE_S)
         count = max(1, int((last - first) * STEP_S / piece_s))
         times_s = np.linspace(first, last - 1, count + 1).round() * STEP_S
         edges = [
@@ -89,8 +83,14 @@ def track_over(contour: Contour, piece: Piece) -> Track:
 
 
 def track_of(contour: Contour, first: int, last: int) -> Track:
-    midi_pitch = contour_at(contour, np.arange(first, last) * FRAME_S)
-    return Track(first, to_hz(midi_pitch).clip(LOWEST_HZ, HIGHEST_HZ))
+    """Return the contour at these fine frames. Where nobody sings, the nearest sung pitch holds."""
+    time_s = np.arange(first, last) * FRAME_S
+    begin = int(np.clip(time_s[0] / STEP_S - 2 * MARGIN_FRAMES, 0, len(contour) - 1))
+    near = contour[begin : max(int(time_s[-1] / STEP_S), begin) + 2 * MARGIN_FRAMES]
+    frames, sung = np.arange(len(near)), np.flatnonzero(_is_sung(near))
+    nearest = sung[np.searchsorted((sung[1:] + sung[:-1]) / 2, frames)] if len(sung) else frames
+    f0_hz = np.exp(np.interp(time_s, (begin + frames) * STEP_S, np.log(near.f0_hz[nearest].astype(float))))
+    return Track(first, f0_hz.clip(LOWEST_HZ, HIGHEST_HZ))
 
 
 def surroundings(song: Song, piece: Piece) -> str:
@@ -98,6 +98,10 @@ def surroundings(song: Song, piece: Piece) -> str:
     near = slice(max(int((piece.start_s - CONTEXT_S) / STEP_S), 0), int((piece.end_s + CONTEXT_S) / STEP_S))
     contour, sounds = song.contour, (song.recording.key, song.source.key, song.stem and song.stem.key)
     return fingerprint(sounds, contour.f0_hz[near], contour.voiced[near], contour.confidence[near])
+
+
+def _is_sung(contour: Contour) -> Flags:
+    return contour.voiced | (contour.confidence > LIKELY_SUNG)
 
 
 def _widened(flags: Flags) -> Flags:

@@ -1,0 +1,82 @@
+"""What tells the voice from the backing at each harmonic and step. No cue depends on the recording's level."""
+
+import numpy as np
+from scipy import ndimage
+
+from engine.arrays import Complexes, Floats
+from engine.voice.editing import backdrop as layers
+from engine.voice.editing.sidebands import OFFSETS, OUTERMOST, SPACING_HZ, STFT, at_steps, power_of
+from engine.voice.editing.track import Track
+
+CUE_COUNT = 67
+MAIN_HARMONICS = 10  # those that speak for the whole voice
+RANGE_DB = 50.0  # a level further than this below its harmonic's centre tells no more
+BACKDROP_OFFSETS = {
+    layers.MODELLED: (-6, -3, -2, -1, 0, 1, 2, 3, 6),
+    layers.MIX: (-2, -1, 0, 1, 2),
+    layers.BEFORE: (-2, -1, 0, 1, 2),
+    layers.AFTER: (-2, -1, 0, 1, 2),
+}
+TINY = np.float32(1e-18)
+
+
+def find_cues(sidebands: Complexes, track: Track, backdrop: Floats) -> Floats:
+    """Return (steps, harmonics, cues), each of them about 1 in size."""
+    power = power_of(sidebands)
+    steps, count, _ = power.shape
+    centre = power[:, :, OUTERMOST - 1 : OUTERMOST + 2].max(axis=2, keepdims=True) + TINY
+    voice = centre[:, :MAIN_HARMONICS].sum(axis=1, keepdims=True)
+    line = power[:, :MAIN_HARMONICS].sum(axis=1, keepdims=True)
+
+    f0_hz, numbers = at_steps(track.f0_hz)[:, None, None], np.arange(1, count + 1)[:, None]
+    highest_hz, lowest_hz = (
+        pick(track.f0_hz, STFT.size // 2) for pick in (ndimage.maximum_filter1d, ndimage.minimum_filter1d)
+    )
+    movement_hz = at_steps(highest_hz - lowest_hz)[:, None, None]
+    cues = [
+        _level(power, centre),
+        *_backdrop_cues(backdrop, (f0_hz * numbers)[:, :, 0], centre),
+        *_shared_swell(sidebands, centre),
+        _level(centre, voice),
+        _level(voice, np.convolve(voice.ravel(), np.hanning(13) / 6)[6:-6, None, None] + TINY),
+        _level(line[:, :, OUTERMOST + 1 : OUTERMOST + 6] + line[:, :, OUTERMOST - 1 : OUTERMOST - 6 : -1], voice),
+        np.log(numbers.clip(max=50) / 6),
+        np.log(f0_hz.clip(60, 1200) / 240),
+        np.log((f0_hz * numbers).clip(max=7500) / 1500),
+        np.log1p((movement_hz * numbers).clip(max=500) / SPACING_HZ) - 1,
+    ]
+    return np.concatenate([np.broadcast_to(cue, (steps, count, cue.shape[-1])) for cue in cues], 2, dtype=np.float32)
+
+
+def _level(power: Floats, against: Floats) -> Floats:
+    floor = np.float32(10 ** (-RANGE_DB / 10))
+    return np.log10(np.minimum(power / against, np.float32(1e3)) + floor) * np.float32(0.7) + np.float32(0.5)
+
+
+def _backdrop_cues(backdrop: Floats, frequencies_hz: np.ndarray, centre: Floats) -> list[Floats]:
+    """They are 0 for a harmonic above the backdrop's band, and the last one says so."""
+    steps, bins = np.arange(len(backdrop))[:, None, None], np.rint(frequencies_hz / SPACING_HZ).astype(int)[:, :, None]
+    known = bins < backdrop.shape[2] - OUTERMOST
+
+    def read(layer: int, offsets: tuple[int, ...]) -> Floats:
+        return backdrop[steps, layer, (bins + offsets).clip(0, backdrop.shape[2] - 1)]
+
+    cues = [_level((read(*place) * (STFT.size / 2)) ** 2, centre) for place in BACKDROP_OFFSETS.items()]
+    cues += [np.log1p(read(layer, (0,)).clip(max=100)) / 2 - 1 for layer in (layers.STEPS_BEFORE, layers.STEPS_AFTER)]
+    return [*(cue * known for cue in cues), known]
+
+
+def _shared_swell(sidebands: Complexes, centre: Floats) -> list[Floats]:
+    """A voice's harmonics swell and fade together, so its sidebands stand to their centres alike in all of them.
+
+    This gives what is left of the near sidebands once the others' pattern is taken out, and whether each pair of
+    sidebands has the phases of a swell.
+    """
+    near = sidebands[..., OFFSETS[-1] - 4 : OFFSETS[-1] + 5]
+    products = (near * near[..., 4:5].conj()).sum(axis=1)
+    others = products[:, :MAIN_HARMONICS].sum(axis=1, keepdims=True).repeat(products.shape[1], axis=1)
+    others[:, :MAIN_HARMONICS] -= products[:, :MAIN_HARMONICS] * np.float32(0.99)
+    pattern = others / (others[..., 4:5].real + TINY)
+    left = np.delete(np.abs(near - near[..., 4:5] * pattern[:, None]) ** 2, 4, axis=3).sum(axis=1)
+    turns = products / (np.abs(products) + TINY)
+    return [_level(left, centre), (turns[..., 5:8] * turns[..., 3:0:-1]).real, turns[..., 5:6].real]
