@@ -18,19 +18,23 @@ LONGEST_NUMBER = 400
 
 @dataclass
 class Numbers:
-    """A table's cells in order. Whether 1,200 is above a thousand is settled at the end, by how the others are spelt."""
+    """A table's cells in order. Whether 1,200 is above a thousand is settled last, by how the others are spelt."""
 
     _values: array = field(default_factory=lambda: array("d"))
     _decimal_marks: set[str] = field(default_factory=set)
     _doubtful: dict[str, array] = field(default_factory=dict)  # by mark: the indices of cells like 1,200
     _first_doubts: dict[str, tuple[int, str]] = field(default_factory=dict)  # by mark: a line and its cell
 
-    def add(self, cell: str, line: int) -> bool:
-        """Take the cell, and tell whether it is a finite number."""
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def add(self, cell: str, unit: str, line: int) -> bool:
+        """Take the cell, which may end in its column's unit, and tell whether it is a finite number."""
         try:
             number = float(cell)
             mark, is_doubtful = "." * ("." in cell), cell[-4:-3] == "." and bool(GROUPED.fullmatch(cell))
         except ValueError:
+            cell = cell[: -len(unit)].rstrip() if cell.lower().endswith(unit) else cell
             number, mark, is_doubtful = _spelt(cell.removeprefix("'").translate(DASHES))
         if is_doubtful:
             self._doubtful.setdefault(mark, array("q")).append(len(self._values))

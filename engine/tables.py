@@ -17,9 +17,10 @@ from engine.table_cells import Numbers
 from engine.text import decode_text, marked_encoding
 
 LARGEST_MB = 200
-SEPARATORS = ",;\t| "
+SEPARATORS = ",;\t| "  # the likeliest first
 HEADER_LINES, HEADER_LETTERS = 200, 2**16  # how far down the header is looked for
 PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # workbooks, old workbooks and gzip
+COMMENT_STARTS = ("# ", "##", "```")  # not "#" alone, which begins a spreadsheet's error values
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 DECIMALS = 5
 WRITTEN_ROWS = 2048
@@ -80,17 +81,21 @@ def _key(name: str) -> str:
 
 
 def _find_header(text: str, columns: Sequence[str]) -> tuple[str, int, list[str]]:
-    """Return the separator, and the number and cells of the first line that names all the columns."""
-    nearest, nearest_line = list(columns), 0
+    """Return the separator, and the number and cells of the last line above the figures that names the columns."""
+    nearest, nearest_line, found = list(columns), 0, None
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text)[:HEADER_LINES], 1):
-        for separator in SEPARATORS:
+        if found and re.match(r"\W*\d", line):
+            break
+        for separator in reversed(SEPARATORS):
             for _, cells in _rows(iter([line.lstrip("#% " if separator == " " else "")]), separator, 0):
                 keys = set(map(_key, cells))
                 missing = [name for name in columns if _key(name) not in keys]
                 if not missing:
-                    return separator, number, cells
-                if len(missing) < len(nearest):
+                    found = separator, number, cells
+                elif len(missing) < len(nearest):
                     nearest, nearest_line = missing, number
+    if found:
+        return found
     if nearest_line:
         raise ValueError(f"line {nearest_line}: the header has no column {' or '.join(nearest)}")
     raise ValueError(f"has no header; line 1 should name the columns: {','.join(columns)}")
@@ -113,17 +118,27 @@ def _rows(lines: Iterator[str], separator: str, skipped: int) -> Iterator[tuple[
         raise ValueError(f"line {skipped + reader.line_num}: this is not a row of a table") from error
 
 
+def _is_units_row(cells: list[str], units: Mapping[int, str]) -> bool:
+    """Tell whether the row only repeats the units. One that says ms under time_s must not be passed over."""
+    said = {place: _key(cell) for place, cell in enumerate(cells) if place in units}
+    agreeing = [said.get(place) == unit for place, unit in units.items() if unit in ("s", "hz")]
+    return bool(agreeing) and all(agreeing) and not re.search(r"\d", "".join(cells))
+
+
 def _read_numbers(rows: Iterator[tuple[int, list[str]]], header: list[str], places: Mapping[str, int]) -> Numbers:
     numbers = Numbers()
+    units = {name: name.rpartition("_")[2] for name in places}  # as in time_s and cents
     for line, cells in rows:
-        if cells[0].startswith(("# ", "##")) or cells == header:
+        if f"{cells[0]} ".startswith(COMMENT_STARTS) or cells == header:
+            continue
+        if not len(numbers) and _is_units_row(cells, {places[name]: unit for name, unit in units.items()}):
             continue
         if len(cells) > len(header):
             cause = "if it has decimal commas, separate the columns with semicolons"
             raise ValueError(f"line {line}: {len(cells)} values stand under {len(header)} columns; {cause}")
         for name, place in places.items():
             cell = cells[place] if place < len(cells) else ""
-            if not numbers.add(cell, line):
+            if not numbers.add(cell, units[name], line):
                 shown = f'"{cell[:40]}", which is not a number' if cell else "empty"
                 raise ValueError(f"line {line}: {name} is {shown}")
     return numbers

@@ -6,7 +6,6 @@ from itertools import chain, groupby
 from pathlib import Path
 
 import av
-import numpy as np
 from av.container import InputContainer
 
 from engine.arrays import Floats
@@ -111,12 +110,11 @@ def _sample_format(stream: av.AudioStream, frame: av.AudioFrame) -> str:
 
 def _interleaved(frames: Iterator[av.AudioFrame], first: av.AudioFrame) -> Iterator[Floats]:
     """Yield float32 blocks at the first frame's rate and channels, which files joined end to end may change."""
-    channels = first.layout.nb_channels
     for _, alike in groupby(frames, lambda frame: (frame.format.name, frame.layout.name, frame.sample_rate)):
         converter = av.AudioResampler("flt", first.layout, first.sample_rate, BLOCK_FRAMES)
         for frame in chain(alike, [None]):
             for block in converter.resample(frame):
-                yield np.frombuffer(block.planes[0], np.float32, block.samples * channels).reshape(-1, channels)
+                yield block.to_ndarray().reshape(-1, first.layout.nb_channels)
 
 
 class _Packets:

@@ -1,6 +1,6 @@
 """The formats that sound is written in, and what each can hold."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,7 +20,7 @@ class Format:
     coding: str
     kept: tuple[str, ...] = ()  # the sample formats of an input that are written in place of `coding`
     loud_coding: str | None = None  # for samples above full scale
-    rates: Container[int] = range(1, 2**31)
+    holds_rate: Callable[[int], bool] = lambda rate: True
     rates_in_words: str = ""
     most_channels: int = 8
     compression: float | None = None  # of a lossy coding: 0 is the best quality, 1 the smallest file
@@ -40,16 +40,30 @@ class Format:
 AIFF = Format("AIFF", "AIFF", "PCM_24", ("PCM_16", "PCM_32"), "FLOAT")
 FORMATS: Mapping[str, Format] = {
     ".wav": Format("WAV", "WAV", "FLOAT", tuple(SAMPLE_BYTES), "FLOAT"),
-    ".flac": Format("FLAC", "FLAC", "PCM_24", ("PCM_16",)),
+    ".flac": Format(
+        "FLAC",
+        "FLAC",
+        "PCM_24",
+        ("PCM_16",),
+        holds_rate=lambda rate: rate < 2**16 or rate % 10 == 0,
+        rates_in_words="rates above 65,535 Hz only in steps of 10",
+    ),
     ".ogg": Format(
-        "Ogg Vorbis", "OGG", "VORBIS", (), "VORBIS", range(1, 192_001), "rates up to 192 kHz", compression=0.2
+        "Ogg Vorbis",
+        "OGG",
+        "VORBIS",
+        (),
+        "VORBIS",
+        lambda rate: rate <= 192_000,
+        "rates up to 192 kHz",
+        compression=0.2,
     ),
     ".mp3": Format(
         "MP3",
         "MP3",
         "MPEG_LAYER_III",
         loud_coding="MPEG_LAYER_III",
-        rates=(8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000),
+        holds_rate=lambda rate: rate in (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000),
         rates_in_words="only 8, 11.025, 12, 16, 22.05, 24, 32, 44.1 and 48 kHz",
         most_channels=2,
         compression=0.0,
@@ -64,7 +78,7 @@ def format_of(path: Path, audio: Audio | None = None) -> Format:
     chosen = FORMATS.get(path.suffix.lower())
     if chosen is None:
         raise FileError(path, f"cannot be written: its name must end in one of {', '.join(FORMATS)}")
-    if audio and audio.rate not in chosen.rates:
+    if audio and not chosen.holds_rate(audio.rate):
         raise FileError(path, f"{chosen.title} holds {chosen.rates_in_words}, not {audio.rate} Hz; choose .wav")
     if audio and audio.channels > chosen.most_channels:
         cause = f"{chosen.title} holds up to {chosen.most_channels} channels, not {audio.channels}; choose .wav"

@@ -16,10 +16,9 @@ from engine.files import MEGABYTE, reading
 from engine.progress import Progress, share, silent
 from engine.text import as_label
 
-EXTENSIONS = tuple(  # for file dialogs
-    ".wav .flac .mp3 .m4a .aac .ogg .oga .opus .aif .aiff .aifc .caf .w64 .rf64 .au .wma .wv .ape .ac3 .amr .mka "
-    ".mp4 .m4v .mov .mkv .webm .avi .wmv .3gp .mpg .mts".split()
-)
+SOUND_FILES = ".wav .flac .mp3 .m4a .aac .ogg .oga .opus .aif .aiff .aifc .caf .w64 .au .wma .wv .ape .ac3 .amr .mka"
+VIDEO_FILES = ".mp4 .m4v .mov .mkv .webm .avi .wmv .3gp .mpg .mts"
+EXTENSIONS = (*SOUND_FILES.split(), *VIDEO_FILES.split())  # for file dialogs
 DECODING_SHARE = 0.9
 
 

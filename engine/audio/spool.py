@@ -4,7 +4,6 @@ import os
 import tempfile
 import threading
 import weakref
-from pathlib import Path
 
 import numpy as np
 
@@ -36,7 +35,7 @@ class Spool:
         peak = _peak(block)
         if not peak <= LARGEST_SAMPLE:
             usable = np.abs(block) <= LARGEST_SAMPLE
-            self.silenced += block.size - np.count_nonzero(usable)
+            self.silenced += block.size - int(usable.sum())
             block = np.where(usable, block, np.float32(0))
             peak = _peak(block)
         left = block.reshape(-1).view(np.uint8).data
@@ -64,7 +63,7 @@ def _peak(block: Floats) -> float:
     return float(np.maximum(block.max(initial=0), -block.min(initial=0)))
 
 
-def _temporary_folder() -> Path:
+def _temporary_folder() -> str:
     usual = tempfile.gettempdir()
     may_be_memory = usual == "/tmp" and not os.environ.get("TMPDIR")  # as it is on many Linux systems
-    return Path(DISK_FOLDER if may_be_memory and os.access(DISK_FOLDER, os.W_OK) else usual)
+    return DISK_FOLDER if may_be_memory and os.access(DISK_FOLDER, os.W_OK) else usual

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Doubles
 from engine.errors import SeccoError
 from engine.score.instruments import with_distinct_names
-from engine.score.score import Bar, Notes, Part, Score
+from engine.score.score import LATEST_S, Bar, Notes, Part, Score
 
 LARGEST_MB = 50
 MOST_NOTES = 200_000
@@ -82,8 +82,8 @@ class Draft:
         return accumulate(self.quarter_s, PLAIN_QUARTER_S, positions).round(7)
 
     def _timed_bars(self) -> tuple[Bar, ...]:
-        beats_s = iter(self._seconds(self._beats).tolist())
-        starts_s = self._seconds([bar[1] for bar in self._bars]).tolist()
+        beats_s = iter(self._seconds(self._beats).clip(max=LATEST_S).tolist())
+        starts_s = self._seconds([bar[1] for bar in self._bars]).clip(max=LATEST_S).tolist()  # rests may go on
         return tuple(
             Bar(number, start_s, tuple(next(beats_s) for _ in range(count)), beat_unit)
             for (number, _, count, beat_unit), start_s in zip(self._bars, starts_s, strict=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from engine.score.score import Part
 
-PROGRAM_NAMES = (
+GENERAL_MIDI = (
     "Piano,Bright Piano,Electric Grand,Honky-tonk Piano,Electric Piano,FM Piano,Harpsichord,Clavinet,"
     "Celesta,Glockenspiel,Music Box,Vibraphone,Marimba,Xylophone,Tubular Bells,Dulcimer,"
     "Drawbar Organ,Percussive Organ,Rock Organ,Church Organ,Reed Organ,Accordion,Harmonica,Bandoneon,"
@@ -25,7 +25,8 @@ PROGRAM_NAMES = (
     "Sitar,Banjo,Shamisen,Koto,Kalimba,Bagpipe,Fiddle,Shanai,"
     "Tinkle Bell,Agogo,Steel Drums,Woodblock,Taiko,Melodic Tom,Synth Drum,Reverse Cymbal,"
     "Fret Noise,Breath Noise,Seashore,Birdsong,Telephone,Helicopter,Applause,Gunshot"
-).split(",")
+)
+PROGRAM_NAMES = GENERAL_MIDI.split(",")
 KEYBOARDS = frozenset([*range(9), *range(16, 21)])
 VOICE = PROGRAM_NAMES.index("Voice")
 DRUM_CHANNEL = 9

@@ -70,7 +70,7 @@ def _grid(bars: tuple[Bar, ...]) -> Iterator[tuple[list[float], int]]:
             if time_s >= latest_s + SHORTEST_BEAT_S:
                 times_s.append(latest_s := time_s)
         if times_s:
-            kept.append((times_s, 2 ** min(max(bar.beat_unit, 1).bit_length() - 1, 6)))
+            kept.append((times_s, 2 ** (bar.beat_unit.bit_length() - 1)))
     starts_s = [time_s for times_s, _ in kept for time_s in times_s]
     if not starts_s:
         yield [PLAIN_QUARTER_S * beat for beat in range(1, 5)], 4
@@ -93,7 +93,7 @@ def _part_events(part: Part, port: int, channel: int) -> list[Event]:
     return [
         (0, _meta(midi.TRACK_NAME, part.name.encode(errors="replace"))),
         (0, _meta(midi.PORT, bytes([port % 128]))),
-        (0, bytes([midi.PROGRAM | channel, part.program % 128])),
+        (0, bytes([midi.PROGRAM | channel, part.program])),
     ]
 
 

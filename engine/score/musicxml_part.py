@@ -12,12 +12,12 @@ from engine.score.musicxml_signs import (
     velocity_of,
 )
 from engine.score.repeats import Signs
+from engine.score.score import MOST_STAVES, SHORTEST_BEAT_UNIT
 from engine.score.xml_document import number_in
 
 SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 SNARE_DRUM = 38
 GRACE_QUARTERS = 0.125
-MOST_STAVES = 16
 
 
 @dataclass(slots=True)
@@ -133,7 +133,8 @@ class PartReader:
             self._transpositions |= dict.fromkeys([staff - 1] if staff else range(MOST_STAVES), semitones)
         # A signature may be a sum, such as 3+2 over 8, or 2/4 with 3/8.
         counts = [sum(map(number_in, (beats.text or "").split("+"))) for beats in attributes.iterfind("time/beats")]
-        units = [min(max(int(number_in(unit.text, 4)), 1), 64) for unit in attributes.iterfind("time/beat-type")]
+        stated = (int(number_in(unit.text, 4)) for unit in attributes.iterfind("time/beat-type"))
+        units = [min(max(unit, 1), SHORTEST_BEAT_UNIT) for unit in stated]
         length = sum(4 * count / unit for count, unit in zip(counts, units, strict=False))
         if length > 0 and bar.metre is None:
             bar.metre = length, max(units)

@@ -88,10 +88,12 @@ def _endings(bars: Sequence[Signs]) -> dict[int, _Ending]:
                 groups[-1].append(index)
             else:
                 groups.append([index])
-    endings = {}
+    endings: dict[int, _Ending] = {}
     for group, limit in zip(groups, [*(group[0] for group in groups[1:]), len(bars)], strict=False):
         closes = (index for index in range(group[-1], limit) if bars[index].closes_ending)
         last_bar = next(closes, group[-1])
+        # The last ending may be where the next repeat opens.
+        last_bar = next((index - 1 for index in range(group[-1], last_bar + 1) if bars[index].opens_repeat), last_bar)
         last_pass = max(max(bars[index].opens_ending) for index in group)
         if not any(bar.plays for bar in bars[group[0] : last_bar + 1]):
             continue  # brackets with no repeat sign: play every bar

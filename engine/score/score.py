@@ -5,8 +5,14 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from engine.arrays import Doubles, Flags, Ints
-from engine.errors import SettingError
+from engine.errors import SettingError, check_range
 from engine.values import ArrayValue
+
+# Wider than a file may be, since a score that is retimed and transposed to a recording is a score too.
+LATEST_S = 4 * 3600
+LOWEST_MIDI, HIGHEST_MIDI = -48, 175
+MOST_STAVES = 16
+SHORTEST_BEAT_UNIT = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +66,25 @@ class Score(ArrayValue):
     parts: tuple[Part, ...]  # those that have notes
     notes: Notes
     bars: tuple[Bar, ...]  # in the order played
+
+    def __post_init__(self) -> None:
+        notes = self.notes
+        for name, values, lowest, highest in (
+            ("A note's time in seconds", [notes.start_s, notes.end_s], -LATEST_S, LATEST_S),
+            ("A note's length in seconds", notes.end_s - notes.start_s, 0, LATEST_S),
+            ("A note's pitch", notes.midi_pitch, LOWEST_MIDI, HIGHEST_MIDI),
+            ("A note's velocity", notes.velocity, 0, 127),
+            ("A note's part", notes.part, 0, len(self.parts) - 1),
+            ("A note's staff", notes.staff, 0, MOST_STAVES - 1),
+            ("A part's program", [part.program for part in self.parts], 0, 127),
+            ("A beat's time", [at for bar in self.bars for at in (bar.start_s, *bar.beats_s)], -LATEST_S, LATEST_S),
+            ("A bar's beat unit", [bar.beat_unit for bar in self.bars], 1, SHORTEST_BEAT_UNIT),
+        ):
+            if (numbers := np.asarray(values, float)).size:
+                check_range(name, numbers.min(), lowest, highest)
+                check_range(name, numbers.max(), lowest, highest)
+        if (np.diff(notes.start_s) < 0).any():
+            object.__setattr__(self, "notes", notes[np.argsort(notes.start_s, kind="stable")])
 
     @property
     def seconds(self) -> float:
