@@ -5,9 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from engine.alignment.alignment import Alignment, played_notes
 from engine.audio.audio import Audio
 from engine.errors import FileError
+from engine.parts.played import Played
 from engine.progress import Progress, share, silent
 from engine.project.song import Song
 from engine.room.analysis import RoomAnalysis
@@ -107,7 +110,27 @@ MELODY = Analysis(
 
 def heard_analyses(song: Song) -> tuple[Analysis, ...]:
     """Return the analyses that the sound of these edits depends on."""
-    return (STEM, ROOM) if song.edits.room.needs_analysis else (STEM,)
+    edits = song.edits
+    needs_room = edits.room.needs_analysis or not edits.mix.room.is_neutral
+    return (STEM, *[ROOM] * needs_room, *(strip_analyses(song) if edits.is_balanced else ()))
+
+
+def strip_analyses(song: Song) -> tuple[Analysis, ...]:
+    """Return the analyses that part the strips which are in force."""
+    return (ALIGNMENT,) if song.edits.mixes_by_score else (STEM, MELODY)
+
+
+def played_score(song: Song) -> Played | None:
+    """Return the score's notes in the recording's time, once it is aligned."""
+    score, alignment = song.edits.score.score, song.alignment
+    if score is None or alignment is None:
+        return None
+
+    def play() -> Played:
+        written = [np.flatnonzero(passage.holds(score.notes.start_s)) for passage in alignment.passages]
+        return Played(score, played_notes(score, alignment), np.concatenate(written))
+
+    return song.memo.recall(fingerprint("played", score, alignment), play)
 
 
 def analysed(song: Song, analyses: Iterable[Analysis], progress: Progress = silent) -> Song:

@@ -42,3 +42,8 @@ class Edits:
     def mixes_by_score(self) -> bool:
         """Whether the score's strips are in force, and not Voice and Backing."""
         return self.score.score is not None and self.mix.prefers_score
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether a strip that is in force has been moved, so that the sound must be separated."""
+        return self.mix.balances_parts if self.mixes_by_score else self.mix.balances_voice

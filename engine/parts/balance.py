@@ -1,0 +1,89 @@
+"""The mixer's settings applied to a sound. With every control at rest nothing is separated, and nothing changes."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.audio.audio import Audio
+from engine.parts.division import MARKS, MUTED, SOLOED, Division
+from engine.parts.edits import MixEdits, Strip
+from engine.parts.pan import strip_matrix, through
+from engine.parts.strips import Lane, is_soloing, strip_of
+
+HANDOVER_S = 0.02  # in which a pitch change passes from one group's settings to another's
+
+
+@dataclass(frozen=True)
+class Balance:
+    source: Audio  # the recording with its room changed
+    change: Audio | None  # what the pitch edits add to it, which belongs to the singer's strip
+    division: Division
+    lanes: tuple[Lane, ...]
+    mix: MixEdits
+
+    def mixed(self) -> Audio:
+        """Return the sum of the strips, before the master's fader."""
+        return self._sound(self._matrices)
+
+    def stems(self) -> list[Audio]:
+        """Return each lane's sound with its controls at rest. They add up to the source and the change."""
+        unchanged = np.broadcast_to(np.eye(self.source.channels, dtype=np.float32), self._matrices.shape)
+        return [self._sound(matrices) for matrices in self._by_lane(unchanged)]
+
+    def strips(self, start: int, stop: int) -> Floats:
+        """Return (lanes, frames, channels): what each strip gives to the mix, in a span inside the sound."""
+        return self._read(self._by_lane(self._matrices), start, stop)
+
+    @cached_property
+    def _matrices(self) -> Floats:
+        """(groups, from, to). A mute wins over a solo."""
+        channels, soloing = self.source.channels, is_soloing(self.mix, self.lanes)
+        matrices = np.zeros((len(self.lanes), len(MARKS), channels, channels), np.float32)
+        for own, lane in zip(matrices, self.lanes, strict=True):
+            strip = strip_of(self.mix, lane)
+            if not strip.mute:
+                own[slice(None) if strip.solo or not soloing else SOLOED] = strip_matrix(strip, channels)
+                own[MUTED] = 0
+        return matrices.reshape(-1, channels, channels)
+
+    def _by_lane(self, matrices: Floats) -> Floats:
+        is_own = np.eye(len(self.lanes), dtype=np.float32).repeat(len(MARKS), axis=1)
+        return is_own[:, :, None, None] * matrices
+
+    def _sound(self, matrices: Floats) -> Audio:
+        recipe = "balance", self.division.key, matrices, self.change and self.change.key
+        return self.source.derived(lambda start, stop: self._read(matrices[None], start, stop)[0], *recipe)
+
+    def _read(self, matrices: Floats, start: int, stop: int) -> Floats:
+        blends = self.division.blend(self.source, matrices, start, stop)
+        if self.change is not None and (change := self.change.read(start, stop)).any():
+            for group, share in self._singer_shares(start, stop).items():
+                for blend, own in zip(blends, matrices, strict=True):
+                    blend += through(change * share[:, None], own[group])
+        return blends
+
+    def _singer_shares(self, start: int, stop: int) -> dict[int, Floats]:
+        passes_s, groups = self.division.singer
+        time_s = np.arange(start, stop) / self.source.rate
+        first, last = np.searchsorted(passes_s, time_s[[0, -1]] + [-HANDOVER_S, HANDOVER_S])
+        edges_s = np.concatenate([[-np.inf], passes_s, [np.inf]])
+        shares: dict[int, Floats] = {}
+        for index in range(first, last + 1):
+            entered, left = (((time_s - edge_s) / HANDOVER_S + 0.5).clip(0, 1) for edge_s in edges_s[index : index + 2])
+            group = int(groups[index])
+            shares[group] = shares.get(group, 0) + (entered - left).astype(np.float32)
+        return dict(sorted(shares.items()))
+
+
+def through_strip(audio: Audio, strip: Strip) -> Audio:
+    """Return a whole sound with a strip's gain, pan and mute."""
+    matrix = strip_matrix(strip, audio.channels) * np.float32(not strip.mute)
+    if np.array_equal(matrix, np.eye(audio.channels)):
+        return audio
+    return audio.derived(partial(_read_through, audio, matrix), "strip", matrix)
+
+
+def _read_through(audio: Audio, matrix: Floats, start: int, stop: int) -> Floats:
+    return through(audio.read(start, stop), matrix)

@@ -1,0 +1,43 @@
+"""A strip's gain and pan as a matrix on the recording's channels."""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.audio.speakers import CENTRE, STEREO_SHARES
+from engine.parts.edits import Strip
+
+
+def strip_matrix(strip: Strip, channels: int) -> Floats:
+    """Return (from, to) gains, whatever the mute and solo. They are exactly the identity at rest."""
+    return (10 ** (strip.gain_db / 20) * _pan_matrix(strip.pan, channels)).astype(np.float32)
+
+
+def _pan_matrix(pan: float, channels: int) -> np.ndarray:
+    """Move each channel of the far side, and the centre, towards the near side.
+
+    A balance control would only turn the far side down, and so lose a part that was recorded there. Sound that
+    lies midway keeps its power.
+    """
+    matrix = np.eye(channels)
+    if channels == 1 or not pan:
+        return matrix
+    moved = math.sin(abs(pan) * math.pi / 2)
+    kept = math.sqrt(1 - moved**2)
+    layout = STEREO_SHARES[channels]
+    for channel, (to_left, to_right) in enumerate(layout):
+        if to_left and not to_right:
+            far, near = (channel, channel + 1) if pan > 0 else (channel + 1, channel)
+            matrix[far, [far, near]] = kept, moved
+            matrix[[far, near]] /= math.sqrt(1 + moved)
+        elif layout[channel] == CENTRE:
+            matrix[channel, [channel, int(pan > 0)]] = kept, moved
+    return matrix
+
+
+def through(samples: Floats, matrix: Floats) -> Floats:
+    """Return `samples @ matrix`, summed in a fixed order, so that the result does not depend on the span."""
+    if not (matrix - np.diag(matrix.diagonal())).any():
+        return samples * matrix.diagonal()
+    return np.sum([samples[:, channel, None] * row for channel, row in enumerate(matrix)], axis=0)
