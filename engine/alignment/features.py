@@ -1,10 +1,9 @@
-"""What the aligner hears: which pitches sound in each frame, and which are rising."""
+"""What the aligner hears: a spectrogram in thirds of a semitone."""
 
 from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.alignment.alignment import Drift, drift_cents
 from engine.arrays import Doubles, Floats, padded_slice
@@ -23,17 +22,17 @@ LONG, SHORT = Stft(2048, HOP), Stft(1024, HOP)
 BANDS_PER_SEMITONE = 3
 BAND_PITCHES = np.arange(85, 334) / BANDS_PER_SEMITONE  # 42 Hz to 5 kHz
 BANDS = len(BAND_PITCHES)
-BLOCK_FRAMES, MARGIN_FRAMES = 1000, 40
+BLOCK_FRAMES = 1000
 POOL = 5  # frames to a step of the coarse pass
 STEP_S = POOL * FRAME_S
 FLOOR_BANDS = 19  # a peak is what stands above the mean of this many bands
 QUIET = 0.3  # a frame with less than this share of the usual peaks counts for less
-PITCH, RISE = 0, 1  # the streams
+USUAL_NORM = 1000  # of a frame of band magnitudes, for sound of unit variance
 
 
 @dataclass(frozen=True)
 class Features:
-    """Two streams of (frames, bands). A frame of either sums to 1 at most, and to 0 in silence."""
+    """The square roots of a recording's band magnitudes, made in blocks as they are asked for."""
 
     sound: Audio  # in mono at RATE
     memo: Memo
@@ -48,22 +47,38 @@ class Features:
         return LONG.frame_count(self.sound.frames)
 
     def read(self, first: int, last: int) -> Floats:
-        """Return (frames, streams, bands)."""
-        streams = gather(self._block, BLOCK_FRAMES, first, last).astype(np.float32)
-        return without_drift(streams, np.arange(first, last) * FRAME_S, self.drift)
+        """Return (frames, 2, bands), through the LONG and the SHORT window."""
+        roots = gather(self._block, BLOCK_FRAMES, first, last).astype(np.float32)
+        return without_drift(roots, np.arange(first, last) * FRAME_S, self.drift)
 
     def pooled(self, first: int, last: int, progress: Progress = silent) -> Floats:
-        """Return the pitch stream for these steps of the coarse pass, in half precision, since it may be hours."""
+        """Return the mean peaks of these steps of the coarse pass, in half precision, since it may be hours."""
 
         def pool(start: int) -> Floats:
             frames = self.read(max(start, first) * POOL, min(start + size, last) * POOL)
-            return in_pools(frames[:, PITCH], POOL).astype(np.float16)
+            return in_pools(peaks(frames), POOL).astype(np.float16)
 
         size = BLOCK_FRAMES // POOL
         return np.concatenate(list(in_parallel(pool, range(first // size * size, last, size), progress)))
 
     def _block(self, number: int) -> Floats:
         return self.memo.recall(fingerprint("alignment", self.sound.key, number), partial(_listen, self.sound, number))
+
+
+def peaks(roots: Floats) -> Floats:
+    """Return (frames, bands): the pitches that stand out. A frame sums to 1, or to less where it is nearly silent."""
+    heights = (roots[:, 0] @ _above_floor()).clip(0)
+    mass = heights.sum(axis=1, keepdims=True)
+    heights /= np.maximum(mass, QUIET * np.median(mass[mass > 0]) if mass.any() else 1.0)
+    return heights
+
+
+def log_levels(roots: Floats) -> Floats:
+    """Return levels against these frames' own loudness, so that a quiet movement counts as much as a loud one."""
+    magnitudes = np.square(roots)
+    norm = np.sqrt(np.square(magnitudes[:, 0], dtype=float).sum(axis=1).mean())
+    magnitudes *= np.float32(USUAL_NORM / (norm + 1e-9))
+    return np.log1p(magnitudes, out=magnitudes)
 
 
 def in_pools(frames: Floats, size: int) -> Floats:
@@ -106,21 +121,9 @@ def _above_floor() -> Floats:
 
 
 def _listen(sound: Audio, number: int) -> Floats:
-    """Levels are relative to the block's own, so a quiet movement counts as much as a loud one."""
-    first, count = number * BLOCK_FRAMES - MARGIN_FRAMES, BLOCK_FRAMES + 2 * MARGIN_FRAMES
     lead = LONG.size // HOP
-    start, stop = (first - lead) * HOP, (first + count + lead) * HOP
-    samples = sound.read(start, stop)
-    inside = samples[max(-start, 0) : max(sound.frames - start, 1)]
-    level = float(inside.std(dtype=float)) if inside.size else 0.0
-    read = partial(padded_slice, samples / np.float32(max(level, 1e-7)))
-
-    peaks = (np.sqrt(band_magnitudes(read, LONG, lead, lead + count)) @ _above_floor()).clip(0)
-    mass = peaks.sum(axis=1, keepdims=True)
-    usual = np.median(mass[mass > 0]) if mass.any() else 1.0
-    peaks /= np.maximum(mass, QUIET * usual)
-
-    rises = np.diff(np.log1p(band_magnitudes(read, SHORT, lead - 1, lead + count)), axis=0).clip(0)
-    strongest = sliding_window_view(rises.sum(axis=1), 2 * MARGIN_FRAMES + 1).max(axis=1, keepdims=True)
-    own = slice(MARGIN_FRAMES, -MARGIN_FRAMES)
-    return np.stack([peaks[own], rises[own] / (strongest + 1e-6)], axis=1).astype(np.float16)
+    read = partial(
+        padded_slice, sound.read((number * BLOCK_FRAMES - lead) * HOP, ((number + 1) * BLOCK_FRAMES + lead) * HOP)
+    )
+    magnitudes = np.stack([band_magnitudes(read, stft, lead, lead + BLOCK_FRAMES) for stft in (LONG, SHORT)], axis=1)
+    return np.sqrt(magnitudes).clip(0, np.finfo(np.float16).max).astype(np.float16)

@@ -6,18 +6,23 @@ from itertools import pairwise
 import numpy as np
 
 from engine.alignment.chain import onset_posteriors
-from engine.alignment.features import FRAME_S, PITCH, RISE, Features
+from engine.alignment.cues import Cues
+from engine.alignment.features import FRAME_S, Features
+from engine.alignment.network import CONTEXT, onset_log_odds
 from engine.alignment.route import FIT_PER_S
 from engine.alignment.smoothing import running_median, smoothed
 from engine.alignment.templates import Templates
-from engine.arrays import Doubles, Floats, Ints
+from engine.arrays import Doubles, Ints, spans
 from engine.parallel import in_parallel
 from engine.progress import Progress
 
-ROUNDS = ((3.0, 0.25), (1.2, 0.18), (1.2, 0.12))  # how far an onset may move in seconds, and the spread of log length
-RISE_WEIGHT, RISE_BONUS = 15.0, 10.0
-CHUNK_ONSETS, CHUNK_S, OVERLAP_ONSETS = 240, 90.0, 16
-SURE_WITHIN_S, SURENESS_POWER = 0.1, 13.5
+REACH = 100  # frames that an onset may lie from its guess
+ROUNDS = ((REACH, 0.25), (40, 0.15), (40, 0.1))  # frames that it may move, and the spread of log length
+NETWORK_WEIGHT, FIT_WEIGHT = 0.7, 0.5 * FIT_PER_S * FRAME_S
+CHUNK_ONSETS, CHUNK_S, OVERLAP_ONSETS, GROUP_ONSETS = 300, 50.0, 10, 8
+# Confidence is the chance of lying near the answer under a wary model, which trusts neither sound nor tempo much.
+WARY_ROUND, WARY_WEIGHT = (50, 0.25), 0.8
+NEAR_FRAMES, DOUBTFUL_CHANCE = 5, 0.95
 
 
 @dataclass(frozen=True)
@@ -54,40 +59,42 @@ def _chunks(audio_s: Doubles) -> list[tuple[int, int]]:
 
 
 def _refine_chunk(features: Features, templates: Templates, guess: Guess) -> Doubles:
-    slack_s = sum(reach_s for reach_s, _ in ROUNDS)
-    first = max(int((guess.audio_s[0] - slack_s) / FRAME_S), 0)
-    last = max(min(int((guess.audio_s[-1] + slack_s) / FRAME_S), features.frames) + 1, first + 1)
-    evidence = _evidence(features.read(first, last), templates, guess.paced_s)
-    lowest, highest, at = (
-        (times_s / FRAME_S - first).clip(0, last - first - 1)
-        for times_s in (guess.earliest_s, guess.latest_s, guess.audio_s)
-    )
-    lowest, highest = lowest.round()[:, None], highest.round()[:, None]
-    for number, (reach_s, spread) in enumerate(ROUNDS):
-        reach = round(reach_s / FRAME_S)
-        windows = at[:, None].round().clip(lowest, highest).astype(np.int64) + np.arange(-reach, reach + 1)
-        logs = np.take_along_axis(evidence, windows.clip(0, last - first - 1), axis=1)
-        logs[(windows < lowest) | (windows > highest)] = -np.inf
+    lowest, highest = ((times_s / FRAME_S).round()[:, None] for times_s in (guess.earliest_s, guess.latest_s))
+    at = guess.audio_s.clip(guess.earliest_s, guess.latest_s) / FRAME_S
+    frames = at.round().astype(np.int64)[:, None] + np.arange(-REACH, REACH + 1)
+    evidence = _evidence(features, templates, guess.paced_s, frames)
+    evidence[(frames < lowest) | (frames > highest)] = -np.inf
+    for number, (reach, spread) in enumerate(ROUNDS):
         expected = _expected_lengths(guess.paced_s, at, is_rough=number == 0)
-        posteriors = onset_posteriors(logs, windows[:, 0], expected, spread)
-        at = np.maximum.accumulate(_medians(posteriors, windows))
-    mass = (posteriors * (abs(windows - at[:, None]) <= SURE_WITHIN_S / FRAME_S)).sum(axis=1)
-    return np.array(
-        [((at + first) * FRAME_S).clip(guess.earliest_s, guess.latest_s), mass.clip(0, 1) ** SURENESS_POWER]
-    )
+        at = np.maximum.accumulate(_medians(*_posteriors(evidence, frames, at, expected, reach, spread)))
+    posteriors, windows = _posteriors(WARY_WEIGHT * evidence, frames, at, expected, *WARY_ROUND)
+    chance = (posteriors * (abs(windows - at[:, None]) <= NEAR_FRAMES)).sum(axis=1).clip(0, 1)
+    confidence = chance ** (np.log(0.5) / np.log(DOUBTFUL_CHANCE))
+    return np.array([(at * FRAME_S).clip(guess.earliest_s, guess.latest_s), confidence])
 
 
-def _evidence(streams: Floats, templates: Templates, paced_s: Doubles) -> Doubles:
-    """Return (points, frames): the log odds of each point at each frame.
-
-    The frames between two onsets score a difference of running sums, so each onset can carry its own two terms.
-    """
-    sounding = templates.sounding(paced_s[:-1], paced_s[1:])
-    change = np.diff(sounding, axis=0, prepend=np.float32(0), append=np.float32(0))
-    fits = change @ streams[:, PITCH].T
-    evidence = (fits - np.cumsum(fits, axis=1, dtype=float)) * (FIT_PER_S * FRAME_S)
-    evidence[:-1] += (RISE_WEIGHT * templates.beginning(paced_s) + RISE_BONUS) @ streams[:, RISE].T
+def _evidence(features: Features, templates: Templates, paced_s: Doubles, frames: Ints) -> Doubles:
+    """Return the log odds of each point at each of its frames."""
+    first = frames.min() - CONTEXT
+    cues = Cues(features.read(first, frames.max() + CONTEXT + 1), templates, paced_s)
+    # The frames between two points score a difference of running sums, so each point can carry its own two terms.
+    before = np.cumsum(cues.fit_changes, axis=1, dtype=float)
+    evidence = -FIT_WEIGHT * np.take_along_axis(before, frames - first - 1, axis=1)
+    for start, stop in spans(len(frames) - 1, GROUP_ONSETS):
+        group = slice(start, stop)
+        windows = frames[group, :1] - first + np.arange(-CONTEXT, frames.shape[1] + CONTEXT)
+        evidence[group] += NETWORK_WEIGHT * onset_log_odds(cues.at(group, windows), cues.traits[group])
     return evidence
+
+
+def _posteriors(
+    evidence: Doubles, frames: Ints, at: Doubles, expected: Doubles, reach: int, spread: float
+) -> tuple[Doubles, Ints]:
+    """Return each point's posterior over the frames within reach of where it is, and those frames."""
+    starts = (at.round().astype(np.int64) - frames[:, 0] - reach).clip(0, frames.shape[1] - 2 * reach - 1)
+    columns = starts[:, None] + np.arange(2 * reach + 1)
+    windows = frames[:, :1] + columns
+    return onset_posteriors(np.take_along_axis(evidence, columns, axis=1), windows[:, 0], expected, spread), windows
 
 
 def _expected_lengths(paced_s: Doubles, at: Doubles, *, is_rough: bool) -> Doubles:

@@ -19,34 +19,54 @@ PARTIALS = np.arange(1, 13)
 PLAYED_WIDTH, SUNG_WIDTH, LEAST_WIDTH_HZ = 0.3, 0.6, 3.0  # of a partial; the first two in semitones
 FADE_S = 1.0
 RELEASE_LEVEL, RELEASE_S = 0.5, 0.3
-SOUNDING_TRUST, BEGINNING_TRUST = 0.8, 0.5  # the share of what is heard that a template should explain
+TRUST = 0.8  # the share of what is heard that a template should explain
 
 
 class Templates:
-    """Log spectra, (stretches, bands), against a flat one. A frame's product with one is its fit.
+    """Spectra, (stretches, bands), for stretches of a score. Drums have none.
 
     The notes' times should be at about the pace of the performance, since fades and releases are in seconds.
     """
 
     def __init__(self, notes: Notes, parts: Sequence[Part]) -> None:
-        self.notes = notes[np.array([not part.is_drums for part in parts])[notes.part]]
-        is_sung = np.array([part.program in SUNG for part in parts])[self.notes.part]
-        self._fade_rates = np.array([(part.program in FADING) / FADE_S for part in parts])[self.notes.part]
+        kinds = np.array([(part.program in FADING, part.program in SUNG, part.is_drums) for part in parts])[notes.part]
+        self._all_starts_s, self._kinds = notes.start_s, kinds & (~kinds[:, 2:] | [False, False, True])
+        self.notes, (fades, is_sung, _) = notes[~kinds[:, 2]], kinds[~kinds[:, 2]].T
+        self._fade_rates = fades / FADE_S
         tones, self._tones = np.unique(self.notes.midi_pitch + 1j * is_sung, return_inverse=True)
         self._combs = _combs(tones.real, np.where(tones.imag, SUNG_WIDTH, PLAYED_WIDTH))
 
-    def sounding(self, from_s: Doubles, to_s: Doubles) -> Floats:
+    def spectra(self, from_s: Doubles, to_s: Doubles) -> Floats:
         """Return what sounds, on average, during each stretch. The stretches are in order."""
         levels = np.zeros((len(from_s), len(self._combs)), np.float32)
         _add_levels(levels, from_s, to_s, self.notes.start_s, self.notes.end_s, self._fade_rates, self._tones)
-        return _against_flat(levels @ self._combs, SOUNDING_TRUST)
+        return levels @ self._combs
+
+    def sounding(self, from_s: Doubles, to_s: Doubles) -> Floats:
+        """Return the same as logs against a flat spectrum. The product of one with a frame's peaks is its fit."""
+        return _against_flat(self.spectra(from_s, to_s))
 
     def beginning(self, edges_s: Doubles) -> Floats:
-        """Return what begins between each edge and the next."""
-        levels = np.zeros((len(edges_s) - 1, len(self._combs)), np.float32)
-        own = slice(*np.searchsorted(self.notes.start_s, edges_s[[0, -1]]))
-        np.add.at(levels, (np.searchsorted(edges_s, self.notes.start_s[own], "right") - 1, self._tones[own]), 1)
-        return _against_flat(levels @ self._combs, BEGINNING_TRUST)
+        """Return what begins from each edge until the next."""
+        return _tally(self.notes.start_s, edges_s, self._tones, len(self._combs)) @ self._combs
+
+    def ending(self, edges_s: Doubles) -> Floats:
+        """Return what ends nearer to each edge but the last than to any other."""
+        middles_s = np.append(edges_s[0] - RELEASE_S, (edges_s[:-1] + edges_s[1:]) / 2)
+        return _tally(self.notes.end_s, middles_s, self._tones, len(self._combs)) @ self._combs
+
+    def kinds(self, edges_s: Doubles) -> Floats:
+        """Return the shares of fading, sung and drummed notes in what begins from each edge until the next."""
+        bounds = np.searchsorted(self._all_starts_s, edges_s)
+        totals = np.cumsum(np.vstack([[0, 0, 0], self._kinds[bounds[0] : bounds[-1]]]), axis=0)[bounds - bounds[0]]
+        return np.diff(totals, axis=0) / np.maximum(np.diff(bounds), 1)[:, None]
+
+
+def _tally(times_s: Doubles, edges_s: Doubles, tones: Ints, tone_count: int) -> Floats:
+    counts = np.zeros((len(edges_s) - 1, tone_count), np.float32)
+    own = (times_s >= edges_s[0]) & (times_s < edges_s[-1])
+    np.add.at(counts, (np.searchsorted(edges_s, times_s[own], "right") - 1, tones[own]), 1)
+    return counts
 
 
 def _combs(midi_pitch: Doubles, width: Doubles) -> Floats:
@@ -56,10 +76,10 @@ def _combs(midi_pitch: Doubles, width: Doubles) -> Floats:
     return ((1 / PARTIALS) @ peaks).astype(np.float32)
 
 
-def _against_flat(spectra: Floats, trust: float) -> Floats:
+def _against_flat(spectra: Floats) -> Floats:
     spectra += 1e-3  # so that a rest is flat
-    spectra *= trust / spectra.mean(axis=1, keepdims=True)
-    return np.log(spectra + (1 - trust), out=spectra)
+    spectra *= TRUST / spectra.mean(axis=1, keepdims=True)
+    return np.log(spectra + (1 - TRUST), out=spectra)
 
 
 @numba.njit(nogil=True, cache=True)
