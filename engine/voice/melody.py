@@ -1,15 +1,19 @@
 """The lead voice as the analysis found it and the user corrected it: its contour and its notes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 from engine.arrays import Doubles, Flags, Floats
-from engine.errors import SettingError
+from engine.errors import SettingError, check_range
 from engine.values import ArrayValue
 from engine.voice.expression import NoteEdit
 
 STEP_S = 0.01
+LOWEST_MIDI, HIGHEST_MIDI = 24.0, 108.0  # of what may be drawn or imported
+LATEST_S = 4 * 3600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +26,31 @@ class Contour(ArrayValue):
     level_db: Floats  # of the harmonics
 
     def __post_init__(self) -> None:
-        if any(
-            values.shape != (self.f0_hz.size,) for values in (self.f0_hz, self.voiced, self.confidence, self.level_db)
-        ):
+        if any(values.shape != (self.f0_hz.size,) for values in self.columns):
             raise SettingError("The columns of the contour differ in length.")
+        for name, values, lowest, highest in (
+            ("pitch in hertz", self.f0_hz, 20, 5000),
+            ("confidence", self.confidence, 0, 1),
+            ("level in decibels", self.level_db, -1000, 1000),
+        ):
+            for extreme in (values.min(), values.max()) if values.size else ():
+                check_range(f"The contour's {name}", extreme, lowest, highest)
+
+    @staticmethod
+    def joined(pieces: Iterable["Contour"]) -> "Contour":
+        return Contour(*map(np.concatenate, zip(*(piece.columns for piece in pieces), strict=True)))
+
+    @property
+    def columns(self) -> tuple[Floats, Flags, Floats, Floats]:
+        return self.f0_hz, self.voiced, self.confidence, self.level_db
+
+    def __getitem__(self, frames: slice) -> "Contour":
+        return Contour(*(values[frames] for values in self.columns))
+
+    def frames_in(self, start_s: float, end_s: float) -> tuple[int, int]:
+        """Return (first, last): the frames of this span that the contour has."""
+        first, last = (round(min(max(time_s / STEP_S, 0), len(self))) for time_s in sorted((start_s, end_s)))
+        return first, last
 
     def __len__(self) -> int:
         return len(self.f0_hz)
@@ -42,6 +67,11 @@ class Note:
     midi_pitch: float  # its centre as sung, with its fraction, against A = 440 Hz
     edit: NoteEdit = field(default_factory=NoteEdit)
 
+    def __post_init__(self) -> None:
+        if not 0 <= self.start_s < self.end_s <= LATEST_S:
+            raise SettingError(f"A note cannot run from {self.start_s:g} to {self.end_s:g} seconds.")
+        check_range("A note's MIDI pitch", self.midi_pitch, 0, 127)
+
 
 @dataclass(frozen=True)
 class Melody:
@@ -49,13 +79,19 @@ class Melody:
     notes: tuple[Note, ...]  # in order, and never overlapping
     tuning_cents: float = 0.0  # of the recording, against A = 440 Hz
 
+    def __post_init__(self) -> None:
+        check_range("The tuning in cents", self.tuning_cents, -100, 100)
+        if any(later.start_s < earlier.end_s - 1e-6 for earlier, later in pairwise(self.notes)):
+            raise SettingError("The notes must be in order, and must not overlap.")
+        if self.notes and self.notes[-1].start_s >= len(self.contour) * STEP_S:
+            raise SettingError("A note lies beyond the end of the contour.")
+
     def completed_by(self, analysed: "Melody") -> "Melody":
         """Return this melody, with whatever an analysis that was still running has found beyond its end."""
         known = len(self.contour)
         if known >= len(analysed.contour):
             return self
-        names = ("f0_hz", "voiced", "confidence", "level_db")
-        columns = (np.append(getattr(self.contour, name), getattr(analysed.contour, name)[known:]) for name in names)
+        contour = Contour.joined([self.contour, analysed.contour[known:]])
         free_s = self.notes[-1].end_s if self.notes else 0.0
         later = (note for note in analysed.notes if note.start_s >= free_s and note.end_s >= (known - 1) * STEP_S)
-        return Melody(Contour(*columns), (*self.notes, *later), self.tuning_cents)
+        return Melody(contour, (*self.notes, *later), self.tuning_cents)

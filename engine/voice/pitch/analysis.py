@@ -1,30 +1,27 @@
 """Finding the melody of a whole recording, a block at a time."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage
-from swift_f0 import SwiftF0
 
+from engine.arrays import Floats
 from engine.audio.audio import Audio
-from engine.audio.convert import at_rate, in_mono
-from engine.dsp.viterbi import Moves, viterbi
+from engine.errors import SettingError
 from engine.parallel import in_parallel
 from engine.progress import Progress, silent
 from engine.score.score import Notes
-from engine.voice.melody import STEP_S, Contour, Melody
+from engine.voice.melody import STEP_S, Contour, Melody, Note
+from engine.voice.pitch.cues import PITCH_MIDI
+from engine.voice.pitch.excerpt import Excerpt, Listener
+from engine.voice.pitch.guide import favour_of
+from engine.voice.pitch.methods import METHODS, Method
 from engine.voice.pitch.notes import find_notes, tuning_of
-from engine.voice.pitch.spectrum import FREQUENCIES_HZ, HOP, RATE, Excerpt, a_weighting
 
-BLOCK_FRAMES, MARGIN_FRAMES = 1500, 50
-OCTAVES = np.arange(0, 4, 1 / 120)
-VOICING = np.array(
-    [
-        [0.71, 1.94, 0.13, 1.24, 0.49, -0.56, 0.14, -0.64],
-        [0.02, -0.37, 1.83, -0.19, 0.81, -0.47, 0.89, -0.48],
-        [0.35, 0.71, 1.38, -2.64, 1.62, -1.09, 3.91, -0.43],
-    ]
-)
+BLOCK_FRAMES = 1500
+MARGIN_FRAMES = 60  # heard on each side of a block, and then dropped
+PARTIAL_GROWTH = 1.05  # each partial melody copies the whole contour, so on a long recording they come less often
 
 
 def find_melody(
@@ -36,50 +33,46 @@ def find_melody(
     on_partial: Callable[[Melody], None] | None = None,
     progress: Progress = silent,
 ) -> Melody:
-    mono = at_rate(in_mono(stem or audio), RATE)
-    frames = mono.frames // HOP + 1
-    edges = np.linspace(0, frames, -(-frames // BLOCK_FRAMES) + 1).astype(int).tolist()
-    network = SwiftF0(threads=1)
+    """Return the lead voice's contour and notes, from its `stem` if one is lined up with the recording.
 
-    def block(number: int) -> np.ndarray:
-        first, last = max(edges[number] - MARGIN_FRAMES, 0), min(edges[number + 1] + MARGIN_FRAMES, frames)
-        return _follow(Excerpt.of(mono, first, last), network)[:, edges[number] - first : edges[number + 1] - first]
+    `guide` holds the sung part's notes, in recording time. `on_partial` is given the melody so far, from the start.
+    """
+    if method not in METHODS:
+        raise SettingError(f"There is no pitch method named {method!r}; choose from {', '.join(METHODS)}.")
+    listener = Listener.to(stem or audio)
+    edges = np.linspace(0, listener.frames, -(-listener.frames // BLOCK_FRAMES) + 1).astype(int).tolist()
+    blocks = in_parallel(partial(_block, listener, METHODS[method], guide or None), list(pairwise(edges)), progress)
+    pieces: list[Contour] = []
+    notes: list[Note] = []
+    settled = shown = 0
+    for piece, known in zip(blocks, edges[1:], strict=True):
+        pieces.append(piece)
+        rests = np.flatnonzero(~piece.voiced)
+        if known < listener.frames and not (len(rests) and known >= shown * PARTIAL_GROWTH):
+            continue
+        pieces = [contour := Contour.joined(pieces)]
+        # A note may go on into the next block, so only what comes before the last rest is settled.
+        until = known if known == listener.frames else known - len(piece) + int(rests[-1])
+        notes += find_notes(contour, settled, until)
+        settled, shown = until, known
+        if on_partial and known < listener.frames:
+            on_partial(Melody(contour[:until], tuple(notes), tuning_of(notes)))
+    return Melody(pieces[0], tuple(notes), tuning_of(notes))
 
-    f0_hz, confidence, level_db = np.hstack(list(in_parallel(block, range(len(edges) - 1), progress)))
-    contour = Contour(f0_hz, confidence > 0.5, confidence, level_db)
-    notes = find_notes(contour, 0, frames)
-    return Melody(contour, tuple(notes), tuning_of(notes))
+
+def _block(listener: Listener, method: Method, guide: Notes | None, span: tuple[int, int]) -> Contour:
+    first, last = max(span[0] - MARGIN_FRAMES, 0), min(span[1] + MARGIN_FRAMES, listener.frames)
+    return _follow(listener.excerpt(first, last), first * STEP_S, method, guide)[span[0] - first : span[1] - first]
 
 
-def _follow(excerpt: Excerpt, network: SwiftF0) -> np.ndarray:
-    comb = sum(
-        0.86**k * np.maximum(1 - np.abs(FREQUENCIES_HZ[:, None] - (k + 1) * 70 * 2**OCTAVES) / FREQUENCIES_HZ[1], 0)
-        for k in range(20)
-    )
-    comb = (comb * a_weighting(FREQUENCIES_HZ)[:, None] ** 0.75).astype(np.float32)
-    magnitude, every = excerpt.magnitude, np.arange(excerpt.frames)
-    moving = (np.maximum(magnitude - excerpt.repeating, 0) + 0.05 * magnitude) ** 0.7 @ comb + 1e-9
-    whole = magnitude**0.7 @ comb + 1e-9
-    heard = network.detect(excerpt.samples, RATE, 70, 1120)
-    guess, sure = (np.interp(every * STEP_S, heard.timestamps, row) for row in (heard.pitch_hz, heard.confidence))
-    votes = sure[:, None] * np.exp(-450 * (OCTAVES - np.log2(guess / 70)[:, None]) ** 2)
-    scores, moves = np.log(moving) + votes, Moves(per_state=1 / 15)
-    path = viterbi(scores, moves)[0]
-    away = OCTAVES - np.median(OCTAVES[path][moving[every, path] >= np.median(moving[every, path])])
-    path = viterbi(scores - away**2 / 2, moves)[0]
-    strength, level = np.log(moving[every, path]), np.log(whole[every, path])
-    cues = np.array(
-        [
-            votes[every, path],
-            sure,
-            strength - np.log(moving.mean(axis=1)),
-            np.maximum(strength - np.percentile(strength, 90), -3),
-            np.maximum(level - np.percentile(level, 90), -3),
-            level - np.log(whole.mean(axis=1)),
-            np.minimum(np.abs(np.diff(path, prepend=path[0])), 2),
-            np.abs(away[path]),
-        ]
-    )
-    odds = sum(row @ ndimage.uniform_filter1d(cues, span) for row, span in zip(VOICING, (1, 15, 101), strict=True))
-    confidence = 1 / (1 + np.exp(4.1 - ndimage.median_filter(odds, 5)))
-    return np.array([70 * 2 ** OCTAVES[path], confidence, 12.4 * level], np.float32)
+def _follow(excerpt: Excerpt, start_s: float, method: Method, guide: Notes | None) -> Contour:
+    favour: Floats | None
+    odds: Floats | float
+    favour, odds = favour_of(guide, start_s + excerpt.heard_s, PITCH_MIDI) if guide else (None, 0.0)
+    if method.salience is None:
+        return excerpt.contour_along(excerpt.best_path(favour), odds)
+    from engine.voice.pitch import saliences
+
+    time_s = start_s + np.arange(excerpt.frames) * STEP_S
+    pull = favour_of(guide, time_s, saliences.PITCH_MIDI)[0] / 3 if guide else 0.0  # their scores are the flatter
+    return excerpt.contour_at(saliences.paper_pitch(excerpt.read, excerpt.frames, method, pull), odds)

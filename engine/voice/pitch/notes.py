@@ -17,9 +17,9 @@ NEW_NOTE_COST = 12.0  # in semitones times frames
 SHORTEST_RUN, SHORTEST_NOTE = 8, 12  # in frames
 
 
-def find_notes(contour: Contour, first: int, last: int) -> list[Note]:
-    """Return the notes sung in frames `first` to `last - 1`."""
-    midi_pitch, level_db = to_midi(contour.f0_hz[first:last]), contour.level_db[first:last]
+def find_notes(contour: Contour, first: int, last: int, *, by_level: bool = True) -> list[Note]:
+    """Return the notes sung in frames `first` to `last - 1`. Without `by_level` only the pitch parts them."""
+    midi_pitch, level_db = to_midi(contour.f0_hz[first:last]), contour.level_db[first:last] * by_level
     notes = []
     for start, stop in runs(contour.voiced[first:last] & ~_dips(level_db)):
         if stop - start < SHORTEST_RUN:

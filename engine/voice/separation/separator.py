@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.audio.audio import Audio, gather
 from engine.audio.separator import Separator
+from engine.audio.separator import stem as stem_of
 from engine.errors import SettingError
 from engine.memo import Memo
 from engine.values import fingerprint
@@ -15,6 +16,7 @@ from engine.voice.melody import Contour
 from engine.voice.separation.methods import METHODS
 from engine.voice.separation.scene import Scene, Singing, transform_at
 
+STEM_BLOCK_S = 2
 BLOCK_FRAMES = 192  # about 4 s
 CONTEXT_FRAMES = 64  # seen on each side of a block, so that the backing is heard without the voice
 
@@ -29,6 +31,12 @@ def voice_separator(
     if method not in METHODS:
         raise SettingError(f"There is no separation method named {method!r}; choose from {', '.join(METHODS)}.")
     return _VoiceSeparator(audio, contour, memo, method, stem)
+
+
+def voice_and_backing(separator: Separator, source: Audio, memo: Memo) -> tuple[Audio, Audio]:
+    """Return the two stems, for export. They share their work when they are read together."""
+    voice = stem_of(separator, source, 0).in_blocks(STEM_BLOCK_S * source.rate, memo)
+    return voice, source.minus(voice)
 
 
 @dataclass(frozen=True)

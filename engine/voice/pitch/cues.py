@@ -1,0 +1,63 @@
+"""What the pitch network is shown: pictures of the sound on a musical frequency axis, one row every 20 ms."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from engine.arrays import Doubles, Floats, padded_slice
+from engine.dsp.pitch import to_hz
+from engine.dsp.rpca import repeating_part
+from engine.dsp.stft import Stft
+
+RATE, HOP = 16000, 320
+LONG, SHORT = Stft(1536, HOP), Stft(512, HOP)  # one parts the harmonics of a chord, the other follows a slide
+BANDS_PER_SEMITONE = 3
+BAND_MIDI = np.arange(36 * BANDS_PER_SEMITONE, 116 * BANDS_PER_SEMITONE) / BANDS_PER_SEMITONE  # 65 Hz to 6.5 kHz
+PITCH_MIDI = BAND_MIDI[:160]  # C2 to F6: from below a bass's lowest note to above a soprano's top C
+NEIGHBOURHOOD_HZ = 120.0
+FLOOR = np.float32(0.003)  # of a band's magnitude, against that of a sine which has all the sound's power
+CUE_COUNT = 7
+
+
+def find_cues(samples: Floats, frames: int) -> Floats:
+    """Return (frames, cues, bands) for mono (samples, 1) at `RATE`, whose RMS is near 1."""
+    read = partial(padded_slice, samples)
+    long_bands, wide_bands, short_bands = _band_filters()
+    spectra = LONG.analyse(read, -1, frames + 1)[:, 0, : len(long_bands)]
+    magnitude = np.abs(spectra)
+    # The phase's second difference is 0 for a held partial. A voice bends it, and bends all its harmonics one way.
+    spectra /= magnitude + np.float32(1e-9)
+    advance = spectra[1:] * spectra[:-1].conj()
+    magnitude = magnitude[1:-1]
+    bend = advance[1:] * advance[:-1].conj() * magnitude
+
+    bands = magnitude @ long_bands + FLOOR
+    short = np.abs(SHORT.analyse(read, 0, frames)[:, 0, : len(short_bands)]) @ short_bands + FLOOR
+    repeating = repeating_part(np.sqrt(bands), stride=3, block_frames=250, tolerance=2e-2)
+    level = np.log(bands)
+    cues = np.empty((frames, CUE_COUNT, len(BAND_MIDI)), np.float32)
+    cues[:, 0] = level / 2 + 2
+    cues[:, 1] = np.log(short) / 2 + 2
+    cues[:, 2] = 2 * (level - np.log(magnitude @ wide_bands + FLOOR))
+    cues[:, 3] = 2 * (level - np.log(np.maximum(repeating**2, FLOOR)))
+    cues[:, 4] = 2 * (np.ascontiguousarray(bend.real) @ long_bands) / bands
+    cues[:, 5] = 2 * (np.ascontiguousarray(bend.imag) @ long_bands) / bands
+    cues[:, 6] = np.linspace(-1.5, 1.5, len(BAND_MIDI))
+    return cues
+
+
+@cache
+def _band_filters() -> tuple[Floats, Floats, Floats]:
+    band_width_hz = to_hz(BAND_MIDI + 1 / BANDS_PER_SEMITONE) - to_hz(BAND_MIDI)
+    return (
+        _triangles(LONG, band_width_hz),
+        _triangles(LONG, NEIGHBOURHOOD_HZ + 2 * band_width_hz),
+        _triangles(SHORT, band_width_hz),
+    )
+
+
+def _triangles(stft: Stft, reach_hz: Doubles) -> Floats:
+    """Return (bins, bands), scaled so that a sine of RMS 1 reads about 1."""
+    bins_hz = stft.frequencies_hz(RATE)[: stft.size * 7 // 16]
+    weights = np.maximum(1 - np.abs(bins_hz[:, None] - to_hz(BAND_MIDI)) / np.maximum(reach_hz, bins_hz[1]), 0)
+    return (weights / weights.sum(axis=0) * (8**0.5 / stft.size)).astype(np.float32)

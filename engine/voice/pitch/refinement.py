@@ -1,0 +1,34 @@
+"""The exact pitch near a rough one, every 10 ms, from the peaks of its harmonics."""
+
+import numpy as np
+
+from engine.arrays import Doubles, Floats, Reader
+from engine.dsp.stft import Stft
+from engine.voice.pitch.cues import RATE
+
+STFT = Stft(768, 160)
+NUMBERS = np.arange(1, 13)
+TOP_HZ = 5000
+TRUST_CENTS = 40.0  # a peak further than this from the rough pitch is likely an instrument's
+LEVEL_POWER = 0.7  # so that the level speaks for many harmonics, not just the loudest
+LEVEL_DECAY = 0.9
+
+
+def refine(read: Reader, f0_hz: Doubles) -> tuple[Doubles, Floats]:
+    """Return the pitch, and the level of its harmonics, for frames from 0 of mono sound at `RATE`."""
+    bin_hz = RATE / STFT.size
+    magnitude = np.abs(STFT.analyse(read, 0, len(f0_hz))[:, 0]) * np.float32(4 / STFT.size) + np.float32(1e-9)
+    expected = f0_hz[:, None] * NUMBERS / bin_hz
+    is_heard = expected < TOP_HZ / bin_hz
+    below = expected.astype(int).clip(1, STFT.bins - 3)
+    rows = np.arange(len(f0_hz))[:, None]
+    top = below + (magnitude[rows, below + 1] > magnitude[rows, below])
+    left, peak, right = (magnitude[rows, top + step] for step in (-1, 0, 1))
+    place = top + 2 * (right - left) / (left + 2 * peak + right)  # exact for a sine under a Hann window
+    cents = 1200 * np.log2(np.maximum(place, 0.5) / expected)
+    error_cents = np.zeros((len(f0_hz), 1))
+    for _ in range(2):
+        weights = is_heard * peak * NUMBERS * np.exp(-0.5 * ((cents - error_cents) / TRUST_CENTS) ** 2)
+        error_cents = (weights * cents).sum(axis=1, keepdims=True) / (weights.sum(axis=1, keepdims=True) + 1e-5)
+    level = ((is_heard * peak**LEVEL_POWER) @ LEVEL_DECAY**NUMBERS) ** (1 / LEVEL_POWER)
+    return f0_hz * 2 ** (error_cents[:, 0] / 1200), level

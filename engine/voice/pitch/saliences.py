@@ -1,0 +1,105 @@
+"""The three saliences and the search of Ikemiya, Yoshii and Itoyama (2015). docs/methods/voice.md has the details."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from engine.arrays import Doubles, Flags, Floats, Reader
+from engine.dsp.pitch import to_midi
+from engine.dsp.rpca import repeating_part
+from engine.dsp.stft import Stft
+from engine.dsp.viterbi import Moves, viterbi
+from engine.voice.pitch.cues import RATE
+from engine.voice.pitch.methods import Method
+
+STFT = Stft(1536, 160)
+BINS_HZ = STFT.frequencies_hz(RATE)[:480]  # up to 5 kHz
+STEP_CENTS, LAPLACE_CENTS = 6, 150
+AXIS_CENTS = np.arange(0, 7140, STEP_CENTS)  # above 80 Hz
+AXIS_HZ = 80 * 2 ** (AXIS_CENTS / 1200)
+PITCHES = int(np.searchsorted(AXIS_HZ, 720))
+PITCH_MIDI = to_midi(AXIS_HZ[:PITCHES])
+
+
+def paper_pitch(read: Reader, frames: int, method: Method, favour: Floats | float = 0.0) -> Doubles:
+    """Return the MIDI pitch in each frame, by Eq 3. `favour` is added to the log salience of `PITCH_MIDI`."""
+    magnitude = np.abs(STFT.analyse(read, 0, frames)[:, 0, : len(BINS_HZ)]) + np.float32(1e-9)
+    kept = np.ones(magnitude.shape, bool)
+    if method.uses_rpca:
+        low = repeating_part(magnitude)
+        kept = np.abs(magnitude - low) > np.abs(low)
+    salience = SALIENCES[str(method.salience)](magnitude, kept)
+    scores = np.log(salience / (salience.max(axis=1, keepdims=True) + 1e-20) + 0.01) + favour
+    return PITCH_MIDI[viterbi(scores, Moves(per_state=STEP_CENTS / LAPLACE_CENTS))[0]]
+
+
+def subharmonic_sum(magnitude: Floats, kept: Flags) -> Floats:
+    """Eq 2, after Hermes (1988)."""
+    on_axis = np.maximum((magnitude * kept) @ _weighted_splines(), 0)
+    return on_axis @ _combs("shs").T
+
+
+def melodia(magnitude: Floats, kept: Flags) -> Floats:
+    """After Salamon and Gómez (2012): each peak votes for the pitches of which it could be a harmonic."""
+    return _peaks(magnitude, kept) @ _combs("melodia").T
+
+
+def prefest(magnitude: Floats, kept: Flags) -> Floats:
+    """After Goto (2004): the weights of a mixture of tones, by EM. More steps leave too few pitches for a path."""
+    tones = _combs("prefest") + np.float32(1e-6)
+    tones /= tones.sum(axis=1, keepdims=True)
+    observed, weights = _peaks(magnitude, kept), np.ones((len(magnitude), PITCHES), np.float32)
+    for _ in range(2):
+        weights *= (observed / (weights @ tones)) @ tones.T
+        weights += np.float32(1e-9)
+    return weights
+
+
+SALIENCES: dict[str, Callable[[Floats, Flags], Floats]] = {
+    "shs": subharmonic_sum,
+    "melodia": melodia,
+    "prefest": prefest,
+}
+
+
+def a_weighting(frequency_hz: Doubles) -> Doubles:
+    """The ear's gain at each frequency, by IEC 61672, with its peak near 1."""
+    low, middle, upper, high = (np.hypot(frequency_hz, pole_hz) for pole_hz in (20.6, 107.7, 737.9, 12194.0))
+    return (frequency_hz / low) ** 2 * (frequency_hz / middle) * (frequency_hz / upper) * (12194.0 / high) ** 2
+
+
+@cache
+def _weighted_splines() -> Floats:
+    """(bins, axis): the A-weighting and then a cubic spline, which is linear in its knots and so a matrix."""
+    from scipy.interpolate import CubicSpline
+
+    matrix = CubicSpline(BINS_HZ, np.diag(a_weighting(BINS_HZ)), axis=1)(AXIS_HZ)
+    return np.where(np.abs(matrix) > 1e-7, matrix, 0).astype(np.float32)  # denormal numbers are slow
+
+
+@cache
+def _combs(salience: str) -> Floats:
+    """(pitches, axis): a tooth on each harmonic of each pitch."""
+    above_cents = np.arange(1 - PITCHES, len(AXIS_CENTS)) * STEP_CENTS
+    order = np.arange(20)[:, None]  # the harmonic's number, less one
+    cents = np.abs(above_cents - 1200 * np.log2(order + 1))
+    teeth = {
+        "shs": (order < 15) * 0.86**order * np.maximum(1 - cents / STEP_CENTS, 0),
+        "melodia": (cents < 50) * 0.9**order * np.cos(np.pi * cents / 100) ** 2,
+        "prefest": (order < 16) * (cents < 100) * np.exp(-((order / 5.5) ** 2) / 2 - (cents / 17) ** 2 / 2),
+    }[salience].sum(axis=0)
+    return np.lib.stride_tricks.sliding_window_view(teeth, len(AXIS_CENTS))[::-1].astype(np.float32)
+
+
+def _peaks(magnitude: Floats, kept: Flags) -> Floats:
+    """(frames, axis): the A-weighted peaks within 40 dB of the highest. The mask comes after, as its edges are none."""
+    level = np.log(magnitude)
+    rise, fall = level[:, 1:-1] - level[:, :-2], level[:, 1:-1] - level[:, 2:]
+    frames, bins = found = np.nonzero((rise > 0) & (fall > 0) & kept[:, 1:-1])
+    peak_hz = (bins + 1 + (rise[found] - fall[found]) / (rise[found] + fall[found]) / 2) * BINS_HZ[1]
+    places = np.rint(1200 * np.log2(peak_hz / AXIS_HZ[0]) / STEP_CENTS).astype(int)
+    peaks = np.zeros((len(level), len(AXIS_HZ) + 2), np.float32)  # with a column at each end for those beyond it
+    peaks[frames, places.clip(-1, len(AXIS_HZ)) + 1] = magnitude[frames, bins + 1] * a_weighting(peak_hz)
+    peaks = peaks[:, 1:-1]
+    return peaks * (peaks > peaks.max(axis=1, keepdims=True) / 100)
