@@ -1,0 +1,1 @@
+"""The Room tool: less of the room, or more."""

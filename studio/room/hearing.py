@@ -1,0 +1,53 @@
+"""Listening to the result, the original or the reverb alone."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from engine.audio.audio import Audio
+from engine.project.song import Song
+from engine.room.render import weighted_reverb, with_room
+from studio.listening import ORIGINAL, Listening, Monitor
+from studio.widgets.actions import action
+
+
+def found_reverb(song: Song) -> Audio | None:
+    """What an amount of 100 % takes out."""
+    return song.room and weighted_reverb(song.audio, song.room, song.edits.room, song.memo)
+
+
+def _reverb_alone(song: Song, rendered: Audio) -> Audio:
+    """What the tool takes out or adds. While it does neither, the reverb that it has found."""
+    if song.edits.room.is_neutral and (found := found_reverb(song)):
+        return found
+    return song.audio.minus(with_room(song.audio, song.room, song.edits.room, song.memo))
+
+
+REVERB = Monitor("the reverb alone", _reverb_alone, is_matched=True)
+CHOICES = (
+    (None, "Result", "Hear the recording with your edits", "1"),
+    (ORIGINAL, "Original", "Hear the recording as it was, as loud as the result", "2"),
+    (REVERB, "Reverb alone", "Hear what is taken out or added, turned up towards the loudness of the result", "3"),
+)
+
+
+class Hearing(QObject):
+    def __init__(self, listening: Listening, open_tool: Callable[[], object]) -> None:
+        super().__init__(listening)
+        self._listening, self._open_tool = listening, open_tool
+        self.actions = [
+            action(self, name, tip, partial(self._choose, monitor), key, checkable=True)
+            for monitor, name, tip, key in CHOICES
+        ]
+        listening.monitor_changed.connect(self._follow)
+        self._follow()
+
+    def _choose(self, monitor: Monitor | None) -> None:
+        self._open_tool()  # first, since opening a tool ends any listening aid
+        self._listening.listen(monitor)
+        self._follow()
+
+    def _follow(self) -> None:
+        for each, (monitor, *_) in zip(self.actions, CHOICES, strict=True):
+            each.setChecked(monitor is self._listening.monitor)

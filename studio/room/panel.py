@@ -1,0 +1,146 @@
+"""The Room tool's panel."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QFrame, QWidget
+
+from engine.project.analyses import ROOM
+from engine.project.edits import Edits
+from engine.room.edits import (
+    BAND_EDGES_HZ,
+    MADE_T60_RANGE_S,
+    SMOOTHING_RANGE_S,
+    STRENGTH_RANGE,
+    MadeRoom,
+    RoomEdits,
+)
+from engine.room.methods import METHODS
+from studio import theme
+from studio.document import Document
+from studio.room.actions import CurveActions, SettingActions
+from studio.room.amount import AmountSlider
+from studio.room.decay import DecayPlot, TailSlider, measured_room
+from studio.room.hearing import Hearing
+from studio.widgets.analysis_note import AnalysisNote
+from studio.widgets.basics import Choice, Section, action_button, column, label, row
+from studio.widgets.numbers import NumberSlider
+from studio.words import clock
+from studio.workbench import Workbench
+
+BANDS = {
+    "Low": f"below {BAND_EDGES_HZ[1]:g} Hz",
+    "Low middle": f"from {BAND_EDGES_HZ[1]:g} to {BAND_EDGES_HZ[2]:g} Hz",
+    "High middle": f"from {BAND_EDGES_HZ[2]:g} to {BAND_EDGES_HZ[3]:g} Hz",
+    "High": f"above {BAND_EDGES_HZ[3]:g} Hz",
+}
+NOTICE_STYLE = f"#notice {{ border: 1px solid {theme.LINE}; border-left: 3px solid {theme.ACCENT}; }}"
+
+
+class RoomPanel(QWidget):
+    def __init__(self, bench: Workbench, curve: CurveActions, settings: SettingActions, hearing: Hearing) -> None:
+        super().__init__()
+        self._document = document = bench.document
+        self.advice, self.measurement, self.notice_text = label(role="hint"), label(role="hint"), label()
+        self.tail, self.smoothing = TailSlider(document), _smoothing(document)
+        self.method = Choice("Method", "How the reverb is found", ((key, one.title) for key, one in METHODS.items()))
+        self.method.chosen.connect(lambda key: document.commit("Room method", document.committed.with_room(method=key)))
+        self.notice = self._dry_notice(settings)
+        self.made_room = Section("Made room", *_made_room_sliders(document), folded=True)
+        self._had_made_room = False
+        learning = row(action_button(settings.learn), action_button(settings.unlearn, "Learn from all"))
+        bands = [_band(document, number) for number in range(len(BANDS))]
+        methods_note = label("The others are published methods, with no tail length or smoothing to set.", "hint")
+        layout = column(
+            self.advice,
+            AmountSlider(document),
+            row(action_button(curve.only_selection), action_button(curve.remove_curve)),
+            self.notice,
+            AnalysisNote(bench.analyst, ROOM),
+            Section("Listen to", row(*map(action_button, hearing.actions))),
+            Section("The room", self.measurement, DecayPlot(document), self.tail, learning),
+            Section("Strength and smoothing", *bands, self.smoothing),
+            self.made_room,
+            Section("Advanced", row(label("Method", wrap=False), self.method), methods_note, folded=True),
+        )
+        self.method.setMinimumWidth(220)
+        self.setLayout(layout)
+        document.changed.connect(self._follow)
+        document.selection_changed.connect(self._advise)
+
+    def _dry_notice(self, settings: SettingActions) -> QFrame:
+        notice = QFrame(objectName="notice", styleSheet=NOTICE_STYLE)
+        layout = column(self.notice_text, action_button(settings.treat), action_button(settings.made_room))
+        layout.setContentsMargins(10, 8, 8, 8)
+        notice.setLayout(layout)
+        notice.hide()
+        return notice
+
+    def _follow(self) -> None:
+        edits, room = self._document.edits.room, measured_room(self._document)
+        is_adjustable = METHODS[edits.method].adjustable
+        self.tail.setEnabled(is_adjustable and room is not None)
+        self.smoothing.setEnabled(is_adjustable)
+        self.method.show_value(edits.method)
+        self.notice.setVisible(room is not None and room.reads_as_dry and is_adjustable)
+        self.notice_text.setText(
+            "This recording reads as dry, but is treated in full. Check that the reverb alone holds no melody."
+            if edits.treat_as_reverberant
+            else "This recording reads as dry, so the amount changes little or nothing."
+        )
+        self.measurement.setText(self._measurement(edits))
+        if edits.made_room.level and not self._had_made_room:
+            self.made_room.heading.setChecked(True)
+        self._had_made_room = bool(edits.made_room.level)
+        self._advise()
+
+    def _measurement(self, edits: RoomEdits) -> str:
+        room, span = self._document.song.room, edits.learn_span_s
+        if room is None:
+            return "Not measured yet."
+        if not room.models:
+            return f"The {'passage' if span else 'recording'} is too quiet or too short to learn a room from."
+        where = f" from {clock(span[0])} to {clock(span[1])}" if span else ""
+        return f"The tail measures about {room.t60_s:.1f} s{where}."
+
+    def _advise(self) -> None:
+        if not self._document.committed.room.curve:
+            self.advice.setText("Play, and drag the amount towards Dry.")
+        elif self._document.selection:
+            self.advice.setText("The slider sets the curve in the selection.")
+        else:
+            self.advice.setText("The slider scales the whole curve.")
+
+
+def _band(document: Document, number: int) -> NumberSlider:
+    def write(edits: Edits, value: float) -> Edits:
+        strengths = edits.room.band_strengths
+        return edits.with_room(band_strengths=(*strengths[:number], value / 100, *strengths[number + 1 :]))
+
+    name, reach = list(BANDS.items())[number]
+    lowest, highest = (100 * strength for strength in STRENGTH_RANGE)
+    slider = NumberSlider(name, f"How much of the amount applies {reach}.", lowest, highest, default=100, unit="%")
+    slider.bind(document, lambda edits: 100 * edits.room.band_strengths[number], write)
+    return slider
+
+
+def _smoothing(document: Document) -> NumberSlider:
+    lowest, highest, usual = (1000 * time_s for time_s in (*SMOOTHING_RANGE_S, RoomEdits().smoothing_s))
+    tip = "Less follows attacks more closely, and more flutters less."
+    slider = NumberSlider("Smoothing", tip, lowest, highest, default=usual, unit="ms")
+    slider.bind(
+        document, lambda edits: 1000 * edits.room.smoothing_s, lambda edits, ms: edits.with_room(smoothing_s=ms / 1000)
+    )
+    return slider
+
+
+def _made_room_sliders(document: Document) -> list[NumberSlider]:
+    def write(field: str, scale: float, edits: Edits, value: float) -> Edits:
+        return edits.with_room(made_room=replace(edits.room.made_room, **{field: value / scale}))
+
+    level = NumberSlider("Room level", "How loud the synthetic room is against the recording.", 0, 100, unit="%")
+    level.bind(document, lambda edits: 100 * edits.room.made_room.level, partial(write, "level", 100))
+    tip = "How long the synthetic room takes to fall by 60 dB."
+    decay = NumberSlider("Room decay", tip, *MADE_T60_RANGE_S, default=MadeRoom().t60_s, unit="s", decimals=1)
+    decay.bind(document, lambda edits: edits.room.made_room.t60_s, partial(write, "t60_s", 1))
+    return [level, decay]

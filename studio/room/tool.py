@@ -1,0 +1,42 @@
+"""The Room tool. It only wires its parts together."""
+
+from engine.audio.audio import Audio
+from engine.project.analyses import ROOM
+from engine.project.song import Song
+from studio.room.actions import CurveActions, SettingActions
+from studio.room.hearing import Hearing, found_reverb
+from studio.room.layer import RoomLayer
+from studio.room.panel import RoomPanel
+from studio.tool import Tool
+from studio.workbench import Workbench
+
+
+class RoomTool(Tool):
+    name = "Room"
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        curve, settings = CurveActions(bench), SettingActions(bench)
+        hearing = Hearing(bench.listening, self.wanted.emit)
+        self.panel = RoomPanel(bench, curve, settings, hearing)
+        self.layer = RoomLayer(bench, curve)
+        self.menu = [
+            *settings.amounts,
+            None,
+            *curve.menu,
+            None,
+            ("L&isten to", [*hearing.actions]),
+            None,
+            settings.learn,
+            settings.unlearn,
+            settings.treat,
+            settings.made_room,
+            None,
+            settings.reset,
+        ]
+
+    def enter(self) -> None:
+        self.bench.analyst.want(ROOM)
+
+    def prepare(self, song: Song) -> Audio | None:
+        return found_reverb(song)
