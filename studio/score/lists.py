@@ -1,0 +1,101 @@
+"""The panel's lists: places to go to, and the parts."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QIcon, QKeyEvent, QPixmap, QResizeEvent
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+from studio import theme
+from studio.score.review import Reviewer
+from studio.widgets.basics import described
+from studio.words import as_tooltip
+
+STYLE = f"""
+QListWidget {{ border: 1px solid {theme.LINE}; border-radius: 3px; }}
+QListWidget:focus {{ border-color: {theme.ACCENT}; }}
+QListWidget::item {{ padding: 2px; }}
+QListWidget::item:hover {{ background: {theme.RAISED}; }}
+QListWidget::item:selected {{ background: {theme.LINE}; color: {theme.TEXT}; }}
+"""
+SWATCH = 10
+
+
+class _ShortList(QListWidget):
+    """As high as its first few rows. Enter does what a click does, since Space belongs to playing."""
+
+    picked = Signal(int)
+
+    def __init__(self, name: str, tip: str, most_rows: int) -> None:
+        super().__init__()
+        self._most_rows = most_rows
+        described(self, name, tip)
+        self.setStyleSheet(STYLE)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentRow() >= 0:
+            self.picked.emit(self.currentRow())
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._fit()
+
+    def _fit(self) -> None:
+        self.doItemsLayout()
+        rows = range(min(self.count(), self._most_rows))
+        self.setFixedHeight(sum(self.visualItemRect(self.item(row)).height() for row in rows) + 2 * self.frameWidth())
+
+
+class PlaceList(_ShortList):
+    """Hidden while it is empty."""
+
+    def __init__(self, name: str, tip: str, *, wraps: bool = False) -> None:
+        super().__init__(name, tip, most_rows=4)
+        self.lines: Sequence[str] = ()
+        self.setWordWrap(wraps)
+        self.setUniformItemSizes(not wraps)
+        self.itemClicked.connect(lambda item: self.picked.emit(self.row(item)))
+        self.hide()
+
+    def show_lines(self, lines: Sequence[str]) -> None:
+        if lines != self.lines:
+            scrolled, self.lines = self.verticalScrollBar().value(), lines
+            self.clear()
+            self.addItems(lines)
+            self.setVisible(bool(lines))
+            self._fit()
+            self.verticalScrollBar().setValue(scrolled)
+
+
+class PartList(_ShortList):
+    def __init__(self, reviewer: Reviewer) -> None:
+        super().__init__("Parts", "Click a part, or press Enter, to hide or show its notes and its sound", most_rows=6)
+        self._reviewer = reviewer
+        self.setUniformItemSizes(True)
+        self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+        self.itemPressed.connect(lambda item: self.picked.emit(self.row(item)))
+        self.itemDoubleClicked.connect(lambda item: self.picked.emit(self.row(item)))
+        self.picked.connect(lambda part: reviewer.hide(reviewer.hidden ^ {part}))
+        reviewer.score_changed.connect(self._fill)
+        reviewer.hidden_changed.connect(self._tick)
+
+    def _fill(self) -> None:
+        self.clear()
+        for number, part in enumerate(self._reviewer.score.parts if self._reviewer.score else ()):
+            swatch = QPixmap(SWATCH, SWATCH)
+            swatch.fill(theme.colour(theme.part_colour(number)))
+            item = QListWidgetItem(QIcon(swatch), part.name, self)
+            item.setFlags(Qt.ItemFlag.ItemIsEnabled)  # the whole row is the switch, not only its box
+            item.setToolTip(as_tooltip(part.name))
+        self._tick()
+        self._fit()
+
+    def _tick(self) -> None:
+        for part in range(self.count()):
+            is_hidden = part in self._reviewer.hidden
+            self.item(part).setCheckState(Qt.CheckState.Unchecked if is_hidden else Qt.CheckState.Checked)

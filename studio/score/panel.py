@@ -1,0 +1,166 @@
+"""The Score tool's panel."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QScrollArea, QSizePolicy, QWidget
+
+from engine.project.analyses import ALIGNMENT
+from studio.score.advanced import advanced_section
+from studio.score.filing import ScoreFiling
+from studio.score.hearing import AIDS, EVEN, NONE, Hearing
+from studio.score.lists import PartList, PlaceList
+from studio.score.moving import Moving
+from studio.score.pinning import Pinning
+from studio.score.plots import MapPlot, TempoPlot
+from studio.score.review import Review, Reviewer
+from studio.widgets.analysis_note import AnalysisNote
+from studio.widgets.basics import Section, action_button, button, column, holding, label, row
+from studio.widgets.numbers import NumberField, NumberSlider
+from studio.words import as_tooltip, clock
+from studio.workbench import Workbench
+
+HIGHEST_BAR = 99999
+
+
+class ScorePanel(QWidget):
+    def __init__(
+        self,
+        bench: Workbench,
+        reviewer: Reviewer,
+        filing: ScoreFiling,
+        moving: Moving,
+        pinning: Pinning,
+        hearing: Hearing,
+    ) -> None:
+        super().__init__()
+        self._bench, self._reviewer, self._moving = bench, reviewer, moving
+        self.advice, self.title = label(role="hint"), label(role="heading", wrap=False)
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.note = AnalysisNote(bench.analyst, ALIGNMENT)
+        self._opening = action_button(filing.choose, "Open a score…", "primary")
+        heading = row(self.title, action_button(filing.choose, "Open…"), action_button(filing.remove, "Remove"))
+        heading.setStretch(0, 1)
+        self._with_score = holding(column(heading, self.note))
+        exports = (action_button(each, f"{name[0].upper()}{name[1:]}…") for name, each in filing.exports.items())
+        self._with_review = holding(
+            column(
+                self._findings(),
+                self._doubts(),
+                _listening(hearing),
+                self._parts(),
+                self._pins(pinning),
+                self._plots(),
+                Section("Export", row(*exports)),
+            )
+        )
+        self.setLayout(column(self.advice, self._opening, self._with_score, self._with_review, advanced_section(bench)))
+        for signal in (reviewer.changed, bench.analyst.changed):
+            signal.connect(self._show_stage)
+        reviewer.changed.connect(self._show_review)
+        reviewer.chosen_changed.connect(self._show_chosen)
+        self._show_stage()
+
+    def _findings(self) -> QWidget:
+        self.findings = PlaceList(
+            "Findings", "How the performance departs from the score. Click to go there.", wraps=True
+        )
+        self.findings.picked.connect(self._go_to_finding)
+        self.as_written = label("It is played as written.")
+        self.bar = NumberField("Go to bar", "Type a bar's number and press Enter (G)", 0, HIGHEST_BAR)
+        self.bar.show_value(1)
+        self.bar.lineEdit().returnPressed.connect(self._go_to_bar)
+        self._moving.bar_wanted.connect(self._ask_for_bar)
+        go = button("Go", "Go to this bar", self._go_to_bar)
+        return holding(column(self.as_written, self.findings, row(label("Go to bar"), None, self.bar, go)))
+
+    def _doubts(self) -> Section:
+        moving = self._moving
+        self.doubts = PlaceList("Doubtful places", "Where the alignment is unsure. Click one to select it.")
+        self.doubts.picked.connect(lambda index: moving.go_to_doubt(self._review.doubts[index]))
+        moving.doubt_reached.connect(self.doubts.setCurrentRow)
+        self.doubt_count = label(role="hint", wrap=False)
+        steps = action_button(moving.previous_doubt, "Previous"), action_button(moving.next_doubt, "Next")
+        return Section("Doubtful places", self.doubts, row(self.doubt_count, None, *steps))
+
+    def _parts(self) -> Section:
+        return Section("Parts", PartList(self._reviewer))
+
+    def _pins(self, pinning: Pinning) -> Section:
+        self.pins = PlaceList("Pins", "The places that you have pinned. Click one to choose it.")
+        self.pins.picked.connect(lambda index: self._moving.go_to_place(self._review.pins[index]))
+        advice = label("Drag a note's left edge or a bar line to where it is played.", "hint")
+        buttons = row(action_button(pinning.remove), action_button(pinning.remove_all))
+        return Section("Pins", advice, self.pins, buttons)
+
+    def _plots(self) -> Section:
+        tempo, times = (kind(self._bench.document, self._reviewer) for kind in (TempoPlot, MapPlot))
+        for plot in (tempo, times):
+            plot.clicked.connect(self._moving.go_to)
+        captions = label("Quarter notes a minute", "hint"), label("Score time against recording time", "hint")
+        return Section("Tempo and timing", captions[0], tempo, captions[1], times)
+
+    @property
+    def _review(self) -> Review:
+        """For the controls that are hidden while there is none."""
+        assert self._reviewer.review is not None
+        return self._reviewer.review
+
+    def _go_to_finding(self, index: int) -> None:
+        if (time_s := self._review.findings[index].audio_s) is not None:
+            self._moving.go_to(time_s)
+
+    def _ask_for_bar(self) -> None:
+        self._bench.jobs.post(self._focus_bar)  # once the menu has closed and this panel is in front
+
+    def _focus_bar(self) -> None:
+        for page in self.window().findChildren(QScrollArea):
+            if page.isAncestorOf(self):
+                page.ensureWidgetVisible(self.bar)
+        self.bar.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        self.bar.selectAll()
+
+    def _go_to_bar(self) -> None:
+        self.bar.interpretText()
+        self._moving.go_to_bar(round(self.bar.value()))
+
+    def _show_stage(self) -> None:
+        score, review = self._reviewer.score, self._reviewer.review
+        self._opening.setVisible(score is None)
+        self._with_score.setVisible(score is not None)
+        self._with_review.setVisible(review is not None)
+        self.title.setText(score.name if score else "")
+        self.title.setToolTip(as_tooltip(self.title.text()))
+        if score is None:
+            advice = "Open a MIDI or MusicXML score of this piece, or drop one on the window."
+        elif review is None:
+            is_stuck = self._bench.analyst.trouble(ALIGNMENT) is not None
+            advice = "This score is not lined up. Open another?" if is_stuck else "You can play while you wait."
+        else:
+            advice = (
+                "Press N to check the next doubtful place." if review.doubts else "Play it with clicks to check it."
+            )
+        self.advice.setText(advice)
+
+    def _show_review(self) -> None:
+        if review := self._reviewer.review:
+            self.findings.show_lines([finding.text for finding in review.findings])
+            self.as_written.setVisible(not review.findings)
+            self.doubts.show_lines([f"{clock(doubt.start_s)}   {doubt.place}" for doubt in review.doubts])
+            self.doubt_count.setText(f"{len(review.doubts)} to check" if review.doubts else "None")
+            pins = (review.pins[index] for index in range(len(review.pins)))
+            self.pins.show_lines([f"{clock(pin.audio_s, 2)}   {review.name(pin).capitalize()}" for pin in pins])
+            self._show_chosen()
+
+    def _show_chosen(self) -> None:
+        review, chosen = self._reviewer.review, self._reviewer.chosen
+        pin = review and chosen and review.pin_at(chosen)
+        self.pins.setCurrentRow(review.pins.between(pin.audio_s, pin.audio_s).start if review and pin else -1)
+
+
+def _listening(hearing: Hearing) -> Section:
+    tip = "From the recording alone, at 0, to the clicks or notes alone."
+    balance = NumberSlider("Balance", tip, 0, 100, default=100 * EVEN, unit="%")
+    for signal in (balance.previewed, balance.committed):
+        signal.connect(lambda value: hearing.set_balance(value / 100))
+    hearing.changed.connect(lambda: balance.setEnabled(hearing.aid is not NONE))
+    choices = (action_button(each, aid.caption) for each, aid in zip(hearing.actions, AIDS, strict=True))
+    return Section("Check by ear", row(*choices), balance)

@@ -1,0 +1,56 @@
+"""The Score tool. It only wires its parts together."""
+
+from pathlib import Path
+
+from engine.project.analyses import ALIGNMENT
+from engine.score.reader import looks_like_score
+from studio.score.filing import ScoreFiling
+from studio.score.hearing import Hearing
+from studio.score.layer import ScoreLayer
+from studio.score.moving import Moving
+from studio.score.panel import ScorePanel
+from studio.score.pinning import Pinning
+from studio.score.review import Reviewer
+from studio.tool import Tool
+from studio.widgets.dialogs import SCORES
+from studio.workbench import Workbench
+
+
+class ScoreTool(Tool):
+    name = "Score"
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.reviewer = reviewer = Reviewer(bench)
+        self._filing = filing = ScoreFiling(bench, reviewer, self.wanted.emit)
+        moving, pinning = Moving(bench, reviewer), Pinning(bench, reviewer)
+        hearing = Hearing(bench.listening, reviewer, self.wanted.emit)
+        self.panel = ScorePanel(bench, reviewer, filing, moving, pinning, hearing)
+        self.layer = ScoreLayer(bench, reviewer, pinning)
+        self.menu = [
+            filing.choose,
+            filing.remove,
+            None,
+            *moving.menu,
+            None,
+            *pinning.menu,
+            None,
+            ("&Listen to", [*hearing.actions]),
+            ("&Export", filing.export_menu),
+        ]
+        reviewer.changed.emit()  # with no score yet, this turns off what needs one
+
+    def enter(self) -> None:
+        self.bench.analyst.want(ALIGNMENT)
+
+    def escape(self) -> bool:
+        had_chosen = self.reviewer.chosen is not None
+        self.reviewer.choose(None)
+        return had_chosen
+
+    def take_file(self, path: Path) -> bool:
+        """A broken file with a score's name is taken too, so that the message says what is wrong with it as a score."""
+        is_score = path.suffix.lower() in SCORES or looks_like_score(path)
+        if is_score:
+            self._filing.open(path)
+        return is_score
