@@ -1,0 +1,1 @@
+"""The Mix tool: a strip for each part of the sound."""

@@ -1,0 +1,144 @@
+"""What the Mix menu and the panel's buttons do."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction
+
+from engine.parts.edits import NoteMarks, Strip
+from engine.parts.strips import VOICE, at_rest, staff_counts, with_staves
+from engine.project.edits import Edits
+from studio.mix.exporting import export_mix, export_stems
+from studio.mix.metering import Metering
+from studio.mix.picking import Picking
+from studio.mix.strip import with_setting
+from studio.widgets.actions import action
+from studio.workbench import Workbench
+
+
+class MixerActions(QObject):
+    def __init__(self, bench: Workbench, metering: Metering) -> None:
+        super().__init__(bench)
+        self._document, self._metering = bench.document, metering
+        make, switch = partial(action, self), partial(action, self, checkable=True)
+        self.karaoke = switch("&Karaoke", "Mute the lead voice, or bring it back", self._switch_karaoke, "K")
+        self.by_score = switch(
+            "A strip for each &part", "Mix the score's parts, in place of Voice and Backing", self._switch_set, "P"
+        )
+        self.staves = switch(
+            "A strip for each s&taff",
+            "Give each staff or hand its own strip. Where the file tells none, they part at middle C",
+            self._switch_staves,
+        )
+        self.outside = switch(
+            "A strip for talk and app&lause",
+            "Keep sound outside the score on its own strip. Without it, the parts share that sound",
+            self._switch_outside,
+        )
+        self.reset = make("&Reset the mixer", "Put every strip back to rest", self._reset, "Ctrl+Shift+R")
+        self.clear_clipping = make("&Clear the clipping light", "Put it out", metering.clear_clipping, "C")
+        self.export_mix = make("Export the mi&x…", "Write this balance to a sound file", partial(export_mix, bench))
+        self.export_stems = make(
+            "&Export stems…",
+            "Write each strip to its own file, with its reverb and before its fader",
+            partial(export_stems, bench, room_apart=False),
+        )
+        self.export_dry_stems = make(
+            "Export &dry stems and the room…",
+            "Write each strip without its reverb, and the reverb as one more file",
+            partial(export_stems, bench, room_apart=True),
+        )
+        bench.document.changed.connect(self._refresh)
+        metering.changed.connect(lambda: self.clear_clipping.setEnabled(metering.over_db > 0))
+        self._refresh()
+
+    def use_score(self, prefers_score: bool) -> None:
+        name = "Mix the score's parts" if prefers_score else "Mix Voice and Backing"
+        self._document.commit(name, self._document.committed.with_mix(prefers_score=prefers_score))
+
+    def _refresh(self) -> None:
+        edits, is_open = self._document.edits, self._document.is_open
+        score, by_score = edits.score.score, edits.mixes_by_score
+        for each in (self.karaoke, self.export_mix, self.export_stems, self.export_dry_stems):
+            each.setEnabled(is_open)
+        self.karaoke.setChecked(not by_score and edits.mix.voice.mute)
+        self.by_score.setEnabled(score is not None)
+        self.by_score.setChecked(by_score)
+        self.staves.setEnabled(by_score and score is not None and max(staff_counts(score), default=1) > 1)
+        self.staves.setChecked(bool(edits.mix.split_parts))
+        self.outside.setEnabled(by_score)
+        self.outside.setChecked(edits.mix.other is not None)
+        has_room = bool(edits.room.amount and not edits.room.curve) or not edits.mix.room.is_neutral
+        self.reset.setEnabled(edits.is_balanced or has_room or bool(edits.mix.master_db))
+
+    def _switch_karaoke(self) -> None:
+        edits = self._document.committed
+        if self.karaoke.isChecked():
+            edits = with_setting(edits, VOICE, mute=True, solo=False).with_mix(prefers_score=False)
+            self._document.commit("Karaoke", edits)
+        else:
+            self._document.commit("Unmute Voice", with_setting(edits, VOICE, mute=False))
+
+    def _switch_set(self) -> None:
+        self.use_score(self.by_score.isChecked())
+
+    def _switch_staves(self) -> None:
+        edits, is_split = self._document.committed, self.staves.isChecked()
+        mix, score = edits.mix, edits.score.score
+        assert score is not None
+        for part in range(len(score.parts)):
+            mix = with_staves(mix, score, part, is_split)
+        self._document.commit("Split the staves" if is_split else "Join the staves", replace(edits, mix=mix))
+
+    def _switch_outside(self) -> None:
+        other = Strip() if self.outside.isChecked() else None
+        self._document.commit("Strip for talk and applause", self._document.committed.with_mix(other=other))
+
+    def _reset(self) -> None:
+        self._document.commit("Reset the mixer", _at_rest(self._document.committed))
+        self._metering.clear_clipping()
+
+
+class NoteActions(QObject):
+    def __init__(self, bench: Workbench, picking: Picking) -> None:
+        super().__init__(bench)
+        self._document, self._picking = bench.document, picking
+        make, switch = partial(action, self), partial(action, self, checkable=True)
+        self.mute = switch("&Mute the notes", "Leave the selected notes out", partial(picking.switch, "muted"), "M")
+        self.solo = switch("&Solo the notes", "Hear only the selected notes", partial(picking.switch, "soloed"), "S")
+        self.restore = make("Put every note &back", "Unmute and unsolo all single notes", self._restore, "U")
+        self.selecting: list[QAction] = [
+            make("Notes in the selection", "Select the notes of the selected span", picking.pick_selection, "A")
+        ]
+        for text, way, across, adding, key in (
+            ("Next note", 1, False, False, "N"),
+            ("Previous note", -1, False, False, "B"),
+            ("Add the next note", 1, False, True, "Shift+N"),
+            ("Add the previous note", -1, False, True, "Shift+B"),
+            ("Note above", 1, True, False, "Up"),
+            ("Note below", -1, True, False, "Down"),
+        ):
+            tip = "Select among the notes that sound together" if across else "Select along the same part"
+            self.selecting.append(make(text, tip, partial(picking.step, way, across=across, adding=adding), key))
+        picking.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        picking, has_notes = self._picking, self._picking.states is not None
+        for each in self.selecting:
+            each.setEnabled(has_notes)
+        for each in (self.mute, self.solo):
+            each.setEnabled(len(picking.picked) > 0)
+        self.mute.setChecked(picking.all_have("muted"))
+        self.solo.setChecked(picking.all_have("soloed"))
+        self.restore.setEnabled(has_notes and not self._document.edits.mix.notes.is_neutral)
+
+    def _restore(self) -> None:
+        self._document.commit("Put every note back", self._document.committed.with_mix(notes=NoteMarks()))
+
+
+def _at_rest(edits: Edits) -> Edits:
+    """A curve drawn in the Room tool is no control of the mixer, and stays."""
+    edits = replace(edits, mix=at_rest(edits.mix, edits.score.score))
+    return edits if edits.room.curve else edits.with_room(amount=0.0)

@@ -1,0 +1,43 @@
+"""Writing the mix and its stems."""
+
+from pathlib import Path
+
+from engine.audio.audio import Audio
+from engine.audio.formats import FORMATS
+from engine.files import safe_name
+from engine.parts.stems import stem_paths
+from engine.parts.strips import ROOM, lanes_of
+from engine.progress import Progress
+from engine.project.song import Song
+from studio.widgets import dialogs
+from studio.workbench import Workbench
+
+
+def export_mix(bench: Workbench) -> None:
+    kinds = {own.title: [ending for ending in FORMATS if FORMATS[ending] is own] for own in FORMATS.values()}
+    name = safe_name(f"{bench.document.path.stem} mix") + ".wav"
+    path = dialogs.choose_output(bench.settings, "Export the mix", name, kinds)
+    if path is None:
+        return
+
+    def make(song: Song, progress: Progress) -> dict[Path, Audio]:
+        from engine.project.render import render_whole
+
+        return {path: render_whole(song, progress)}
+
+    bench.export_audio(path, make)
+
+
+def export_stems(bench: Workbench, *, room_apart: bool) -> None:
+    folder = dialogs.choose_folder(bench.settings, "Choose a folder for the stems")
+    edits = bench.document.committed
+    lanes = (*lanes_of(edits.score.score, edits.mix), *[ROOM] * room_apart)
+    if folder is None or not dialogs.may_replace(paths := stem_paths(folder, lanes)):
+        return
+
+    def make(song: Song, progress: Progress) -> dict[Path, Audio]:
+        from engine.project.render import render_stems
+
+        return dict(zip(paths, render_stems(song, room_apart=room_apart, progress=progress).values(), strict=True))
+
+    bench.export_audio(folder, make)

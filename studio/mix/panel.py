@@ -1,0 +1,110 @@
+"""The Mix tool's side panel."""
+
+from functools import partial
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from engine.project.analyses import ALIGNMENT, MELODY, ROOM
+from engine.project.song import Song
+from studio.mix.actions import MixerActions, NoteActions
+from studio.mix.layer import counted_notes
+from studio.mix.metering import Metering
+from studio.mix.picking import Picking
+from studio.mix.rack import Rack
+from studio.widgets.analysis_note import AnalysisNote
+from studio.widgets.basics import Choice, Section, action_button, check_box, column, holding, label, row
+from studio.workbench import Workbench
+
+SETS = ((False, "Voice and Backing"), (True, "The score's parts"))
+
+
+class MixPanel(QWidget):
+    def __init__(
+        self, bench: Workbench, metering: Metering, picking: Picking, mixer: MixerActions, notes: NoteActions
+    ) -> None:
+        super().__init__()
+        self._document, self._picking = bench.document, picking
+        self.advice, self.remarks, self.marks = label(role="hint"), label(role="hint"), label(role="hint")
+        self.rack = Rack(bench, metering)
+        self._set = Choice("Strips", "Which strips are in force. The others keep their settings.", SETS)
+        self._set.chosen.connect(mixer.use_score)
+        choosing = row(label("Strips", wrap=False), self._set)
+        choosing.setStretch(1, 1)
+        self._choosing = holding(choosing)
+        self._by_voice = holding(column(AnalysisNote(bench.analyst, MELODY)))
+        self._by_score = holding(column(AnalysisNote(bench.analyst, ALIGNMENT)))
+        self._karaoke = action_button(mixer.karaoke)
+        buttons = action_button(notes.mute, "Mute"), action_button(notes.solo, "Solo")
+        self._notes = Section("Single notes", self.marks, row(*buttons, action_button(notes.restore, "Put all back")))
+        layout = column(
+            self.advice,
+            self._choosing,
+            self._by_voice,
+            self._by_score,
+            self.rack,
+            AnalysisNote(bench.analyst, ROOM),
+            self.remarks,
+            _following(mixer.staves),
+            _following(mixer.outside),
+            row(self._karaoke, action_button(mixer.reset)),
+            row(action_button(mixer.export_mix), action_button(mixer.export_stems)),
+            self._notes,
+        )
+        self.setLayout(layout)
+        bench.document.changed.connect(self._refresh)
+        picking.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        song, edits = self._document.song, self._document.edits
+        self.advice.setText(_advice(song))
+        self.remarks.setText(_remarks(song))
+        self.remarks.setVisible(bool(self.remarks.text()))
+        self._set.show_value(edits.mixes_by_score)
+        self._choosing.setVisible(edits.score.score is not None)
+        for widget in (self._by_voice, self._karaoke):
+            widget.setVisible(not edits.mixes_by_score)
+        for widget in (self._by_score, self._notes):
+            widget.setVisible(edits.mixes_by_score)
+        counts = (
+            (self._picking.picked, "selected"),
+            (edits.mix.notes.muted, "muted"),
+            (edits.mix.notes.soloed, "soloed"),
+        )
+        told = ", ".join(f"{counted_notes(len(own))} {word}" for own, word in counts if len(own))
+        self.marks.setText(f"{told}." if told else "Click a note, or drag round several.")
+
+
+def _advice(song: Song) -> str:
+    if song.edits.mixes_by_score:
+        return "Move a fader, or mute (M) or solo (S) a part."
+    if song.edits.score.score is not None:
+        return "Choose the score's parts for a strip each."
+    return "Move a fader, or mute (M) the voice. Open a score for a strip for each part."
+
+
+def _remarks(song: Song) -> str:
+    room = song.edits.room
+    is_dry = (
+        song.room is not None and song.room.reads_as_dry and not (room.treat_as_reverberant or room.made_room.level)
+    )
+    remarks = (
+        (bool(room.curve), "The curve in the Room tool sets the Room's level."),
+        (is_dry, "The recording is dry, so the Room holds little."),
+        (song.audio.channels == 1, "Pan is off, because the recording is mono."),
+    )
+    return "\n".join(text for applies, text in remarks if applies)
+
+
+def _following(action: QAction) -> QCheckBox:
+    """Return a box that is checked with an action, and shown only while that applies."""
+    box = check_box(action.iconText(), action.toolTip(), lambda _: action.trigger())
+    action.changed.connect(partial(_follow, box, action))
+    box.hide()
+    return box
+
+
+def _follow(box: QCheckBox, action: QAction) -> None:
+    box.setChecked(action.isChecked())
+    box.setVisible(action.isEnabled())

@@ -1,0 +1,64 @@
+"""The Mix tool. It only wires its parts together."""
+
+from engine.audio.audio import Audio
+from engine.project.analyses import ROOM, strip_analyses
+from engine.project.song import Song
+from studio.mix.actions import MixerActions, NoteActions
+from studio.mix.layer import MixLayer
+from studio.mix.metering import Metering
+from studio.mix.panel import MixPanel
+from studio.mix.picking import Picking
+from studio.tool import Tool
+from studio.workbench import Workbench
+
+
+class MixTool(Tool):
+    name = "Mix"
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.metering, self.picking = Metering(bench), Picking(bench)
+        mixer, notes = MixerActions(bench, self.metering), NoteActions(bench, self.picking)
+        self.panel = MixPanel(bench, self.metering, self.picking, mixer, notes)
+        self.layer = MixLayer(self.picking, bench.canvas.view, bench.player, [notes.mute, notes.solo, notes.restore])
+        self.menu = [
+            mixer.karaoke,
+            mixer.reset,
+            mixer.clear_clipping,
+            None,
+            mixer.by_score,
+            mixer.staves,
+            mixer.outside,
+            None,
+            ("Select &notes", [*notes.selecting]),
+            notes.mute,
+            notes.solo,
+            notes.restore,
+            None,
+            mixer.export_mix,
+            mixer.export_stems,
+            mixer.export_dry_stems,
+        ]
+        for each in notes.selecting:  # a selection is seen only in this tool
+            each.triggered.connect(self.wanted)
+        bench.document.changed.connect(self._want_analyses)
+
+    def enter(self) -> None:
+        self._want_analyses()
+        self.metering.switch(True)
+
+    def leave(self) -> None:
+        self.metering.switch(False)
+
+    def escape(self) -> bool:
+        return self.picking.clear()
+
+    def prepare(self, song: Song) -> Audio | None:
+        from engine.project.render import balance_of, room_strip_sound
+
+        balance, room = balance_of(song), room_strip_sound(song)
+        return room.plus(balance.stems()[0]) if balance else room
+
+    def _want_analyses(self) -> None:
+        if self.layer.is_active and self.bench.document.is_open:
+            self.bench.analyst.want(*strip_analyses(self.bench.document.song), ROOM)
