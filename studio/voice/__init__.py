@@ -1,0 +1,1 @@
+"""The Voice tool: shaping sung notes, and correcting what was found of them."""

@@ -1,0 +1,102 @@
+"""Choosing the mode, the pointer and the notes from the keyboard."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtGui import QAction
+
+from engine.voice.editing.curves import is_unsure
+from engine.voice.editing.operations import notes_between
+from studio.tool import Menu
+from studio.voice.commands import Commands
+from studio.voice.desk import Desk, Mode
+from studio.voice.face import Face
+from studio.voice.framing import Framing
+from studio.voice.palette import drawn_icon
+from studio.voice.places import shown_pitch
+from studio.voice.words import pitch_words
+
+MODES = {
+    Mode.SHAPE: ("Change how the notes sound", "S"),
+    Mode.CORRECT: ("Put right what Secco found. The recording sounds the same", "C"),
+}
+
+
+class Choosing(Commands):
+    def __init__(self, desk: Desk, faces: Mapping[Mode, Face], framing: Framing) -> None:
+        super().__init__(desk)
+        self.modes = {
+            mode: self.add(mode.value, tip, partial(desk.take, mode), key, when=self.has_song, checkable=True)
+            for mode, (tip, key) in MODES.items()
+        }
+        self.pointers = {mode: self._add_pointers(mode, face) for mode, face in faces.items()}
+        add = partial(self.add, when=self.has_notes)
+        self.next_unsure = add("Next unsure note", "Choose the next note that Secco is unsure of", self._to_unsure, "U")
+        self.zoom = add(
+            "Zoom to the notes", "Frame the chosen notes, or the singer's range", framing.zoom_to_notes, "Z"
+        )
+        self.menu: Menu = [
+            add("Next note", "Choose the next note", partial(self._step, 1), "Ctrl+Right"),
+            add("Previous note", "Choose the note before", partial(self._step, -1), "Ctrl+Left"),
+            add("Add the next note", "Choose the next one too", partial(self._extend, 1), "Ctrl+Shift+Right"),
+            add("Add the previous note", "Choose the one before too", partial(self._extend, -1), "Ctrl+Shift+Left"),
+            self.next_unsure,
+            None,
+            self.zoom,
+        ]
+        desk.changed.connect(self._tick)
+        self._tick()
+
+    def _add_pointers(self, mode: Mode, face: Face) -> list[QAction]:
+        def is_in_mode() -> bool:
+            return self.desk.mode is mode
+
+        def take(number: int) -> None:
+            self.desk.take(mode, number)
+            self.desk.touched.emit(face.pointer.page)
+
+        actions = []
+        for number, kind in enumerate(face.pointers):
+            tip, key = kind.hint.removesuffix("."), str((number + 1) % 10)
+            actions.append(self.add(kind.name, tip, partial(take, number), key, when=is_in_mode, checkable=True))
+            actions[-1].setIcon(drawn_icon(kind.drawing, mode))
+        return actions
+
+    def _tick(self) -> None:
+        for mode, switch in self.modes.items():
+            switch.setChecked(mode is self.desk.mode)
+        for number, pointer in enumerate(self.pointers[self.desk.mode]):
+            pointer.setChecked(number == self.desk.in_hand)
+
+    def _neighbour(self, step: int) -> int:
+        """Of the chosen notes, or else of the playhead. It may lie one beyond either end."""
+        desk = self.desk
+        if chosen := desk.chosen.indices:
+            return chosen[-1] + 1 if step > 0 else chosen[0] - 1
+        at_playhead = notes_between(desk.melody, desk.bench.player.position_s, desk.bench.player.position_s)
+        return at_playhead.start if step > 0 else at_playhead.stop - 1
+
+    def _step(self, step: int, kept: tuple[int, ...] = ()) -> None:
+        self._go_to(min(max(self._neighbour(step), 0), len(self.desk.melody.notes) - 1), kept)
+
+    def _extend(self, step: int) -> None:
+        self._step(step, self.desk.chosen.indices)
+
+    def _to_unsure(self) -> None:
+        melody, first = self.desk.melody, self._neighbour(1)
+        in_turn = (index % len(melody.notes) for index in range(first, first + len(melody.notes)))
+        found = next((index for index in in_turn if is_unsure(melody, index)), None)
+        if found is None:
+            self.tell("Secco is sure of every note.")
+        else:
+            self._go_to(found)
+
+    def _go_to(self, index: int, kept: tuple[int, ...] = ()) -> None:
+        desk, note = self.desk, self.desk.melody.notes[index]
+        pitch = shown_pitch(note, as_sung=desk.mode is Mode.CORRECT)
+        desk.chosen.choose([*kept, index], index)
+        desk.view.reveal(note.end_s)
+        desk.view.reveal(note.start_s, pitch)
+        if not desk.bench.player.is_playing:
+            desk.bench.player.seek(note.start_s)
+        self.tell(f"Note {index + 1} of {len(desk.melody.notes)}: {pitch_words(desk.melody, pitch)}")

@@ -1,0 +1,94 @@
+"""Which notes the next edit applies to."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from engine.voice.editing.operations import notes_between
+from engine.voice.melody import Contour, Melody, Note
+from studio.document import Document, Span
+
+_NOTHING = np.zeros(0, np.float32)
+NO_MELODY = Melody(Contour(_NOTHING, _NOTHING.astype(bool), _NOTHING, _NOTHING), ())
+
+
+class ChosenNotes(QObject):
+    """They are remembered by their times, so the choice outlives a split, a merge, an undo or a new analysis.
+
+    Selecting a span of the song chooses the notes in it. Choosing notes leaves that span, and so a loop, as it is.
+    """
+
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self.spans: list[Span] = []  # one for each run of notes, or the selected span
+        self._lead_s = 0.0
+        self._melody: Melody | None = None  # for which `_indices` holds
+        self._indices: tuple[int, ...] = ()
+        document.selection_changed.connect(self.follow_selection)
+
+    @property
+    def melody(self) -> Melody:
+        return self._document.song.melody or NO_MELODY
+
+    @property
+    def indices(self) -> tuple[int, ...]:
+        if self.melody is not self._melody:
+            self._melody = self.melody
+            self._indices = tuple(sorted({index for span in self.spans for index in _mostly_in(self.melody, span)}))
+        return self._indices
+
+    @property
+    def lead(self) -> int | None:
+        """The one that was chosen last, whose values the inspector shows."""
+        at_lead = notes_between(self.melody, self._lead_s, self._lead_s)
+        return next((index for index in (*at_lead, *self.indices[:1]) if index in self.indices), None)
+
+    @property
+    def lead_note(self) -> Note | None:
+        return None if (lead := self.lead) is None else self.melody.notes[lead]
+
+    @property
+    def span(self) -> Span | None:
+        """From the first to the last."""
+        return (self.spans[0][0], self.spans[-1][1]) if self.spans else None
+
+    def choose(self, indices: Iterable[int], lead: int | None = None) -> None:
+        notes, ordered = self.melody.notes, np.array(sorted(set(indices)), int)
+        runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1) if len(ordered) else []
+        self._lead_s = 0.0 if lead is None else (notes[lead].start_s + notes[lead].end_s) / 2
+        self._take([(notes[run[0]].start_s, notes[run[-1]].end_s) for run in runs])
+
+    def grab(self, index: int) -> None:
+        """A drag begins on this note: it takes the others along if it is one of them."""
+        self.choose(self.indices if index in self.indices else [index], index)
+
+    def pick(self, index: int, *, toggle: bool, extend: bool) -> None:
+        """A click on this note."""
+        if toggle:
+            self.choose(set(self.indices) ^ {index}, index)
+        elif extend and (lead := self.lead) is not None:
+            self.choose([*self.indices, *range(min(lead, index), max(lead, index) + 1)], index)
+        else:
+            self.choose([index], index)
+
+    def follow_selection(self) -> None:
+        self._lead_s = 0.0
+        self._take([self._document.selection] if self._document.selection else [])
+
+    def _take(self, spans: list[Span]) -> None:
+        self.spans, self._melody = spans, None
+        self.changed.emit()
+
+
+def _mostly_in(melody: Melody, span: Span) -> range:
+    def is_in(index: int) -> bool:
+        note = melody.notes[index]
+        shared_s = min(note.end_s, span[1]) - max(note.start_s, span[0])
+        return shared_s >= min(note.end_s - note.start_s, span[1] - span[0]) / 2
+
+    near = notes_between(melody, *span)
+    return range(near.start + (not is_in(near[0])), near.stop - (not is_in(near[-1]))) if near else near

@@ -1,0 +1,67 @@
+"""Stepping a selection through the other readings of its pitch."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.progress import Progress
+from engine.project.song import Song
+from engine.voice.melody import Melody
+from studio.document import Span
+from studio.voice.correcting.repairs import LISTENING, voice_source
+from studio.voice.desk import Desk
+
+
+class Candidates(QObject):
+    """They stay on offer until the selection changes, or the melody becomes one that is not among them."""
+
+    changed = Signal()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._desk = desk
+        self.span: Span = (0.0, 0.0)
+        self._readings: tuple[Melody, ...] = ()  # the first is the one that the user started from
+        desk.document.closing.connect(lambda: setattr(self, "_readings", ()))
+
+    @property
+    def on_offer(self) -> tuple[Melody, ...]:
+        return self._readings if self.span == self._desk.chosen.span and self.position is not None else ()
+
+    @property
+    def position(self) -> int | None:
+        return next((number for number, each in enumerate(self._readings) if each is self._desk.melody), None)
+
+    def step(self, step: int) -> None:
+        desk = self._desk
+        if self.on_offer:
+            self.take(((self.position or 0) + step) % len(self._readings))
+        elif span := desk.chosen.span:
+            work = partial(_find, desk.bench.analyst.finished_song(), desk.melody, span)
+            desk.bench.jobs.start(LISTENING, work, partial(self._offer, span, step), title=LISTENING)
+
+    def take(self, number: int) -> None:
+        reading, others = self._readings[number], len(self._readings) - 1
+        self._desk.apply("Take another candidate", lambda melody, _: reading, merge=True)
+        self._desk.bench.messages.tell(f"Candidate {number} of {others}." if number else "The contour as it was.")
+
+    def _offer(self, span: Span, step: int, readings: tuple[Melody, ...]) -> None:
+        if span != self._desk.chosen.span:
+            return
+        self.span, self._readings = span, readings
+        if len(readings) > 1:
+            self.step(step)  # which listens once more if the melody has changed meanwhile
+        else:
+            self._readings = ()
+            self._desk.bench.messages.tell("Secco hears no other pitch there.")
+        self.changed.emit()
+
+
+def _find(song: Song, melody: Melody, span: Span, progress: Progress) -> tuple[Melody, ...]:
+    from engine.voice.reanalysis import candidates
+
+    readings = [melody]
+    for other in candidates(voice_source(song), melody, *span, progress=progress):
+        if other not in readings:
+            readings.append(other)
+    return tuple(readings)

@@ -1,0 +1,90 @@
+"""The corrections that find notes anew or listen again. They run as jobs, since the window must not wait."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from engine.audio.audio import Audio
+from engine.progress import Progress
+from engine.project.analyses import STEM, analysed
+from engine.project.song import Song
+from engine.voice import corrections
+from engine.voice.melody import Melody
+from studio.document import Span
+from studio.voice.desk import Desk
+from studio.voice.revising import Revision
+
+LISTENING = "Listening again"
+
+
+def correct(desk: Desk, label: str, change: Callable[..., Melody], unchanged: str, **options: Any) -> None:
+    """`change` takes the melody, and whatever a `find` among the options has found."""
+
+    def apply(song: Song, found: Any) -> dict[str, Any]:
+        if song.melody is None:
+            return {}
+        return {"melody": change(song.melody, found) if "find" in options else change(song.melody)}
+
+    def then(found: Any, has_changed: bool) -> None:
+        if not has_changed:
+            desk.bench.messages.tell(unchanged)
+
+    desk.reviser.start(Revision(label, apply, then=then, **options))
+
+
+def in_each(spans: Sequence[Span], change: Callable[[Melody, float, float], Melody], melody: Melody) -> Melody:
+    for span in spans:
+        melody = change(melody, *span)
+    return melody
+
+
+def mark_sung(desk: Desk, sung: bool) -> None:
+    words = "sung" if sung else "not sung"
+    change = partial(in_each, desk.chosen.spans, partial(corrections.mark_sung, sung=sung))
+    correct(desk, f"Mark as {words}", change, f"That is marked as {words} already.")
+
+
+def shift_octave(desk: Desk, octaves: int) -> None:
+    change = partial(in_each, desk.chosen.spans, partial(corrections.shift_octave, octaves=octaves))
+    correct(desk, "Correct the octave", change, "No voice reaches that octave.")
+
+
+def redraw(desk: Desk, time_s: Sequence[float], midi_pitch: Sequence[float]) -> None:
+    change = partial(corrections.redraw, time_s=time_s, midi_pitch=midi_pitch)
+    correct(desk, "Redraw the contour", change, "The contour lies there already.")
+
+
+def search_box(desk: Desk, span: Span, lowest: float, highest: float) -> None:
+    melody = desk.melody
+
+    def find(song: Song, progress: Progress) -> Melody:
+        from engine.voice.reanalysis import reanalyse
+
+        return reanalyse(voice_source(song), melody, *span, lowest, highest, progress=progress)
+
+    change = partial(with_span_of, span=span)
+    correct(desk, "Analyse again", change, "Secco found the same contour again.", find=find, title=LISTENING)
+
+
+def import_contour(desk: Desk, path: Path) -> None:
+    def find(song: Song, progress: Progress) -> Any:
+        from engine.voice.exports import read_contour
+
+        return read_contour(path)
+
+    def change(melody: Melody, columns: Any) -> Melody:
+        return corrections.with_contour(melody, *columns)
+
+    unchanged = f"{path.name} changes nothing in this recording's contour."
+    correct(desk, "Import a contour", change, unchanged, find=find, title="Reading the contour")
+
+
+def voice_source(song: Song) -> Audio:
+    """What the singer is listened for in."""
+    return analysed(song, [STEM]).stem or song.audio
+
+
+def with_span_of(melody: Melody, other: Melody, span: Span) -> Melody:
+    first, last = melody.contour.frames_in(*span)
+    return corrections.with_piece(melody, first, other.contour[first:last])

@@ -1,0 +1,90 @@
+"""What the Voice tool's gestures, commands and panel share: the mode, the chosen notes, and the way to make an edit."""
+
+from collections.abc import Callable
+from enum import Enum
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.voice.editing.scales import SEMITONES, Key
+from engine.voice.melody import Melody
+from studio import theme
+from studio.voice.audition import Audition
+from studio.voice.chosen import ChosenNotes
+from studio.voice.revising import Reviser
+from studio.workbench import Workbench
+
+Operation = Callable[[Melody, tuple[int, ...]], Melody]
+"""Given the melody and the indices of the chosen notes."""
+
+
+class Mode(Enum):
+    SHAPE = "Shape the sound"
+    CORRECT = "Correct the analysis"
+
+    @property
+    def colour(self) -> str:
+        return theme.ACCENT if self is Mode.SHAPE else theme.GOOD
+
+
+class Desk(QObject):
+    changed = Signal()  # the mode, the pointer's job or the key
+    touched = Signal(str)  # the page of the inspector that shows what is being edited
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.bench, self.document, self.view = bench, bench.document, bench.canvas.view
+        self.chosen = ChosenNotes(bench.document)
+        self.audition = Audition(bench)
+        self.reviser = Reviser(bench)
+        self.mode, self.key = Mode.SHAPE, SEMITONES
+        self._in_hand = dict.fromkeys(Mode, 0)
+        bench.document.opened.connect(self._start_afresh)
+
+    @property
+    def melody(self) -> Melody:
+        """With any preview. It is empty until the singer is found."""
+        return self.chosen.melody
+
+    @property
+    def in_hand(self) -> int:
+        """Which of the mode's pointers is in use."""
+        return self._in_hand[self.mode]
+
+    def take(self, mode: Mode, pointer: int | None = None) -> None:
+        self.bench.canvas.cancel_gesture()
+        self.mode = mode
+        if pointer is not None:
+            self._in_hand[mode] = pointer
+        self.changed.emit()
+
+    def set_key(self, key: Key) -> None:
+        self.key = key
+        self.changed.emit()
+
+    def settled_melody(self) -> Melody:
+        """The melody without any preview."""
+        return self.document.song.with_edits(self.document.committed).melody or self.melody
+
+    def preview(self, melody: Melody) -> None:
+        if melody != self.melody:
+            self.document.preview(self.document.committed.with_voice(melody=melody))
+
+    def commit(self, label: str, melody: Melody, *, merge: bool = False) -> bool:
+        """Make one undo step, and return whether there was anything to undo."""
+        if melody == self.settled_melody():
+            self.document.drop_preview()
+            return False
+        self.document.commit(label, self.document.committed.with_voice(melody=melody), merge=merge)
+        return True
+
+    def try_out(self, operation: Operation) -> None:
+        self.preview(operation(self.settled_melody(), self.chosen.indices))
+
+    def apply(self, label: str, operation: Operation, *, merge: bool = False) -> bool:
+        """Make an edit from a key or a control. It ends any drag on the canvas."""
+        self.bench.canvas.cancel_gesture()
+        return self.commit(label, operation(self.settled_melody(), self.chosen.indices), merge=merge)
+
+    def _start_afresh(self) -> None:
+        self.mode, self.key, self._in_hand = Mode.SHAPE, SEMITONES, dict.fromkeys(Mode, 0)
+        self.changed.emit()

@@ -1,0 +1,66 @@
+"""What the Voice tool's drags have in common."""
+
+from engine.voice.melody import Melody
+from studio.canvas.layer import Gesture, Pointer
+from studio.document import Span
+from studio.voice.desk import Desk
+
+
+class MelodyDrag(Gesture):
+    """A subclass says what the melody becomes with the pointer at a place. A click chooses the note under it."""
+
+    label: str
+
+    def __init__(self, desk: Desk, pressed: Pointer, held: int | None) -> None:
+        self.desk, self.pressed, self.held = desk, pressed, held
+        self.before = desk.melody
+        self.chosen: tuple[int, ...] = ()  # known once the drag has begun
+        self._has_begun = False
+
+    def melody_at(self, pointer: Pointer) -> Melody:
+        raise NotImplementedError
+
+    def heard_span(self) -> Span | None:
+        """What goes round during the drag."""
+        if self.held is None:
+            return None
+        return self.before.notes[self.held].start_s, self.before.notes[self.held].end_s
+
+    def begin(self) -> None:
+        if self.held is not None:
+            self.desk.chosen.grab(self.held)
+
+    def move(self, pointer: Pointer) -> None:
+        is_first = self._begin_once()
+        self.desk.preview(self.melody_at(pointer))
+        if is_first and (span := self.heard_span()):
+            self.desk.audition.hold(span)
+
+    def release(self, pointer: Pointer) -> None:
+        self._begin_once()
+        self.desk.audition.stop()
+        melody = self.melody_at(pointer)  # which may change the label
+        self.desk.commit(self.label, melody)
+
+    def click(self, pointer: Pointer) -> None:
+        click_at(self.desk, pointer, self.held)
+
+    def cancel(self) -> None:
+        self.desk.audition.stop()
+        self.desk.document.drop_preview()
+
+    def _begin_once(self) -> bool:
+        is_first, self._has_begun = not self._has_begun, True
+        if is_first:
+            self.begin()
+            self.chosen = self.desk.chosen.indices
+        return is_first
+
+
+def click_at(desk: Desk, pointer: Pointer, index: int | None) -> None:
+    """Choose the note, or else move the playhead."""
+    if index is None:
+        desk.chosen.follow_selection()
+        desk.bench.player.seek(pointer.time_s)
+    else:
+        desk.chosen.pick(index, toggle=pointer.control, extend=pointer.shift)

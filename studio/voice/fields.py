@@ -1,0 +1,67 @@
+"""Pitches that can be typed by name."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QKeyEvent, QValidator
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+
+from engine.voice.melody import HIGHEST_MIDI, LOWEST_MIDI
+from studio.voice.desk import Desk
+from studio.voice.words import name_and_cents, typed_pitch
+from studio.widgets.basics import button, label, row
+from studio.widgets.numbers import NumberField
+
+_NAME_KEYS = frozenset("abcdefgABCDEFG ")
+
+
+class PitchField(NumberField):
+    """Shows "A3 +12". `pitch` is against A = 440 Hz, and the name is in the recording's tuning."""
+
+    def __init__(self, desk: Desk, name: str, tip: str) -> None:
+        tip = f"{tip} Type a name and cents, such as F#3 -20."
+        super().__init__(name, tip, LOWEST_MIDI, HIGHEST_MIDI, decimals=2)
+        self._desk = desk
+        self.setSingleStep(1)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("G♯8 +50") + 16)
+
+    @property
+    def pitch(self) -> float:
+        return self.value() + self._desk.melody.tuning_cents / 100
+
+    def show_pitch(self, midi_pitch: float) -> None:
+        self.show_value(midi_pitch - self._desk.melody.tuning_cents / 100)
+
+    def textFromValue(self, value: float) -> str:
+        return name_and_cents(value)
+
+    def valueFromText(self, text: str) -> float:
+        return typed_pitch(text) or self.value()
+
+    def validate(self, text: str, position: int) -> object:
+        is_pitch = self.minimum() <= (typed_pitch(text) or 0) <= self.maximum()
+        return QValidator.State.Acceptable if is_pitch else QValidator.State.Intermediate, text, position
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.text() in _NAME_KEYS:  # these are no shortcuts here
+            return QDoubleSpinBox.event(self, event)
+        return super().event(event)
+
+
+class PitchPair(QWidget):
+    """Two pitches and a button: the keyboard's way to a drag over the selection. They start from the chosen note."""
+
+    def __init__(
+        self, desk: Desk, names: tuple[str, str], text: str, tip: str, run: Callable[[float, float], None], spread: int
+    ) -> None:
+        super().__init__()
+        self.fields = [PitchField(desk, name, f"{tip}.") for name in names]
+        self.button = button(text, tip, lambda: run(*(field.pitch for field in self.fields)))
+        first, second = self.fields
+        self.setLayout(row(label("From", wrap=False), first, label("to", wrap=False), second, self.button))
+        self._spread = spread
+        self.start_from(60)
+
+    def start_from(self, tuned_pitch: float) -> None:
+        for field, side in zip(self.fields, (-1, 1), strict=True):
+            field.show_value(round(tuned_pitch) + side * self._spread)

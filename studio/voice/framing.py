@@ -1,0 +1,55 @@
+"""Bringing the singer into view."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QObject
+
+from engine.project.analyses import MELODY
+from engine.voice.editing.curves import centre_pitch
+from engine.voice.melody import Note
+from studio.canvas.view import USUAL_PITCHES, View
+from studio.voice.desk import Desk
+
+MARGIN_SEMITONES, FEWEST_SEMITONES = 4.0, 20.0
+STRAY_SHARE = 0.02  # of the sung time, at each end of the range: a few wrong notes must not widen the view
+SHORTEST_S = 3.0
+
+
+class Framing(QObject):
+    """Frames the first notes, and all of them once they are found, unless the user has taken over by then."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._desk = desk
+        self._left_at: tuple[float, float] | None = USUAL_PITCHES  # None once it has had its turn
+        desk.document.opened.connect(lambda: setattr(self, "_left_at", USUAL_PITCHES))
+
+    def follow_analysis(self) -> None:
+        desk, view = self._desk, self._desk.view
+        if not desk.melody.notes or self._left_at != (view.lowest, view.highest) or desk.bench.canvas.is_dragging:
+            return
+        is_first, is_done = self._left_at == USUAL_PITCHES, desk.bench.analyst.is_done(MELODY)
+        if is_first or (is_done and not desk.chosen.indices):
+            _frame_pitches(view, desk.melody.notes)
+        if is_first:  # the first edit of all has the editor to load as well
+            desk.audition.warm((0,))
+        self._left_at = None if is_done else (view.lowest, view.highest)
+
+    def zoom_to_notes(self) -> None:
+        """To the chosen ones, or else to the singer's range."""
+        desk, notes = self._desk, self._desk.melody.notes
+        if chosen := [notes[index] for index in desk.chosen.indices]:
+            start_s, end_s = chosen[0].start_s, chosen[-1].end_s
+            margin_s = max(0.1 * (end_s - start_s), (SHORTEST_S - (end_s - start_s)) / 2)
+            desk.view.show_times(start_s - margin_s, end_s + margin_s)
+        if notes:
+            _frame_pitches(desk.view, chosen or notes)
+
+
+def _frame_pitches(view: View, notes: Sequence[Note]) -> None:
+    pitches, lengths_s = np.array(sorted((centre_pitch(note), note.end_s - note.start_s) for note in notes)).T
+    shares = np.cumsum(lengths_s) / lengths_s.sum()
+    lowest, highest = pitches[np.searchsorted(shares, (STRAY_SHARE, 1 - STRAY_SHARE))]
+    margin = max(MARGIN_SEMITONES, (FEWEST_SEMITONES - (highest - lowest)) / 2)
+    view.show_pitches(lowest - margin, highest + margin)

@@ -1,0 +1,96 @@
+"""The panel's lower sections: help for the analysis, the exports and the methods."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import PureWindowsPath
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLayout, QWidget
+
+from engine.voice.editing.methods import METHODS as EDIT_METHODS
+from engine.voice.pitch.methods import METHODS as PITCH_METHODS
+from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
+from studio.voice.desk import Desk
+from studio.voice.exporting import Exporting
+from studio.voice.sources import Sources
+from studio.widgets.basics import Choice, Section, action_button, column, label, row
+from studio.widgets.numbers import NAME_WIDTH
+from studio.words import as_tooltip
+
+METHODS: dict[str, tuple[str, str, Mapping[str, Any]]] = {
+    "pitch_method": ("Pitch", "How the singer's pitch is found", PITCH_METHODS),
+    "separation_method": (
+        "Separation",
+        "How the voice is parted from the backing, for solo and stems",
+        SEPARATION_METHODS,
+    ),
+    "edit_method": ("Editing", "How the voice is moved", EDIT_METHODS),
+}
+NAME_PIXELS = 280
+
+
+class Sections(QWidget):
+    def __init__(self, desk: Desk, sources: Sources, exporting: Exporting) -> None:
+        super().__init__()
+        self._desk, self._sources = desk, sources
+        self._stem = label(role="hint", wrap=False)
+        self._part = Choice("Sung part", "With a score loaded, the analysis follows the part that you name here")
+        self._part.chosen.connect(lambda part: sources.change("Name the sung part", sung_part=part))
+        self._methods = {}
+        for field, (name, tip, table) in METHODS.items():
+            choice = Choice(f"{name} method", tip, ((key, method.title) for key, method in table.items()))
+            choice.chosen.connect(partial(self._choose_method, field))
+            self._methods[field] = choice
+        helping = Section(
+            "Help the analysis",
+            row(action_button(sources.use_stem), action_button(sources.remove_stem, "Remove it")),
+            self._stem,
+            _named("Sung part", self._part),
+            row(action_button(sources.import_contour), None),
+            folded=True,
+        )
+        exports = zip(
+            (exporting.stems, exporting.contour, exporting.notes), ("Stems…", "Contour…", "Notes…"), strict=True
+        )
+        methods = (_named(METHODS[field][0], choice) for field, choice in self._methods.items())
+        self.setLayout(
+            column(
+                helping,
+                Section("Export", row(*(action_button(*each) for each in exports)), folded=True),
+                Section("Advanced", *methods, folded=True),
+            )
+        )
+        for signal in (desk.document.changed, desk.bench.jobs.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def _choose_method(self, field: str, method: str) -> None:
+        document, step = self._desk.document, f"{METHODS[field][0]} method"
+        if field == "pitch_method":
+            self._sources.change(step, pitch_method=method)
+        else:
+            document.commit(step, document.committed.with_voice(**{field: method}))
+
+    def _refresh(self) -> None:
+        if self._desk.document.is_previewing:
+            return
+        edits = self._desk.document.edits.with_voice(**self._sources.pending)
+        voice, parts = edits.voice, edits.score.score.parts if edits.score.score else ()
+        for field, choice in self._methods.items():
+            choice.show_value(getattr(voice, field))
+        sung = [(index, part.name or f"Part {index + 1}") for index, part in enumerate(parts) if not part.is_drums]
+        self._part.set_options([(None, "None" if parts else "Load a score first"), *sung])
+        self._part.show_value(voice.sung_part if voice.sung_part in dict(sung) else None)
+        self._part.setEnabled(bool(parts))
+        self._stem.setVisible(voice.stem is not None)
+        if voice.stem:
+            name = f"Using {PureWindowsPath(voice.stem.file.path).name}"  # which knows both kinds of slash
+            self._stem.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, NAME_PIXELS))
+            self._stem.setToolTip(as_tooltip(f"{voice.stem.file.path}, from {voice.stem.offset_s:.3f} s"))
+
+
+def _named(name: str, choice: Choice) -> QLayout:
+    title = label(name, wrap=False)
+    title.setFixedWidth(NAME_WIDTH)
+    return row(title, choice)

@@ -1,0 +1,1 @@
+"""Changing how the sung notes sound."""

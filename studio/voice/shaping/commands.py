@@ -1,0 +1,179 @@
+"""The keyboard's and the menu's way to each change of the sound."""
+
+from functools import partial
+
+from PySide6.QtGui import QAction
+
+from engine.voice.editing import operations
+from engine.voice.editing.curves import can_glide, centre_pitch
+from engine.voice.editing.operations import PRESETS, Part
+from engine.voice.editing.scales import SCALES
+from engine.voice.expression import NoteEdit
+from engine.voice.melody import Melody
+from studio.tool import Menu
+from studio.voice.commands import Commands
+from studio.voice.desk import Desk, Mode, Operation
+from studio.voice.shaping.quantities import PAGES, PART_NAMES, QUANTITIES
+from studio.voice.words import count_of_notes, pitch_words
+
+FINE_CENTS = 5
+PART_KEYS: dict[Part, str] = {"vibrato": "V", "tremolo": "T", "glide": "G", "scoop": ",", "fall": "."}
+NUDGES = (
+    ("Less of the singer's vibrato", "own_vibrato", -25, "W"),
+    ("More of the singer's vibrato", "own_vibrato", 25, "Shift+W"),
+    ("Less drift", "own_drift", -25, "D"),
+    ("More drift", "own_drift", 25, "Shift+D"),
+    ("Louder", "level_db", 1, "Ctrl+Up"),
+    ("Softer", "level_db", -1, "Ctrl+Down"),
+    ("Brighter", "formant_cents", 50, "Ctrl+Shift+Up"),
+    ("Darker", "formant_cents", -50, "Ctrl+Shift+Down"),
+)
+
+
+class Shaping(Commands):
+    mode = Mode.SHAPE
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.strength = 1.0  # of "Correct pitch"
+        self._copied: NoteEdit | None = None
+        add = self.add
+        self.correct = add("Correct pitch", "Move the chosen notes towards the scale", self._correct, "Q")
+        self.copy = add("Copy expression", "Copy all of a note's shaping but its pitch", self._copy, "Ctrl+C")
+        self.paste = add(
+            "Paste expression",
+            "Shape the chosen notes like the one that was copied",
+            self._paste,
+            "Ctrl+V",
+            when=lambda: self._copied and self.has_chosen(),
+        )
+        self.restore = add(
+            "Restore",
+            "Return the chosen notes to how they were sung",
+            partial(desk.apply, "Restore", operations.restore),
+            "Del",
+        )
+        self.erase = add(
+            "Erase", "Bring back the pitch as sung in the selection", self._erase, "Backspace", when=self.has_span
+        )
+        self.parts = {part: self._add_part(part) for part in PART_KEYS}
+        self.presets = [add(name, "Shape the chosen notes so", partial(self._preset, name)) for name in PRESETS]
+        nudges: Menu = [
+            add(text, QUANTITIES[None, field].tip.removesuffix("."), partial(self._nudge, field, step), key)
+            for text, field, step, key in NUDGES
+        ]
+        self.menu: Menu = [
+            ("Pitch", [*self._add_retunes(), None, self.correct]),
+            ("Expression", [*self.parts.values(), None, *nudges]),
+            ("Presets", [*self.presets]),
+            self.copy,
+            self.paste,
+            self.erase,
+            self.restore,
+        ]
+        self.context: list[QAction | None] = [self.correct, None, *self.parts.values(), None]
+        self.context += [self.copy, self.paste, self.restore]
+
+    def refresh(self) -> None:
+        super().refresh()
+        for part, switch in self.parts.items():
+            switch.setChecked(self._all_have(part))
+
+    def draw_line(self, from_pitch: float, to_pitch: float) -> None:
+        """The pencil without a mouse: a straight line over the selection."""
+        if span := self.desk.chosen.span:
+            self._hear("Pencil", lambda melody, _: operations.draw(melody, span, (from_pitch, to_pitch)))
+
+    def takers(self, part: Part) -> list[int]:
+        """Which notes hold this part for the chosen ones. A glissando lies between them, or leads on from just one."""
+        chosen = self.desk.chosen.indices
+        if part != "glide":
+            return list(chosen)
+        among = set(chosen)
+        inner = [index for index in chosen if index + 1 in among]
+        return [index for index in inner or chosen if can_glide(self.desk.melody, index)]
+
+    def _add_retunes(self) -> list[QAction]:
+        def step(degrees: int, octaves: int) -> Operation:
+            return lambda melody, chosen: operations.step(
+                melody, chosen, degrees + octaves * len(SCALES[self.desk.key.scale]), key=self.desk.key
+            )
+
+        def free(cents: float) -> Operation:
+            return lambda melody, chosen: operations.retune(melody, chosen, cents, key=None)
+
+        return [
+            self.add(f"{way} {text}", tip, partial(self._retune, operation), f"{held}{way}")
+            for way, sign in (("Up", 1), ("Down", -1))
+            for text, tip, operation, held in (
+                ("a step", "Move to the next pitch of the scale", step(sign, 0), ""),
+                ("an octave", "Move by an octave", free(1200 * sign), "Shift+"),
+                (f"{FINE_CENTS} cents", "Move freely", free(FINE_CENTS * sign), "Alt+"),
+            )
+        ]
+
+    def _add_part(self, part: Part) -> QAction:
+        name = PART_NAMES[part]
+        tip = f"Give the chosen notes a {name.lower()}, or take it away"
+        toggle, when = partial(self._toggle, part), partial(self.takers, part)
+        return self.add(name, tip, toggle, PART_KEYS[part], when=when, checkable=True)
+
+    def _all_have(self, part: Part) -> bool:
+        notes, takers = self.desk.melody.notes, self.takers(part)
+        return bool(takers) and all(getattr(notes[index].edit, part) for index in takers)
+
+    def _toggle(self, part: Part) -> None:
+        takers = self.takers(part)
+        self.desk.touched.emit(PAGES[part])
+        if self._all_have(part):
+            label = f"Remove the {PART_NAMES[part].lower()}"
+            self._hear(label, lambda melody, _: operations.set_values(melody, takers, **{part: None}))
+        else:
+            self._hear(PART_NAMES[part], lambda melody, _: operations.set_part(melody, takers, part))
+
+    def _retune(self, operation: Operation) -> None:
+        self._hear("Retune", operation, merge=True)
+        if note := self.desk.chosen.lead_note:
+            self.desk.view.reveal(self.desk.view.start_s, centre_pitch(note))
+            self.tell(pitch_words(self.desk.melody, centre_pitch(note)))
+
+    def _nudge(self, field: str, step: float) -> None:
+        quantity = QUANTITIES[None, field]
+        self.desk.touched.emit(PAGES[None])
+        self._hear(quantity.name, partial(operations.nudge_value, name=field, step=step / quantity.scale), merge=True)
+        if note := self.desk.chosen.lead_note:
+            self.tell(quantity.words(note.edit))
+
+    def _correct(self) -> None:
+        def correct(melody: Melody, chosen: tuple[int, ...]) -> Melody:
+            return operations.correct_pitch(melody, chosen, self.strength, key=self.desk.key)
+
+        has_moved = self.desk.apply("Correct pitch", correct)
+        self.tell(
+            f"Corrected {count_of_notes(len(self.desk.chosen.indices))}." if has_moved else "Nothing had to move."
+        )
+
+    def _preset(self, name: str) -> None:
+        self._hear(name, partial(operations.apply_preset, name=name))
+
+    def _copy(self) -> None:
+        if note := self.desk.chosen.lead_note:
+            self._copied = note.edit
+            self.tell("Copied the note's expression.")
+            self.refresh()
+
+    def _paste(self) -> None:
+        if self._copied:
+            self._hear("Paste expression", partial(operations.paste_expression, copied=self._copied))
+
+    def _erase(self) -> None:
+        def erase(melody: Melody, _: tuple[int, ...]) -> Melody:
+            for span in self.desk.chosen.spans:
+                melody = operations.erase(melody, *span)
+            return melody
+
+        self.desk.apply("Eraser", erase)
+
+    def _hear(self, label: str, operation: Operation, *, merge: bool = False) -> None:
+        if self.desk.apply(label, operation, merge=merge) and (note := self.desk.chosen.lead_note):
+            self.desk.audition.once((note.start_s, note.end_s))

@@ -1,0 +1,97 @@
+"""The canvas while the sound is being shaped."""
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter
+
+from engine.voice.editing.curves import is_unsure
+from engine.voice.editing.operations import correct_pitch, set_values
+from studio import theme
+from studio.canvas.layer import Gesture, Hint, Pointer
+from studio.canvas.view import View
+from studio.voice.desk import Desk
+from studio.voice.face import Face
+from studio.voice.places import is_detailed, notes_in_view
+from studio.voice.shaping import painting
+from studio.voice.shaping.blobs import Blobs
+from studio.voice.shaping.handles import Handle, HandleDrag, handles_of
+from studio.voice.shaping.pointers import POINTERS
+from studio.voice.shaping.quantities import PAGES, PART_NAMES
+
+GRIP_PIXELS = 8
+MOST_WITH_HANDLES = 12  # of more chosen notes than this, only the leading one has handles
+
+
+class ShapingFace(Face):
+    pointers = POINTERS
+    as_sung = False
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._blobs = Blobs()
+        self._hovered_handle: Handle | None = None
+
+    def paint(self, painter: QPainter, view: View) -> None:
+        melody = self.desk.melody
+        painting.paint_key(painter, view, self.desk.key, melody.tuning_cents)
+        if is_detailed(view):
+            painting.paint_notes(painter, view, melody, self._blobs, set(self.desk.chosen.indices), self.hovered)
+            painting.paint_handles(painter, self.handles(), self._hovered_handle)
+        else:
+            edited = [index for index in notes_in_view(melody, view) if not melody.notes[index].edit.is_neutral]
+            self.paint_bars(painter, view, theme.colour(painting.AS_SUNG, 0.85))
+            self.paint_bars(painter, view, theme.colour(painting.EDITED), edited, extra_pixels=3)
+            self.paint_bars(painter, view, theme.colour(theme.TEXT), self.desk.chosen.indices)
+
+    def handles(self) -> list[Handle]:
+        """Those of the chosen notes. A pointer that draws shows only its own, so that none is in its way."""
+        desk, page = self.desk, self.pointer.page
+        in_view = notes_in_view(desk.melody, desk.view)
+        indices = [index for index in desk.chosen.indices if index in in_view]
+        if len(indices) > MOST_WITH_HANDLES:
+            indices = [index for index in indices if index == desk.chosen.lead]
+        return [
+            handle
+            for index in sorted({*indices, *(index - 1 for index in indices if index)})
+            for handle in handles_of(desk.melody, index, desk.view)
+            if (index in indices or handle.part == "glide") and (desk.in_hand == 0 or page == PAGES[handle.part])
+        ]
+
+    def hint(self, pointer: Pointer) -> Hint | None:
+        was_hovered, hint, handle = self.hovered, super().hint(pointer), self._handle_at(pointer)
+        if (handle and handle.at) != (self._hovered_handle and self._hovered_handle.at):
+            self._hovered_handle = handle
+            self.changed.emit()
+        if self.hovered is not None and self.hovered != was_hovered:
+            self.desk.audition.warm((self.hovered,))
+        if handle:
+            name = PART_NAMES[handle.part].lower()
+            return Hint(
+                f"Drag to set the {handle.quantity.name.lower()}. A double click removes the {name}.", handle.cursor
+            )
+        if hint and self.hovered is not None and is_unsure(self.desk.melody, self.hovered):
+            return Hint(f"Secco is unsure of this note: press C to correct it. {hint.text}", hint.cursor)
+        return hint
+
+    def press(self, pointer: Pointer) -> Gesture | None:
+        if handle := self._handle_at(pointer):
+            return HandleDrag(self.desk, pointer, handle)
+        self.desk.touched.emit(self.pointer.page)
+        return super().press(pointer)
+
+    def double_click(self, pointer: Pointer) -> bool:
+        desk, index = self.desk, self.note_at(pointer)
+        if handle := self._handle_at(pointer):
+            label = f"Remove the {PART_NAMES[handle.part].lower()}"
+            desk.apply(label, lambda melody, _: set_values(melody, [handle.index], **{handle.part: None}))
+        elif index is None or desk.in_hand != 0 or pointer.control or pointer.shift:
+            return False
+        else:
+            desk.apply("Correct pitch", lambda melody, _: correct_pitch(melody, [index], key=desk.key))
+        return True
+
+    def _handle_at(self, pointer: Pointer) -> Handle | None:
+        def distance(handle: Handle) -> float:
+            return (handle.at - QPointF(pointer.x, pointer.y)).manhattanLength()
+
+        nearest = min(self.handles(), key=distance, default=None) if is_detailed(self.desk.view) else None
+        return nearest if nearest and distance(nearest) <= GRIP_PIXELS else None

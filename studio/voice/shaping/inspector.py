@@ -1,0 +1,159 @@
+"""Every value of the chosen notes, as numbers that can be typed."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QStackedWidget, QTabBar, QWidget
+
+from engine.voice.editing.curves import centre_pitch
+from engine.voice.editing.operations import Part, retune
+from engine.voice.expression import AS_SUNG
+from engine.voice.melody import Melody
+from studio.voice.desk import Desk, Operation
+from studio.voice.fields import PitchField, PitchPair
+from studio.voice.shaping.commands import Shaping
+from studio.voice.shaping.quantities import PART_NAMES, QUANTITIES, Quantity
+from studio.widgets.basics import SPACING, action_button, check_box, column, described, holding, label, row
+from studio.widgets.numbers import NumberField, NumberSlider
+
+SLIDER_LIMITS = {"shift_cents": (-1200, 1200), "depth_cents": (0, 200)}  # wider values can be typed
+SLIDES: tuple[Part, ...] = ("glide", "scoop", "fall")
+
+
+class Inspector(QWidget):
+    """It shows the note that was chosen last, and sets them all."""
+
+    def __init__(self, desk: Desk, commands: Shaping) -> None:
+        super().__init__()
+        self._desk, self._commands = desk, commands
+        self._numbers: dict[Quantity, NumberField | NumberSlider] = {}
+        self._switches: dict[Part, QCheckBox] = {}
+        self.pitch = PitchField(desk, "Pitch", "The pitch of the note's centre.")
+        self.pitch.entered.connect(lambda: desk.apply("Retune", self._centred))
+        names, tip = ("Line from", "Line to"), "Make the pitch follow a straight line across the selection"
+        self.line = PitchPair(desk, names, "Draw", tip, commands.draw_line, spread=0)
+        pages = {
+            "Note": column(*(self._slider(each) for each in QUANTITIES.values() if each.part is None)),
+            "Vibrato": self._wave_page("vibrato"),
+            "Tremolo": self._wave_page("tremolo"),
+            "Slides": self._slides_page(),
+            "Line": column(
+                label("Draw with the pencil, or type a straight line for the selected notes or span.", "hint"),
+                self.line,
+                row(action_button(commands.erase, "Erase the selection"), None),
+            ),
+        }
+        self.tabs, self._pages = QTabBar(drawBase=False, expanding=True, usesScrollButtons=False), QStackedWidget()
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.tabs.setStyleSheet("QTabBar::tab { padding: 4px 2px; }")
+        described(self.tabs, "Inspector", "Which of the note's values to show")
+        for title, page in pages.items():
+            self.tabs.addTab(title)
+            self._pages.addWidget(holding(column(page, None)))
+        self._titles = list(pages)
+        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        self.setLayout(column(self.tabs, self._pages))
+        desk.touched.connect(self.show_page)
+        desk.chosen.changed.connect(self._start_line)
+        for signal in (desk.chosen.changed, desk.document.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def show_page(self, title: str) -> None:
+        if title:
+            self.tabs.setCurrentIndex(self._titles.index(title))
+
+    def _wave_page(self, part: Part) -> QLayout:
+        depth, rate, *others = (each for each in QUANTITIES.values() if each.part == part)
+        grid = QGridLayout(spacing=SPACING)
+        for number, each in enumerate(others):
+            line, side = divmod(number, 2)
+            grid.addWidget(label(each.title, wrap=False), line, 2 * side)
+            grid.addWidget(self._field(each), line, 2 * side + 1)
+        return column(self._switch(part), self._slider(depth), self._slider(rate), grid)
+
+    def _slides_page(self) -> QLayout:
+        grid, titles = QGridLayout(spacing=SPACING), ("Depth", "Length", "Curve")
+        for place, title in enumerate(titles, 1):
+            grid.addWidget(label(title, "hint", wrap=False), 0, place, Qt.AlignmentFlag.AlignRight)
+            grid.setColumnStretch(place, (10, 8, 7)[place - 1])
+        for line, part in enumerate(SLIDES, 1):
+            grid.addWidget(self._switch(part), line, 0)
+            for each in QUANTITIES.values():
+                if each.part == part:
+                    grid.addWidget(self._field(each), line, 1 + titles.index(each.title))
+        return grid
+
+    def _switch(self, part: Part) -> QCheckBox:
+        action = self._commands.parts[part]
+        self._switches[part] = box = check_box(PART_NAMES[part], action.toolTip(), lambda _: action.trigger())
+        return box
+
+    def _slider(self, quantity: Quantity) -> NumberSlider:
+        unit, decimals = quantity.unit, quantity.decimals
+        slider = NumberSlider(
+            quantity.title, quantity.tip, *quantity.limits, default=quantity.read(), unit=unit, decimals=decimals
+        )
+        if quantity.field in SLIDER_LIMITS:
+            slider.slider.setRange(*SLIDER_LIMITS[quantity.field])
+        for widget in (slider.slider, slider.field):
+            widget.setAccessibleName(quantity.name)
+        slider.previewed.connect(partial(self._try_out, quantity))
+        slider.committed.connect(partial(self._enter, quantity))
+        self._enter_on_return(quantity, slider.field)
+        self._numbers[quantity] = slider
+        return slider
+
+    def _field(self, quantity: Quantity) -> NumberField:
+        field = NumberField(quantity.name, quantity.tip, *quantity.limits, unit=quantity.unit)
+        field.setMinimumWidth(40)
+        field.entered.connect(partial(self._enter, quantity))
+        self._enter_on_return(quantity, field)
+        self._numbers[quantity] = field
+        return field
+
+    def _enter_on_return(self, quantity: Quantity, field: NumberField) -> None:
+        """The number that is shown may be news to the other chosen notes, or to one that lacks the part."""
+        field.lineEdit().returnPressed.connect(lambda: self._enter(quantity, field.value()))
+
+    def _takers(self, quantity: Quantity) -> list[int]:
+        return self._commands.takers(quantity.part) if quantity.part else list(self._desk.chosen.indices)
+
+    def _setting(self, quantity: Quantity, shown: float) -> Operation:
+        return lambda melody, _: quantity.write(melody, self._takers(quantity), shown)
+
+    def _try_out(self, quantity: Quantity, shown: float) -> None:
+        desk, is_first = self._desk, not self._desk.document.is_previewing
+        desk.try_out(self._setting(quantity, shown))
+        if is_first and (note := desk.chosen.lead_note):
+            desk.audition.hold((note.start_s, note.end_s))
+
+    def _enter(self, quantity: Quantity, shown: float) -> None:
+        self._desk.audition.stop()
+        self._desk.apply(quantity.name, self._setting(quantity, shown), merge=not self._desk.document.is_previewing)
+
+    def _centred(self, melody: Melody, chosen: tuple[int, ...]) -> Melody:
+        """The other chosen notes keep their intervals to the one that is shown."""
+        if (lead := self._desk.chosen.lead) is None:
+            return melody
+        return retune(melody, chosen, round(100 * (self.pitch.pitch - centre_pitch(melody.notes[lead])), 3), key=None)
+
+    def _start_line(self) -> None:
+        if self._desk.chosen.lead is not None:
+            self._refresh()
+            self.line.start_from(self.pitch.value())
+
+    def _refresh(self) -> None:
+        melody, lead, note = self._desk.melody, self._desk.chosen.lead, self._desk.chosen.lead_note
+        gliding = self._commands.takers("glide")
+        glide_edit = melody.notes[lead if lead in gliding else gliding[0]].edit if gliding else AS_SUNG
+        for quantity, number in self._numbers.items():
+            edit = glide_edit if quantity.part == "glide" else note.edit if note else AS_SUNG
+            number.show_value(quantity.read(edit))
+            number.setEnabled(bool(gliding) if quantity.part == "glide" else note is not None)
+        for part, switch in self._switches.items():
+            switch.setEnabled(bool(gliding) if part == "glide" else note is not None)
+            switch.setChecked(self._commands.parts[part].isChecked())
+        self.line.setEnabled(note is not None)
+        if note:
+            self.pitch.show_pitch(centre_pitch(note))
