@@ -23,6 +23,7 @@ class Analyst(QObject):
         self._running: dict[Analysis, str] = {}
         self._unfinished: set[str | None] = set()  # keys under which only a part of the result is filed
         self._troubles: dict[str | None, str] = {}
+        self._reported: object = None
         document.opened.connect(self._forget)
         document.changed.connect(self._catch_up)
 
@@ -62,10 +63,10 @@ class Analyst(QObject):
         self.changed.emit()
 
     def _catch_up(self) -> None:
-        song, before = self._document.song, dict(self._running)
+        song = self._document.song
         if not self._document.is_open:
             return
-        for analysis, key in before.items():
+        for analysis, key in list(self._running.items()):
             if analysis.key(song) != key:
                 self._stop(analysis)
         due = [analysis for analysis in (*self._wanted, *heard_analyses(song)) if not self.is_done(analysis)]
@@ -73,7 +74,9 @@ class Analyst(QObject):
             step = next((step for step in analysis.leans_on(song) if not self.is_done(step)), analysis)
             if step not in self._running and step.key(song) not in self._troubles:
                 self._start(step, song)
-        if self._running != before:
+        state = (dict(self._running), [self.trouble(analysis) for analysis in due], due)
+        if state != self._reported:
+            self._reported = state
             self.changed.emit()
 
     def _start(self, analysis: Analysis, song: Song) -> None:

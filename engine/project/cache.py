@@ -5,7 +5,7 @@ import os
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,6 +21,15 @@ DEFAULT_LIMIT_MB = 2000
 ENDING = ".cached"
 
 
+@cache
+def engine_digest() -> str:
+    """Tell this code from any other, whose results may differ and so must never be taken for its own."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
 class DiskCache:
     """A folder of results. Each appears whole, by a rename, so that running copies of Secco can share it."""
 
@@ -29,7 +38,7 @@ class DiskCache:
         self._unchecked_bytes = float("inf")  # written since the size was last checked
 
     def recall(self, key: str, kind: Any, compute: Callable[[], Result]) -> Result:
-        path = self.folder / f"{fingerprint(key, self._engine_digest)}{ENDING}"
+        path = self.folder / f"{fingerprint(key, engine_digest())}{ENDING}"
         with suppress(FileError), reading_archive(path) as (document, read_array):
             kept = from_plain(document, kind, read_array)
             with suppress(OSError):
@@ -48,14 +57,6 @@ class DiskCache:
     def trim(self) -> None:
         self._unchecked_bytes = 0
         self._shrink_to(0.95 * self.limit_mb * 10**6)
-
-    @cached_property
-    def _engine_digest(self) -> str:
-        """Results of other code may differ, so they are never taken for this code's."""
-        digest = hashlib.sha256()
-        for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-            digest.update(source.read_bytes())
-        return digest.hexdigest()
 
     def _keep(self, path: Path, kind: Any, result: object) -> None:
         arrays: dict[str, bytes] = {}

@@ -5,13 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from engine.progress import Progress, silent
-
-BAD_INPUT = 2
-
-
-def say(message: object) -> None:
-    """Print one line, whatever control characters a file's name or contents put into it."""
-    print("secco:", "".join(letter if letter.isprintable() else " " for letter in str(message)), file=sys.stderr)
+from studio.terminal import BAD_INPUT, INTERRUPTED, say  # noqa: F401
 
 
 def say_all(notices: Iterable[str]) -> None:

@@ -14,10 +14,9 @@ from typing import NoReturn
 
 from engine import VERSION
 from engine.errors import SeccoError
-from studio.commands.console import BAD_INPUT, say
 from studio.folders import prepare_libraries
+from studio.terminal import BAD_INPUT, INTERRUPTED, say
 
-INTERRUPTED = 130
 COMMANDS = {
     "dereverb": "turn the room down or up",
     "pitch": "find the lead voice's pitch and notes",

@@ -3,6 +3,7 @@
 import os
 import secrets
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
@@ -11,7 +12,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from engine.errors import FileError
-from engine.progress import Progress
+from engine.progress import Progress, silent
 from engine.project.keeping import save_song
 from engine.project.project_file import EXTENSION, read_project
 from engine.project.song import Song
@@ -60,6 +61,10 @@ class Recovery(QObject):
             lock.unlock()
         return False
 
+    def keep_now(self) -> None:
+        with suppress(FileError):
+            self._writer()(silent)
+
     def close(self) -> None:
         """The user has saved or given up their work, and no job is running."""
         self._timer.stop()
@@ -97,9 +102,12 @@ class Recovery(QObject):
             self._timer.start()
 
     def _keep(self) -> None:
+        self._bench.jobs.start(JOB, self._writer(), failed=self._complain)
+
+    def _writer(self) -> Callable[[Progress], None]:
         document = self._bench.document
         song = document.song.with_edits(document.committed) if document.is_modified else None
-        self._bench.jobs.start(JOB, partial(self._write, song, document.project_path), failed=self._complain)
+        return partial(self._write, song, document.project_path)
 
     def _write(self, song: Song | None, origin: Path | None, progress: Progress) -> None:
         with self._writing:

@@ -65,15 +65,22 @@ class Window(QMainWindow):
         self._may_close = True
         self.close()
 
+    def stop_working(self) -> None:
+        """End every thread. Any unsaved work is left in its recovery copy."""
+        self._remember()
+        self.bench.player.close()
+        self.bench.jobs.close()
+        self.bench.document.history.blockSignals(True)  # or it would report its own destruction
+        if not self._may_close:
+            self.recovery.keep_now()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_close:
             event.ignore()
             if self._may_stop_writing():
                 self.filing.leave(partial(self.bench.jobs.post, self.shut_down))
             return
-        self._remember()
-        self.bench.player.close()
-        self.bench.jobs.close()
+        self.stop_working()
         self.recovery.close()
         event.accept()
 

@@ -1,0 +1,1 @@
+"""A short song that Secco synthesises, so that it ships no recording."""

@@ -1,0 +1,116 @@
+"""Starting the editor."""
+
+import gc
+import importlib
+import logging
+import logging.handlers
+import os
+import signal
+import sys
+from contextlib import suppress
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING
+
+from engine import VERSION
+from engine.errors import SeccoError
+from studio.terminal import BAD_INPUT, INTERRUPTED, say
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+    from studio.window.window import Window
+
+SWITCH_INTERVAL_S = 0.001  # how long the window or the sound card can wait for a worker to hand Python over
+WAKE_MS = 200  # Python sees Ctrl+C only when it runs
+
+log = logging.getLogger(__name__)
+
+
+def launch(path: Path | None, *, demo: bool = False) -> int:
+    application = start_application()
+    window = open_window()
+    if not window.recovery.offer():
+        if path:
+            window.open(path)
+        elif demo:
+            window.filing.open_demo()
+    _stop_on_signals(application)
+    status = application.exec()
+    window.stop_working()  # after a signal, unsaved work stays behind for the next start to offer
+    return status
+
+
+def start_application() -> "QApplication":
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise SeccoError("The editor needs a display, and there is none. The commands of `secco --help` work without.")
+    try:
+        from PySide6 import QtCore, QtWidgets
+    except ImportError as error:
+        raise SeccoError(f"The editor needs a system library that is missing: {error}. See docs/install.md.") from error
+    from studio.theme import apply_theme
+
+    _keep_log()
+
+    def refuse(kind: QtCore.QtMsgType, context: object, text: str) -> None:
+        """Where it cannot open a window, Qt would abort past any `except`."""
+        log.warning(text)
+        if kind == QtCore.QtMsgType.QtFatalMsg:
+            say("No window can be opened: the display refuses it, or a library is missing. See docs/install.md.")
+            os._exit(BAD_INPUT)
+
+    QtCore.qInstallMessageHandler(refuse)
+    application = QtWidgets.QApplication(["Secco"], applicationVersion=VERSION)
+    QtCore.qInstallMessageHandler(None)
+    apply_theme(application)
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
+    return application
+
+
+def open_window() -> "Window":
+    from studio import kernels
+    from studio.jobs import APPLICATION
+    from studio.messages import describe
+    from studio.window.window import Window
+
+    window = Window()
+    window.show()
+    jobs = window.bench.jobs
+
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        log.error("Unexpected error", exc_info=(kind, error, trace))
+        window.bench.messages.warn(describe(error))
+
+    def load_methods(progress: object) -> bool:
+        for name in ("engine.audio.picture", "engine.project.render"):
+            importlib.import_module(name)
+        gc.freeze()  # or each full collection would walk all of numba while the window waits
+        return kernels.are_compiled()
+
+    def compile_once(are_compiled: bool) -> None:
+        if not are_compiled:
+            jobs.start(f"{APPLICATION}kernels", kernels.compile_in_background, title="Preparing for first use")
+
+    sys.excepthook = report
+    jobs.start(f"{APPLICATION}loading", load_methods, compile_once)
+    window.bench.player.look_for_devices()
+    return window
+
+
+def _keep_log() -> None:
+    from studio.messages import log_path
+
+    with suppress(OSError):  # errors then go to standard error
+        log_path().parent.mkdir(parents=True, exist_ok=True)
+        handler = logging.handlers.RotatingFileHandler(log_path(), maxBytes=10**6, backupCount=1, encoding="utf-8")
+        logging.basicConfig(handlers=[handler], format=f"%(asctime)s Secco {VERSION} %(name)s: %(message)s")
+
+
+def _stop_on_signals(application: "QApplication") -> None:
+    from PySide6.QtCore import QTimer
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: application.exit(INTERRUPTED))
+    waking = QTimer(application, interval=WAKE_MS)
+    waking.timeout.connect(lambda: None)
+    waking.start()

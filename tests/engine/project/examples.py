@@ -1,0 +1,41 @@
+"""Edits that use every field of the project format."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.alignment.alignment import Alignment, Passage, Pin
+from engine.parts.edits import NoteMarks, Strip
+from engine.project.edits import Edits
+from engine.room.edits import MadeRoom
+from engine.score.score import Bar, Notes, Part, Score
+from engine.voice.expression import Bend, Glide, NoteEdit, Stroke, Tremolo, Vibrato
+
+
+def with_note_edits(melody, *edits):
+    return replace(
+        melody, notes=tuple(replace(note, edit=edit) for note, edit in zip(melody.notes, edits, strict=True))
+    )
+
+
+def every_edit(melody):
+    """For the song of `three_notes`."""
+    pencil = (Stroke(np.array([0.2, 0.5]), np.array([0.0, 40.0])),)
+    melody = with_note_edits(
+        melody,
+        NoteEdit(shift_cents=200, scoop=Bend(length_s=0.1), glide=Glide(length_s=0.1)),
+        NoteEdit(vibrato=Vibrato(depth_cents=60), tremolo=Tremolo(), level_db=-2, formant_cents=50),
+        NoteEdit(own_vibrato=0.5, own_drift=0.2, fall=Bend(cents=-300), pencil=pencil),
+    )
+    notes = Notes.of([(0, 0.5, 57, 80, 0, 0), (0.5, 1, 60, 80, 0, 0), (1, 1.5, 64, 80, 0, 0), (1, 1.5, 45, 60, 1, 1)])
+    score = Score("Three notes", (Part("Sopran", 52), Part("Klavier ü")), notes, (Bar(1, 0.0, (0.0, 0.5, 1.0)),))
+    passage = Passage(np.array([0, 0.5, 1, 1.5]), np.array([0.0, 1, 2, 3]), np.array([1, 1, 0.4, 1]))
+    return (
+        Edits()
+        .with_room(amount=0.5, curve=((0.0, 0.2), (2.0, 0.8)), band_strengths=(1, 0.5, 1, 2), learn_span_s=(0.5, 2.5))
+        .with_room(tail_factor=1.5, smoothing_s=0.2, made_room=MadeRoom(0.05, 0.8))
+        .with_voice(melody=melody, sung_part=0)
+        .with_score(score=score, alignment=Alignment((passage,), (Pin(0.5, 1.0),), tuning_cents=2.0))
+        .with_mix(voice=Strip(2, -0.3), backing=Strip(mute=True), master_db=-3, prefers_score=False)
+        .with_mix(notes=NoteMarks(np.array([3]), np.array([0, 1])))
+    )

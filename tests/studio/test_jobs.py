@@ -1,0 +1,90 @@
+import threading
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from engine.project.analyses import Analysis
+from tests.sounds import RATE, noise
+
+
+@pytest.fixture
+def editor(make_editor):
+    editor = make_editor(tools=[])
+    editor.open_samples(noise(20), RATE)
+    return editor
+
+
+def endless(stopped):
+    def work(progress):
+        try:
+            while not threading.Event().wait(0.01):
+                progress(0.5)
+        finally:
+            stopped.set()
+
+    return work
+
+
+def test_a_job_shows_progress_and_can_be_cancelled_while_the_song_plays(editor):
+    stopped, meter = threading.Event(), editor.window.status.meters[0]
+    editor.bench.jobs.start("slow", endless(stopped), title="Thinking")
+    editor.keys("Space")
+    editor.wait_until(lambda: meter.bar.value() == 500 and editor.player.position_s > 0.2)
+    assert meter.isVisible() and meter.title.text() == "Thinking"
+
+    QTest.mouseClick(meter.cancel, Qt.MouseButton.LeftButton)
+
+    assert stopped.wait(60) and not meter.isVisible() and editor.warnings == []
+
+
+def test_a_stale_result_is_dropped(editor):
+    results, running, go_on = [], threading.Event(), threading.Event()
+    editor.bench.jobs.start("same", lambda progress: running.set() or (go_on.wait(60) and "old"), results.append)
+    running.wait(60)
+    editor.bench.jobs.start("same", lambda progress: "new", results.append)
+    editor.settle()
+    go_on.set()
+    editor.wait(0.2)
+
+    assert results == ["new"]
+
+
+def test_an_unexpected_error_is_shown_and_logged_and_the_song_stays_usable(editor, caplog):
+    editor.bench.jobs.start("broken", lambda progress: 1 / 0)
+    editor.settle()
+
+    assert "ZeroDivisionError" in editor.window.banner.text.text() and "secco.log" in editor.window.banner.text.text()
+    assert "Traceback" in caplog.text
+    assert (editor.export() == noise(20)).all()
+
+
+def test_closing_stops_a_running_job(editor):
+    stopped, analysis_began = threading.Event(), threading.Event()
+    editor.bench.jobs.start("slow", lambda progress: analysis_began.set() or endless(stopped)(progress), title="Slow")
+    analysis_began.wait(60)
+
+    editor.keys("Ctrl+Q")
+    editor.wait_until(lambda: not editor.window.isVisible())
+
+    assert stopped.is_set()
+
+
+def test_a_cancelled_analysis_stays_stopped_until_it_is_tried_again(editor):
+    runs, stopped = [], threading.Event()
+
+    def run(song, on_partial, progress):
+        runs.append(1)
+        on_partial("so far")
+        return endless(stopped)(progress) if len(runs) == 1 else "all"
+
+    analysis, analyst = Analysis("Counting", lambda song: "count", run), editor.bench.analyst
+    analyst.want(analysis)
+    editor.wait_until(lambda: editor.document.song.found.get("count") == "so far")
+    editor.bench.jobs.cancel("Counting")
+    editor.document.commit("Edit", editor.document.edits.with_room(smoothing_s=0.2))
+
+    assert analyst.trouble(analysis) == "Counting was cancelled." and "count" not in analyst.finished_song().found
+    analyst.retry(analysis)
+    editor.settle()
+    assert editor.document.song.found["count"] == "all" and len(runs) == 2
