@@ -30,12 +30,16 @@ def read_midi(content: bytes, name: str) -> Score:
 
     draft = Draft(name, quarter_s=dict(zip(in_quarters(list(tempos)).tolist(), tempos.values(), strict=True)))
     shared_programs = {channel: changes for track in reversed(tracks) for channel, changes in track.programs.items()}
+    is_one_track = sum(bool(track.notes) for track in tracks) == 1
     ticks = []
     for track, offset in placed:
+        # One track that holds every channel bears the piece's name, not a part's.
+        label = "" if is_one_track and len(track.notes) > 1 else _label(track)
         for channel, notes in sorted(track.notes.items()):
             ticks += [(offset + note[0], offset + note[1]) for note in notes]
             draft.notes += [[0, 0, note[2], note[3], len(draft.parts), 0] for note in notes]
-            draft.parts.append(_part(track, channel, track.programs.get(channel) or shared_programs.get(channel, [])))
+            program = _program_at(notes[0][0], track.programs.get(channel) or shared_programs.get(channel, []))
+            draft.parts.append(Part(label, program, channel == DRUM_CHANNEL or channel in track.drum_channels))
     for note, span in zip(draft.notes, in_quarters(ticks).tolist(), strict=True):
         note[:2] = span
     draft.check_limits()
@@ -54,13 +58,13 @@ def _quarter_counter(division: int, tempos: dict[float, float]) -> Callable[[Arr
     return partial(accumulate, {tick: tick_s / length_s for tick, length_s in tempos.items()}, tick_s / PLAIN_QUARTER_S)
 
 
-def _part(track: Track, channel: int, changes: list[tuple[int, int]]) -> Part:
-    first_note = track.notes[channel][0][0]
+def _label(track: Track) -> str:
+    return as_label(decode_text(track.names.get(TRACK_NAME) or track.names.get(INSTRUMENT_NAME, b"")))
+
+
+def _program_at(first_note: int, changes: list[tuple[int, int]]) -> int:
     in_time = [program for tick, program in changes if tick <= first_note]
-    program = in_time[-1] if in_time else changes[0][1] if changes else 0
-    # A name over several channels is the piece's, not a part's.
-    name = track.names.get(TRACK_NAME) or track.names.get(INSTRUMENT_NAME, b"") if len(track.notes) == 1 else b""
-    return Part(as_label(decode_text(name)), program, channel == DRUM_CHANNEL or channel in track.drum_channels)
+    return in_time[-1] if in_time else changes[0][1] if changes else 0
 
 
 def _add_bars(draft: Draft, metres: dict[float, tuple[int, int]]) -> None:

@@ -42,8 +42,9 @@ def test_bars_and_beats_follow_the_signatures_and_the_tempo(read):
 
 def test_parts_are_named_by_their_track_or_else_their_instrument(read):
     band = meta(3, b"The title") + b"\0\xc0\x28\0\xc1\x28" + note(60) + note(62, channel=1) + note(36, channel=9)
-    score = read(midi_file(band, meta(3, "ピアノ".encode("cp932")) + note(60, channel=2)))
-    assert score.parts == (Part("Violin 1", 40), Part("Violin 2", 40), Part("Drums", 0, True), Part("ピアノ"))
+    assert read(midi_file(band)).parts == (Part("Violin 1", 40), Part("Violin 2", 40), Part("Drums", 0, True))
+    score = read(midi_file(b"\0\xc0\x49" + note(72), meta(3, "ピアノ".encode("cp932")) + note(60, channel=2)))
+    assert score.parts == (Part("Flute", 73), Part("ピアノ"))
     assert (len(PROGRAM_NAMES), PROGRAM_NAMES[73]) == (128, "Flute")
 
 
