@@ -9,9 +9,10 @@ import argparse
 from pathlib import Path
 
 import numpy as np
+import soundfile
 import soxr
 import torch
-from scipy import ndimage
+from scipy import ndimage, signal
 from torch import Tensor, nn
 from torch.nn import functional
 
@@ -24,8 +25,8 @@ from engine.voice.editing.cues import CUE_COUNT, find_cues
 from engine.voice.editing.estimate import tuned
 from engine.voice.editing.partials import analyse
 from engine.voice.editing.pieces import Song, track_of
-from engine.voice.editing.shares import LOOKS, Weights
-from engine.voice.editing.track import FRAME_S
+from engine.voice.editing.shares import LOOKS, OVERSHOOT, Weights
+from engine.voice.editing.track import FRAME_S, Track
 from engine.voice.melody import STEP_S, Contour
 from tools.voice_mixes import HOP, RATE, STORED_RATE, Clip, Mix, Mixer, load_corpus
 from tools.voice_optimiser import fit
@@ -33,7 +34,8 @@ from tools.voice_optimiser import fit
 WIDTH, LAST_WIDTH, GROUPS = 48, 64, 2 * sidebands.OUTERMOST + 1
 MIX_FRAMES, SEEN_STEPS, SEEN_HARMONICS, BATCH = 600, 32, 12, 12
 OWN_BACKING_SHARE = 0.4  # a voice's own backing is in its key, which is the hard case
-HOLE_WEIGHT, PHASE_WEIGHT, LEVEL_WEIGHT = 0.6, 0.3, 0.5  # against the old pitch left behind
+ROOM_SHARE = 0.2
+HOLE_WEIGHT, PHASE_WEIGHT, LEVEL_WEIGHT = 0.2, 0.15, 0.5  # against the old pitch left behind
 EVENNESS = 0.25  # faint harmonics count for more than their power, as they do for the ear
 
 Lesson = tuple[np.ndarray, np.ndarray, np.ndarray]  # cues, powers and weights, each (steps, harmonics, ...)
@@ -53,14 +55,15 @@ class ShareNetwork(nn.Module):
             in_time, in_pitch = functional.pad(state, (0, 0, 0, 0, look, look)), functional.pad(state, (0, 0, 1, 1))
             around = in_time[:, : -2 * look], in_time[:, 2 * look :], in_pitch[:, :, :-2], in_pitch[:, :, 2:]
             state = state + layer(torch.cat([state, *around], 3)).relu()
-        return self.shares(self.last(torch.cat([state, cues], 3)).relu()).sigmoid().chunk(2, 3)
+        return (OVERSHOOT * self.shares(self.last(torch.cat([state, cues], 3)).relu()).sigmoid()).chunk(2, 3)
 
     def weights(self) -> Weights:
         return {name: values.numpy().copy() for name, values in self.state_dict().items()}
 
 
 class Lessons:
-    def __init__(self, voices: list[Clip], backings: list[Clip]) -> None:
+    def __init__(self, voices: list[Clip], backings: list[Clip], rooms: list[np.ndarray]) -> None:
+        self._rooms = rooms
         self._mixer, self._random = Mixer(voices, backings, 0), np.random.default_rng(0)
         self._pairs = [(voice, backing) for voice in voices for backing in backings if voice.name == backing.name]
         self._lessons: list[Lesson] = []
@@ -70,6 +73,7 @@ class Lessons:
         while len(self._lessons) < count:
             mix = self._own_mix() if self._random.random() < OWN_BACKING_SHARE else self._mixer.mix(MIX_FRAMES)
             if mix.backing is not None and np.mean(mix.midi_pitch > 0) > 0.25:
+                mix = self._in_room(mix) if self._random.random() < ROOM_SHARE else mix
                 self._lessons.append(self._lesson(mix, weights if self._random.random() < 0.85 else None))
 
     def batch(self) -> list[Tensor]:
@@ -99,7 +103,15 @@ class Lessons:
         source = places[0] + np.arange(MIX_FRAMES) * 2 * HOP * speed
         labels = voice.midi_pitch[np.rint(source % len(voice.samples) / (2 * HOP)).astype(int) % len(voice.midi_pitch)]
         midi_pitch = np.where(labels == 0, 0, labels + 12 * np.log2(speed))
-        return Mix(sung, played * np.float32(10 ** (-random.normal(1, 3.5) / 20)), midi_pitch)
+        lead_db = random.normal(1, 3.5) if random.random() < 0.85 else random.uniform(10, 40)
+        return Mix(sung, played * np.float32(10 ** (-lead_db / 20)), midi_pitch)
+
+    def _in_room(self, mix: Mix) -> Mix:
+        """As wet as a song is with its room turned up, and at times with the band far behind."""
+        random = self._random
+        room = self._rooms[random.integers(len(self._rooms))] * np.float32(10 ** (random.uniform(-10, 3) / 20))
+        voice, backing = (part + signal.fftconvolve(part, room)[: len(part)] for part in (mix.voice, mix.backing))
+        return Mix(voice, backing * np.float32(random.choice([1, 1, 0.3, 0.02])), mix.midi_pitch)
 
     def _lesson(self, mix: Mix, weights: Weights | None) -> Lesson:
         random, sung = self._random, mix.midi_pitch > 0
@@ -111,9 +123,8 @@ class Lessons:
         if weights:
             track = tuned(song, track, weights)
         count = int(np.clip(7000 / np.median(track.f0_hz), SEEN_HARMONICS, 40))
-        both, voice = (
-            sidebands.split(analyse(each, track, count), track) for each in (audio, Audio.of(mix.voice[:, None], RATE))
-        )
+        alone = Audio.of(mix.voice[:, None], RATE)
+        both, voice = (sidebands.split(analyse(each, track, count), track) for each in (audio, alone))
         known = backdrop(audio, contour, 0, len(both), song.memo)
         # Above its band there is no backdrop, which a recording at this rate would never teach.
         cues = find_cues(both, track, known[:, :, : random.integers(250, known.shape[2] + 400)])
@@ -121,9 +132,25 @@ class Lessons:
         # Consonants and breaths are to stay, so they count as backing.
         frames = sidebands.at_steps(np.rint(track.time_s / STEP_S).astype(int)).clip(max=len(sung) - 1)
         voice *= ndimage.maximum_filter1d(mix.midi_pitch != 0, 9)[frames, None, None, None]
+        voice *= _harmonicity(alone, track, count)[:, None, :, None]
         powers = np.stack([sidebands.power_of(part) for part in (both, voice, both - voice)], axis=2)
         counts = ndimage.maximum_filter1d(sung, 11) & (sung | ~np.isnan(mix.midi_pitch))
         return cues.astype(np.float16), powers, np.repeat(counts[frames, None], count, axis=1).astype(np.float32)
+
+
+def _harmonicity(voice: Audio, track: Track, count: int) -> np.ndarray:
+    """(steps, harmonics): 1 where the harmonics stand 3 dB above what lies between them, and 0 in plain noise."""
+    power = np.abs(analyse(voice, Track(track.first, track.f0_hz / 2), 2 * count)[:, 0]) ** 2
+    between, on = (ndimage.uniform_filter(power[:, odd::2].astype(float), (12, 3)) for odd in (0, 1))
+    return sidebands.at_steps((2 - 2 * between / (on + 1e-20)).clip(0, 1).astype(np.float32))
+
+
+def _load_room(path: Path) -> np.ndarray:
+    """The reverb of a measured room, without its direct sound, at unit power."""
+    channels, rate = soundfile.read(path, dtype="float32", always_2d=True)
+    response = soxr.resample(channels[:, 0], rate, RATE)[: 2 * RATE]
+    response[: RATE // 100] = 0
+    return response / np.linalg.norm(response)
 
 
 def loss_of(network: ShareNetwork, cues: Tensor, powers: Tensor, weights: Tensor) -> Tensor:
@@ -136,9 +163,9 @@ def loss_of(network: ShareNetwork, cues: Tensor, powers: Tensor, weights: Tensor
         return (voice - share * (mix + voice - backing) + share**2 * mix).sum(3)
 
     def nepers(errors: Tensor) -> Tensor:
-        return torch.log((weights * (errors + 0.002 * mix.sum(3))).sum((1, 2)) / (weights * mix.sum(3)).sum((1, 2)))
+        return torch.log((weights * (errors + 0.001 * mix.sum(3))).sum((1, 2)) / (weights * mix.sum(3)).sum((1, 2)))
 
-    excess = (1 - taken) * mix.sqrt() - backing.sqrt()
+    excess = (1 - taken.clamp(max=1)) * mix.sqrt() - backing.sqrt()
     left = (excess.relu() ** 2 + HOLE_WEIGHT * (-excess).relu() ** 2).sum(3) + PHASE_WEIGHT * error(taken)
     level = (((moved**2 * mix).sum(3) + 1e-9).sqrt() - voice.sum(3).sqrt()) ** 2
     return (nepers(left) + 0.5 * nepers(error(moved) + LEVEL_WEIGHT * level)).mean()
@@ -154,8 +181,9 @@ def main() -> None:
     options = parser.parse_args()
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
-    lessons = Lessons(*([c for c in clips if c.fold != options.hold_out] for clips in load_corpus(options.corpus)))
-    network = ShareNetwork()
+    voices, backings = ([c for c in clips if c.fold != options.hold_out] for clips in load_corpus(options.corpus))
+    rooms = [_load_room(path) for path in sorted(options.corpus.glob("reverb/rooms/*.flac"))]
+    lessons, network = Lessons(voices, backings, rooms), ShareNetwork()
     for share, weights_known in ((0.1, False), (0.9, True)):
         lessons.add(round(share * options.mixes), network.weights() if weights_known else None)
         fit(network, lambda: loss_of(network, *lessons.batch()), round(share * options.steps), 0.005)

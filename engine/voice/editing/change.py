@@ -2,23 +2,23 @@
 
 import importlib
 import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import cache, partial
 from types import ModuleType
 
 import numpy as np
 
-from engine.arrays import Doubles, Flags, Floats
+from engine.arrays import Doubles, Flags, Floats, padded_slice
 from engine.audio.audio import Audio
 from engine.errors import SettingError
 from engine.memo import Memo
 from engine.progress import Progress, silent
 from engine.values import fingerprint
-from engine.voice.editing.curves import REACH_S, Controls, controls_at, is_changed, reach_s
+from engine.voice.editing.curves import FURTHEST_S, Controls, controls_at, is_changed, reach_s
 from engine.voice.editing.methods import METHODS
 from engine.voice.editing.operations import notes_between
-from engine.voice.editing.pieces import Piece, Song, cut_into_pieces, surroundings, track_over
+from engine.voice.editing.pieces import Piece, Song, cut_into_pieces, surroundings
+from engine.voice.editing.plan import Plan, Tail
 from engine.voice.editing.shift_curve import ShiftCurve
 from engine.voice.melody import STEP_S, Melody
 
@@ -30,18 +30,18 @@ def note_change(
 ) -> Audio | None:
     """Return what to add to `source`, the recording with its room changed, to hear the notes' edits.
 
-    It is exactly zero away from them, and None if no note is edited. `stem` is the voice alone, lined up.
+    It is None if no note is edited. It is exactly zero away from the edited notes and from any reverb that they are
+    heard to leave, which is followed for a second. `stem` is the voice alone, lined up with the recording.
     """
     if all(note.edit.is_neutral for note in melody.notes):
         return None
 
     def controls(time_s: Doubles) -> Controls:
-        return controls_at(melody, notes_between(melody, time_s[0] - 2 * REACH_S, time_s[-1] + 2 * REACH_S), time_s)
+        return controls_at(melody, notes_between(melody, time_s[0] - FURTHEST_S, time_s[-1] + FURTHEST_S), time_s)
 
-    places = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in melody.notes], float)
     edits = "".join(note.edit.key if not note.edit.is_neutral else "-" for note in melody.notes)
     song = Song(recording, source, stem, melody.contour, memo)
-    return _change(song, method, partial(_edited_frames, melody), controls, (places, edits))
+    return _change(song, method, Plan(melody, partial(_edited_frames, melody), controls, rings_on=True), edits)
 
 
 def curve_change(
@@ -53,7 +53,8 @@ def curve_change(
         return Controls(curve.at(time_s), *np.zeros((3, len(time_s))))
 
     song = Song(recording, recording, stem, melody.contour, memo)
-    return _change(song, method, lambda: curve.at(melody.contour.time_s) != 0, controls, curve)
+    plan = Plan(melody, lambda: curve.at(melody.contour.time_s) != 0, controls, rings_on=False)
+    return _change(song, method, plan, curve)
 
 
 def warm_notes(
@@ -97,39 +98,38 @@ def _editor(method: str) -> ModuleType:
     return importlib.import_module(f"{__package__}.{METHODS[method].module}")
 
 
-def _change(
-    song: Song, method: str, edited: Callable[[], Flags], controls: Callable[[Doubles], Controls], recipe: object
-) -> Audio:
+def _change(song: Song, method: str, plan: Plan, recipe: object) -> Audio:
     if method not in METHODS:
         raise SettingError(f"There is no editing method named {method!r}; choose from {', '.join(METHODS)}.")
     rate, channels = song.source.rate, song.source.channels
 
     @cache
-    def pieces() -> list[Piece]:
-        return cut_into_pieces(song.contour, edited())
+    def key_of(part: Piece | Tail) -> str:
+        if isinstance(part, Tail):
+            return fingerprint("voice tail", song.source.key, part)
+        return fingerprint("voice change", method, surroundings(song, part), part, plan.controls_of(part))
 
-    def controls_of(piece: Piece) -> Controls:
-        return controls(track_over(song.contour, piece).time_s)
+    def render_piece(piece: Piece) -> Floats:
+        if (controls := plan.controls_of(piece)).is_neutral:
+            return np.zeros((0, channels), np.float32)
+        return piece.faded(_editor(method).render(song, piece, controls), rate)
 
-    @cache
-    def key_of(piece: Piece) -> str:
-        return fingerprint("voice change", method, surroundings(song, piece), piece, controls_of(piece))
+    def render_tail(tail: Tail) -> Floats:
+        from engine.voice.editing.ringing import tail_change
 
-    def render(piece: Piece) -> Floats:
-        start, stop = piece.samples(rate)
-        if (wanted := controls_of(piece)).is_neutral:
-            return np.zeros((stop - start, channels), np.float32)
-        fade = piece.fade(np.arange(start, stop) / rate).astype(np.float32)
-        return _editor(method).render(song, piece, wanted) * fade[:, None]
+        return tail_change(song.source, tail)
 
     def read(start: int, stop: int) -> Floats:
+        times_s = start / rate, stop / rate
+        parts = [(piece, key_of(piece), partial(render_piece, piece)) for piece in plan.pieces_in(*times_s)]
+        if METHODS[method].moves_tails:
+            parts += [(tail.piece, key_of(tail), partial(render_tail, tail)) for tail in plan.tails_in(*times_s)]
         change = np.zeros((stop - start, channels), np.float32)
-        first = bisect_right(pieces(), start, key=lambda piece: piece.samples(rate)[1])
-        for piece in pieces()[first : bisect_left(pieces(), stop, key=lambda piece: piece.samples(rate)[0])]:
-            begin, end = piece.samples(rate)
-            samples = song.memo.recall(key_of(piece), partial(render, piece))
-            change[max(begin - start, 0) : end - start] += samples[max(start - begin, 0) : stop - begin]
+        for piece, key, render in parts:
+            begin = piece.samples(rate)[0]
+            change += padded_slice(song.memo.recall(key, render), start - begin, stop - begin)
         return change
 
-    stem_key = song.stem and song.stem.key
-    return song.source.derived(read, "voice change", song.recording.key, stem_key, song.contour, method, recipe)
+    places = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in plan.melody.notes], float)
+    sounds = song.recording.key, song.stem and song.stem.key
+    return song.source.derived(read, "voice change", sounds, song.contour, places, method, recipe)

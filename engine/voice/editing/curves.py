@@ -10,8 +10,10 @@ from engine.voice.expression import Stroke
 from engine.voice.melody import STEP_S, Contour, Melody, Note
 
 DRAWN_STEP_S = 0.005
-REACH_S = 0.06  # an edit holds this far into a rest, since the voice starts before its note and ends after it
+STRAY_FRAMES = 25  # singing just outside a note, such as a faint scoop or a dying end, goes with it for this long
+REACH_S = 0.06  # an edit holds this far into a rest
 RAMP_S = 0.025  # half of the time that one note's edit takes to give way to the next's
+FURTHEST_S = STRAY_FRAMES * STEP_S + REACH_S + RAMP_S
 DRIFT_SIGMA_S = 0.08  # this Gaussian keeps 90 % of a movement at 1 Hz and 2 % of one at 5.5 Hz
 PENCIL_JOIN_S = 0.02
 LONGEST_GLIDE_GAP_S = 0.5
@@ -131,10 +133,19 @@ def length_s(note: Note) -> float:
 
 
 def _borders_s(melody: Melody, index: int) -> tuple[float, float]:
-    notes, note = melody.notes, melody.notes[index]
+    """Where a note's edit has half given way: just past its singing, or halfway to its neighbour if that is nearer."""
+    notes, note, voiced = melody.notes, melody.notes[index], melody.contour.voiced
+    first, last = round(note.start_s / STEP_S), round(note.end_s / STEP_S)
     before_s = note.start_s - notes[index - 1].end_s if index else np.inf
     after_s = notes[index + 1].start_s - note.end_s if index + 1 < len(notes) else np.inf
-    return note.start_s - min(before_s / 2, REACH_S), note.end_s + min(after_s / 2, REACH_S)
+    early_s, late_s = (
+        min(gap_s / 2, REACH_S + STEP_S * [*beyond.tolist(), False].index(False))
+        for gap_s, beyond in (
+            (before_s, voiced[max(first - STRAY_FRAMES, 0) : first][::-1]),
+            (after_s, voiced[last : last + STRAY_FRAMES]),
+        )
+    )
+    return note.start_s - early_s, note.end_s + late_s
 
 
 def _rise(since_s: Doubles, half_s: float) -> Doubles:
@@ -151,7 +162,7 @@ def _controls_of(melody: Melody, index: int, time_s: Doubles) -> Doubles:
 
     for glide_index in (index - 1, index):
         if (span_s := glide_span_s(melody, glide_index)) is not None:
-            within = (time_s > span_s[0]) & (time_s < span_s[1]) & (np.abs(time_s - inside_s) < REACH_S + RAMP_S)
+            within = (time_s > span_s[0]) & (time_s < span_s[1])
             if within.any():
                 # The path goes on over the border, so that both notes agree on it while one gives way to the other.
                 sung[within] = 100 * (contour_at(melody.contour, time_s[within]) - note.midi_pitch)

@@ -1,17 +1,18 @@
 """The voice that an edit takes out of the mix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
 
-from engine.arrays import Complexes, Floats
+from engine.arrays import Complexes
 from engine.audio.audio import Audio
 from engine.voice.editing import sidebands
 from engine.voice.editing.backdrop import backdrop
-from engine.voice.editing.cues import find_cues
+from engine.voice.editing.cues import TINY, find_cues
+from engine.voice.editing.direction import direction_of, parted, share_aside
 from engine.voice.editing.partials import analyse
-from engine.voice.editing.pieces import Song, track_of
+from engine.voice.editing.pieces import Song, sung_along, track_of
 from engine.voice.editing.shares import LOOKS, Weights, find_shares
 from engine.voice.editing.track import FRAME_S, Track
 
@@ -19,6 +20,8 @@ CONTEXT_STEPS = sum(LOOKS) + 1
 TUNING_HARMONICS = 12
 TUNING_SIGMA_S = 0.008
 LARGEST_CORRECTION = 0.06  # a semitone
+HISS_HZ = (1500.0, 3000.0)  # just outside the singing, what lies above this is a consonant
+RINGING_STEPS = 7  # reverb is mostly of what sounded this recently
 
 
 @dataclass(frozen=True)
@@ -35,24 +38,26 @@ def take_voice(song: Song, first: int, last: int, weights: Weights) -> Voice:
     hop = sidebands.STFT.hop
     track = track_of(song.contour, (first // hop - CONTEXT_STEPS) * hop, (last // hop + CONTEXT_STEPS + 1) * hop + 1)
     track = tuned(song, track, weights)
-    count, own = track.count_below(song.source.rate / 2), slice(first - track.first, last - track.first)
-    if song.stem is None:
-        taken, whole = _filtered(song, song.source, track, count, weights)
-    else:
-        taken = whole = sidebands.join(_sidebands_of(song.stem, track, count), len(track.f0_hz))
-        if song.source.key != song.recording.key:
-            taken = whole = whole + _filtered(song, song.source.minus(song.recording), track, count, weights)[1]
+    own = slice(first - track.first, last - track.first)
     kept = Track(first, track.f0_hz[own])
     count = kept.count_below(song.source.rate / 2)
-    turns = np.exp(2j * np.pi * track.cycles[own.start] * np.arange(1, count + 1)).astype(np.complex64)
-    return Voice(kept, taken[own, :, :count] * turns, whole[own, :, :count] * turns)
+    if song.stem is None:
+        parts = _voice_in_mix(song, track, count, weights)
+    else:
+        parts = [_voice_from_stem(song, song.stem, track, count)] * 2
+    hissing = (
+        np.interp(kept.frequencies_hz(count), HISS_HZ, (0, 1)) * (1 - sung_along(song.contour, kept.time_s))[:, None]
+    )
+    factors = (1 - hissing) * np.exp(2j * np.pi * track.cycles[own.start] * np.arange(1, count + 1))
+    return Voice(kept, *(sidebands.join(part, own.stop)[own] * factors[:, None].astype(np.complex64) for part in parts))
 
 
 def tuned(song: Song, track: Track, weights: Weights) -> Track:
     """Return the pitch corrected by the rate at which the voice's lowest harmonics still turn."""
     count = min(TUNING_HARMONICS, track.count_below(song.source.rate / 2))
     if song.stem is None:
-        amplitudes = _filtered(song, song.source, track, count, weights)[1]
+        found = _voice_in_mix(replace(song, source=song.recording), track, count, weights)[1]
+        amplitudes = sidebands.join(found, len(track.f0_hz))
     else:
         amplitudes = analyse(song.stem, track, count)
     turns, numbers = (amplitudes[1:] * amplitudes[:-1].conj()).sum(axis=1), np.arange(1, count + 1)
@@ -67,20 +72,32 @@ def tuned(song: Song, track: Track, weights: Weights) -> Track:
     )
 
 
-def observe(song: Song, track: Track, count: int) -> tuple[Complexes, Floats]:
-    """Return the source's sidebands along a track that starts on a step, and their cues."""
-    mix, step = _sidebands_of(song.source, track, count), track.first // sidebands.STFT.hop
-    return mix, find_cues(mix, track, backdrop(song.recording, song.contour, step, step + len(mix), song.memo))
-
-
 def _sidebands_of(audio: Audio, track: Track, count: int) -> Complexes:
     return sidebands.split(analyse(audio, track, count), track)
 
 
-def _filtered(song: Song, audio: Audio, track: Track, count: int, weights: Weights) -> list[Complexes]:
-    """The two shares of this sound that the source's cues give to the voice."""
-    mix, cues = observe(song, track, count)
-    if audio.key != song.source.key:
-        mix = _sidebands_of(audio, track, count)
-    frames = len(track.f0_hz)
-    return [sidebands.join(mix * share[:, None, :, sidebands.GROUPS], frames) for share in find_shares(cues, weights)]
+def _voice_in_mix(song: Song, track: Track, count: int, weights: Weights) -> list[Complexes]:
+    """The sidebands of the voice as taken and whole, along a track that starts on a step."""
+    mix, step = _sidebands_of(song.source, track, count), track.first // sidebands.STFT.hop
+    behind, direction = backdrop(song.recording, song.contour, step, step + len(mix), song.memo), direction_of(mix)
+    facing, aside = parted(mix, direction)
+    shares = find_shares(find_cues(facing, track, behind), weights)
+    if song.source.key != song.recording.key:
+        # The voice's reverb passes for backing, so the drier of the two sounds shows more of the voice.
+        recorded = parted(_sidebands_of(song.recording, track, count), direction)[0]
+        shares = np.maximum(shares, find_shares(find_cues(recorded, track, behind), weights))
+    near = facing * direction + aside * sidebands.ungrouped(share_aside(facing, aside, shares[1]))
+    return [near * sidebands.ungrouped(share) for share in shares]
+
+
+def _voice_from_stem(song: Song, stem: Audio, track: Track, count: int) -> Complexes:
+    """The stem's sidebands, with the voice's share of whatever reverb the source has gained or lost."""
+    voice = _sidebands_of(stem, track, count)
+    if song.source.key == song.recording.key:
+        return voice
+    recorded, source = (_sidebands_of(audio, track, count) for audio in (song.recording, song.source))
+    sung, played = (
+        ndimage.maximum_filter1d(sidebands.power_of(part), RINGING_STEPS, axis=0, origin=RINGING_STEPS // 2)
+        for part in (voice, recorded - voice)
+    )
+    return voice + (source - recorded) * sidebands.ungrouped(sung / (sung + played + TINY))

@@ -9,7 +9,7 @@ from engine.voice.editing.envelope import on_envelope
 from engine.voice.editing.estimate import Voice, take_voice
 from engine.voice.editing.partials import synthesise
 from engine.voice.editing.phase import meeting_turns, moved_track
-from engine.voice.editing.pieces import Piece, Song, surroundings, track_over
+from engine.voice.editing.pieces import Piece, Song, surroundings, track_of
 from engine.voice.editing.shares import fitted_weights
 
 VACATED_HZ = 20.0  # a harmonic that moves less than this still covers its old place
@@ -19,8 +19,7 @@ def prepare(song: Song, piece: Piece) -> tuple[Voice, Floats]:
     """Return the voice in a piece, and the samples that take it out. Neither depends on the edit."""
 
     def listen() -> tuple[Voice, Floats]:
-        frames, rate = track_over(song.contour, piece), song.source.rate
-        voice = take_voice(song, frames.first, frames.first + len(frames.f0_hz), fitted_weights())
+        voice, rate = take_voice(song, *piece.frames, fitted_weights()), song.source.rate
         return voice, synthesise(voice.taken, voice.track, rate, *piece.samples(rate))
 
     return song.memo.recall(fingerprint("edited voice", surroundings(song, piece), piece.start_s, piece.end_s), listen)
@@ -30,7 +29,7 @@ def render(song: Song, piece: Piece, controls: Controls) -> Floats:
     """Return the new voice less the old one, over the piece's samples."""
     voice, old = prepare(song, piece)
     track, rate = voice.track, song.source.rate
-    fine = track.f0_hz / track_over(song.contour, piece).f0_hz
+    fine = track.f0_hz / track_of(song.contour, *piece.frames).f0_hz
     moved = moved_track(track, 2 ** (controls.cents / 1200) / fine**controls.steadying, piece)
 
     # A harmonic that stays is put back just as it was taken, so that a small edit makes a small change.

@@ -11,7 +11,7 @@ SLIP_S = 0.05
 
 
 def moved_track(track: Track, ratio: Doubles, piece: Piece) -> Track:
-    """Return the new pitch, detuned by an unheard amount so that the piece adds more nearly a whole number of cycles."""
+    """Return the new pitch, detuned by an unheard amount towards adding a whole number of cycles in the piece."""
     moved = Track(track.first, (track.f0_hz * ratio).clip(LOWEST_HZ, HIGHEST_HZ))
     if Edge.FREE in (piece.before, piece.after):
         return moved

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.arrays import Doubles, Flags, runs
+from engine.arrays import Doubles, Flags, Floats, runs
 from engine.audio.audio import Audio
 from engine.memo import Memo
 from engine.values import fingerprint
@@ -46,14 +46,20 @@ class Piece:
     before: Edge
     after: Edge
 
+    @property
+    def frames(self) -> tuple[int, int]:
+        """(first, last): the fine frames on which it is rendered."""
+        return math.floor((self.start_s - FADE_S) / FRAME_S), math.ceil((self.end_s + FADE_S) / FRAME_S) + 1
+
     def samples(self, rate: int) -> tuple[int, int]:
         """Return the span in which it sounds, its fades included."""
         return round((self.start_s - FADE_S / 2) * rate), round((self.end_s + FADE_S / 2) * rate)
 
-    def fade(self, time_s: Doubles) -> Doubles:
-        """Two joined pieces' fades sum to 1."""
+    def faded(self, samples: Floats, rate: int) -> Floats:
+        """Return its samples faded in and out. Two joined pieces' fades sum to 1."""
+        time_s = np.arange(*self.samples(rate)) / rate
         inside_s = np.minimum(time_s - self.start_s, self.end_s - time_s)
-        return 0.5 + 0.5 * np.sin(np.pi * (inside_s / FADE_S).clip(-0.5, 0.5))
+        return samples * (0.5 + 0.5 * np.sin(np.pi * (inside_s / FADE_S).clip(-0.5, 0.5))).astype(np.float32)[:, None]
 
 
 def cut_into_pieces(contour: Contour, edited: Flags) -> list[Piece]:
@@ -76,12 +82,6 @@ def cut_into_pieces(contour: Contour, edited: Flags) -> list[Piece]:
     return pieces
 
 
-def track_over(contour: Contour, piece: Piece) -> Track:
-    """Return the contour at the frames on which a piece is rendered."""
-    first, last = math.floor((piece.start_s - FADE_S) / FRAME_S), math.ceil((piece.end_s + FADE_S) / FRAME_S)
-    return track_of(contour, first, last + 1)
-
-
 def track_of(contour: Contour, first: int, last: int) -> Track:
     """Return the contour at these fine frames. Where nobody sings, the nearest sung pitch holds."""
     time_s = np.arange(first, last) * FRAME_S
@@ -91,6 +91,12 @@ def track_of(contour: Contour, first: int, last: int) -> Track:
     nearest = sung[np.searchsorted((sung[1:] + sung[:-1]) / 2, frames)] if len(sung) else frames
     f0_hz = np.exp(np.interp(time_s, (begin + frames) * STEP_S, np.log(near.f0_hz[nearest].astype(float))))
     return Track(first, f0_hz.clip(LOWEST_HZ, HIGHEST_HZ))
+
+
+def sung_along(contour: Contour, time_s: Doubles) -> Doubles:
+    """Return 1 at those of these rising times where someone sings, and 0 a frame of the contour away from that."""
+    first, last = contour.frames_in(time_s[0] - STEP_S, time_s[-1] + 2 * STEP_S)
+    return np.interp(time_s, np.arange(first, last) * STEP_S, _is_sung(contour[first:last]))
 
 
 def surroundings(song: Song, piece: Piece) -> str:

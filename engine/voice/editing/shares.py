@@ -10,6 +10,7 @@ from scipy.special import expit
 from engine.arrays import Floats
 
 LOOKS = (1, 2, 4, 1)  # how many steps each layer looks back and ahead; each also sees the harmonic on either side
+OVERSHOOT = 1.04  # lets a share reach exactly 1
 
 Weights = Mapping[str, Floats]
 
@@ -20,8 +21,8 @@ def fitted_weights() -> Weights:
         return {name: values.astype(np.float32) for name, values in np.load(file).items()}
 
 
-def find_shares(cues: Floats, weights: Weights) -> tuple[Floats, Floats]:
-    """Return two (steps, harmonics, groups of sidebands) shares: what to take out, and what to make the new voice of.
+def find_shares(cues: Floats, weights: Weights) -> Floats:
+    """Return (2, steps, harmonics, groups): the share to take out, and the share to make the new voice of.
 
     They differ, because the first should leave the backing's level behind and the second should have the voice's.
     """
@@ -36,5 +37,5 @@ def find_shares(cues: Floats, weights: Weights) -> tuple[Floats, Floats]:
         in_time, in_pitch = np.pad(state, ((look, look), (0, 0), (0, 0))), np.pad(state, ((0, 0), (1, 1), (0, 0)))
         around = in_time[: -2 * look], in_time[2 * look :], in_pitch[:, :-2], in_pitch[:, 2:]
         state = state + np.maximum(layer(f"context.{number}", state, *around), 0)
-    taken, moved = np.split(expit(layer("shares", np.maximum(layer("last", state, cues), 0))), 2, axis=2)
-    return taken, moved
+    odds = layer("shares", np.maximum(layer("last", state, cues), 0))
+    return np.stack(np.split(np.minimum(OVERSHOOT * expit(odds), 1), 2, axis=2))

@@ -1,4 +1,4 @@
-"""The narrow spectrum round each harmonic. A voice lies at its centre however it moves, and other sound to the sides."""
+"""The narrow spectrum round each harmonic. A voice lies at its centre however it moves, and other sound beside it."""
 
 import numpy as np
 
@@ -34,18 +34,19 @@ def join(sidebands: Complexes, frames: int) -> Complexes:
     return np.ascontiguousarray(STFT.synthesise(spectra, 0, 0, frames)).view(np.complex64).reshape(-1, channels, count)
 
 
-def grouped(values: Floats) -> Floats:
-    """Sum (steps, channels, harmonics, sidebands) over the channels and over each group of sidebands."""
-    return values.sum(axis=1) @ np.eye(2 * OUTERMOST + 1, dtype=np.float32)[GROUPS]
-
-
 def power_of(sidebands: Complexes) -> Floats:
-    return grouped(sidebands.real**2 + sidebands.imag**2)
+    """Return (steps, harmonics, groups): the power summed over the channels and over each group of sidebands."""
+    return (sidebands.real**2 + sidebands.imag**2).sum(axis=1) @ np.eye(2 * OUTERMOST + 1, dtype=np.float32)[GROUPS]
+
+
+def ungrouped(shares: Floats) -> Floats:
+    """Return (steps, harmonics, groups) shares in a shape that multiplies sidebands."""
+    return shares[:, None, :, GROUPS]
 
 
 def at_steps(values: np.ndarray) -> np.ndarray:
     """Pick from values at each frame those at each step."""
-    return np.append(values, values[-1])[:: STFT.hop]
+    return np.concatenate([values, values[-1:]])[:: STFT.hop]
 
 
 def _equaliser(track: Track) -> Floats:
