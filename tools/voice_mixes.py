@@ -21,7 +21,7 @@ RATE = 16000
 STORED_RATE = 2 * RATE  # so that reading between samples along straight lines does little harm
 HOP = round(RATE * STEP_S)
 VOICE_SHARES = {"karaoke": 0.42, "solo": 0.18, "produced": 0.11, "classical": 0.08, "speech": 0.04, "made": 0.08}
-BACKING_SHARES = {"karaoke": 0.55, "produced": 0.2, "songs": 0.05, "classical": 0.2}
+BACKING_SHARES = {"karaoke": 0.46, "produced": 0.18, "songs": 0.16, "classical": 0.2}
 WHOLE_SONG_SHARE = 1 - sum(VOICE_SHARES.values())
 
 
@@ -58,7 +58,11 @@ def load_corpus(corpus: Path) -> tuple[list[Clip], list[Clip]]:
     backings = {
         "karaoke": ["voice/karaoke/*.backing.flac"],
         "produced": ["voice/produced/*.backing.flac"],
-        "songs": ["reverb/recorded/jazz-combo.flac", "reverb/dry/music-guitar.flac", "reverb/dry/music-drums.flac"],
+        "songs": [
+            "reverb/recorded/jazz-combo.flac",
+            "reverb/dry/part-*.flac",
+            *(f"reverb/dry/music-{name}.flac" for name in ("guitar", "drums", "cello", "sax")),
+        ],
         "classical": [f"alignment/{kind}-*/audio.*" for kind in ("chamber", "orchestra", "piano", "violin")],
     }
     return _load(corpus, voices, sung=True), _load(corpus, backings, sung=False)
@@ -116,7 +120,7 @@ class Mixer:
         backing = self._backing(frames) + hiss
         if random.random() < 0.25:
             backing += self._backing(frames) * random.uniform(0.3, 1)
-        if chance > 0.9:
+        if chance > 0.85:
             return Mix(0 * voice, backing, np.zeros(frames))
         lead_db = random.uniform(0, 12) if kind == "made" else random.normal(-1, 4)
         return Mix(voice, backing * np.float32(10 ** (-lead_db / 20)), midi_pitch)

@@ -12,6 +12,8 @@ from engine.voice.melody import STEP_S, Contour
 from engine.voice.separation.harmonics import pitch_spread_hz
 
 WINDOW_S = 0.09
+TOP_HZ = 7500  # above it a voice is all breath, and takes the share that it has just below
+REACH_FRAMES = 5  # how far beyond the sung frames a consonant or an echo may be taken
 
 
 def transform_at(rate: int) -> Stft:
@@ -26,6 +28,10 @@ class Singing(ArrayValue):
     spread_hz: Floats
     voiced: Flags
     confidence: Floats
+
+    @property
+    def near_voice(self) -> Flags:
+        return np.convolve(self.voiced, np.ones(2 * REACH_FRAMES + 1))[REACH_FRAMES:-REACH_FRAMES] > 0
 
     @staticmethod
     def at(contour: Contour, time_s: Doubles) -> "Singing":
@@ -45,16 +51,21 @@ class Singing(ArrayValue):
 
 @dataclass(frozen=True)
 class Scene:
-    spectra: Complexes  # (frames, channels, bins)
+    spectra: Complexes  # (frames, bins below `TOP_HZ`), in mono
     frequencies_hz: Doubles
     singing: Singing
+    own: slice  # the frames whose mask is wanted; the others show what the backing is like
 
     @staticmethod
-    def of(audio: Audio, first: int, singing: Singing) -> "Scene":
-        stft = transform_at(audio.rate)
-        spectra = stft.analyse(audio.read, first, first + len(singing.f0_hz))
-        return Scene(spectra, stft.frequencies_hz(audio.rate), singing)
+    def of(mono: Audio, first: int, singing: Singing, own: slice) -> "Scene":
+        stft = transform_at(mono.rate)
+        frequencies_hz = stft.frequencies_hz(mono.rate)
+        bins = int(np.searchsorted(frequencies_hz, TOP_HZ))
+        spectra = stft.analyse(mono.read, first, first + len(singing.f0_hz))[:, 0, :bins].copy()
+        return Scene(spectra, frequencies_hz[:bins], singing, own)
 
-    def magnitude(self, top_hz: float) -> Floats:
-        """Return (frames, bins below `top_hz`), the mean over the channels."""
-        return np.abs(self.spectra[:, :, : np.searchsorted(self.frequencies_hz, top_hz)]).mean(axis=1)
+    def treble_share(self, mask: Floats) -> Floats:
+        """Return, for each of its own frames, the share of the scene's highest bins that this mask takes."""
+        highest = slice(len(self.frequencies_hz) * 3 // 4, None)
+        magnitude = np.abs(self.spectra[self.own, highest]) + np.float32(1e-20)
+        return (mask[:, highest] * magnitude).sum(axis=1) / magnitude.sum(axis=1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.audio.audio import Audio, gather
+from engine.audio.convert import in_mono
 from engine.audio.separator import Separator
 from engine.audio.separator import stem as stem_of
 from engine.errors import SettingError
@@ -52,6 +53,10 @@ class _VoiceSeparator:
     def key(self) -> str:
         return fingerprint("voice", self.audio.key, self.contour, self.method, self.stem and self.stem.key)
 
+    @cached_property
+    def _mono(self) -> Audio:
+        return in_mono(self.audio)
+
     def split(self, source: Audio, start: int, stop: int) -> Floats:
         if self.stem is None:
             voice = self._masked(source, start, stop)
@@ -69,11 +74,13 @@ class _VoiceSeparator:
         if not mask.any():
             return np.zeros((stop - start, source.channels), np.float32)
         spectra = stft.analyse(source.read, first, last)
-        spectra[:, :, : mask.shape[1]] *= mask[:, None]
-        spectra[:, :, mask.shape[1] :] = 0
+        bins = mask.shape[1] - 1
+        spectra[:, :, :bins] *= mask[:, None, :bins]
+        spectra[:, :, bins:] *= mask[:, None, bins:]
         return stft.synthesise(spectra, first, start, stop)
 
     def _mask_block(self, number: int) -> Floats:
+        """Return (frames, bins + 1). The last column serves all higher bins."""
         stft = transform_at(self.audio.rate)
         begin, end = stft.frames_over(0, self.audio.frames)
         own = begin + number * BLOCK_FRAMES
@@ -83,9 +90,8 @@ class _VoiceSeparator:
         singing = Singing.at(self.contour, frames * (stft.hop / self.audio.rate))
 
         def make() -> Floats:
-            from engine.voice.separation import masks
-
-            mask = getattr(masks, METHODS[self.method].mask)(Scene.of(self.audio, first, singing))
-            return mask[own - first : own - first + BLOCK_FRAMES].copy()
+            scene = Scene.of(self._mono, first, singing, slice(own - first, min(own + BLOCK_FRAMES, end) - first))
+            mask = METHODS[self.method].load()(scene)
+            return np.column_stack([mask, scene.treble_share(mask)])
 
         return self.memo.recall(fingerprint("voice mask", self.audio.key, self.method, number, singing), make)
