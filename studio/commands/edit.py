@@ -3,8 +3,6 @@
 import argparse
 from pathlib import Path
 
-from engine.audio.reader import read_recording
-from engine.audio.writer import write_audio
 from engine.files import check_outputs
 from engine.memo import Memo
 from engine.progress import share
@@ -12,7 +10,7 @@ from engine.voice.editing.change import curve_change
 from engine.voice.editing.methods import METHODS
 from engine.voice.editing.shift_curve import read_curve
 from engine.voice.stem import fit_stem, lined_up
-from studio.commands.console import say_all, showing
+from studio.commands.console import say, say_all, showing
 
 EXAMPLE = "secco edit song.flac --curve shift.csv -o retuned.flac"
 
@@ -28,10 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     check_outputs([options.output], [options.input, options.curve, options.stem])
     curve = read_curve(options.curve)
+    from engine.audio.reader import read_recording
+    from engine.audio.writer import check_audio_outputs, write_audio
     from engine.voice.pitch.analysis import find_melody
 
     with showing("Editing") as progress:
         recording = read_recording(options.input, share(progress, 0, 0.05))
+        check_audio_outputs([options.output], recording)
         audio, stem, notices = recording.audio, None, list(recording.notices)
         if options.stem:
             vocal = read_recording(options.stem, share(progress, 0.05, 0.1))
@@ -42,4 +43,6 @@ def run(options: argparse.Namespace) -> int:
         change = curve_change(audio, melody, curve, Memo(), method=options.method, stem=stem)
         notices += write_audio({options.output: audio.plus(change)}, recording, share(progress, 0.4, 1))
     say_all(notices)
+    if not melody.contour.voiced.any():
+        say(f"{options.input}: no singing was found")
     return 0

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Doubles
+from engine.arrays import Doubles, Flags
 from engine.dsp.pitch import to_midi
 from engine.voice.expression import Stroke
 from engine.voice.melody import STEP_S, Contour, Melody, Note
 
 DRAWN_STEP_S = 0.005
+LIKELY_SUNG = 0.3  # an edit is itself a hint that someone sings, so it asks for less confidence than a note does
+HELD_FRAMES = 8
 STRAY_FRAMES = 25  # singing just outside a note, such as a faint scoop or a dying end, goes with it for this long
 REACH_S = 0.06  # an edit holds this far into a rest
 RAMP_S = 0.025  # half of the time that one note's edit takes to give way to the next's
@@ -94,14 +96,18 @@ def reach_s(melody: Melody, index: int) -> tuple[float, float]:
     return start_s - RAMP_S, end_s + RAMP_S
 
 
+def is_sung(contour: Contour, frames: slice = slice(None)) -> Flags:
+    return contour.voiced[frames] | (contour.confidence[frames] > LIKELY_SUNG)
+
+
 def contour_at(contour: Contour, time_s: Doubles) -> Doubles:
-    """Return the contour's MIDI pitch at these rising times."""
-    f0_hz = contour.f0_hz
-    if not len(f0_hz):
-        return np.zeros(len(time_s))
-    first = int(np.clip(time_s[0] // STEP_S, 0, len(f0_hz) - 1))
-    near = f0_hz[first : max(int(time_s[-1] // STEP_S), first) + 2].astype(float)
-    return np.interp(time_s, (first + np.arange(len(near))) * STEP_S, to_midi(near.clip(min=1)))
+    """Return the contour's MIDI pitch at these rising times. Where nobody sings, the nearest sung pitch holds."""
+    first = min(max(int(time_s[0] / STEP_S) - HELD_FRAMES, 0), len(contour) - 1)
+    near = slice(first, max(int(time_s[-1] / STEP_S), first) + HELD_FRAMES)
+    f0_hz, sung = contour.f0_hz[near].astype(float), np.flatnonzero(is_sung(contour, near))
+    frames = np.arange(len(f0_hz))
+    nearest = sung[np.searchsorted((sung[1:] + sung[:-1]) / 2, frames)] if len(sung) else frames
+    return np.interp(time_s, (first + frames) * STEP_S, to_midi(f0_hz[nearest]))
 
 
 def controls_at(melody: Melody, indices: range, time_s: Doubles) -> Controls:

@@ -9,12 +9,13 @@ import numpy as np
 
 from engine.arrays import Doubles, Flags, Floats, runs
 from engine.audio.audio import Audio
+from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.values import fingerprint
+from engine.voice.editing.curves import contour_at, is_sung
 from engine.voice.editing.track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, Track
 from engine.voice.melody import STEP_S, Contour
 
-LIKELY_SUNG = 0.3  # an edit is itself a hint that someone sings, so it asks for less confidence than a note does
 MARGIN_FRAMES = 3  # of the contour, round the singing and round an edit
 FADE_S = 0.01
 CONTEXT_S = 8.0  # no method listens further than this from a piece
@@ -64,7 +65,7 @@ class Piece:
 
 def cut_into_pieces(contour: Contour, edited: Flags) -> list[Piece]:
     """Return, in order, the pieces of the singing that these frames of the contour touch."""
-    sung, pieces = _widened(_is_sung(contour)), []
+    sung, pieces = _widened(is_sung(contour)), []
     for first, last in runs(sung & _widened(edited)):
         if last - first < 2 or not edited[first:last].any():
             continue
@@ -83,20 +84,14 @@ def cut_into_pieces(contour: Contour, edited: Flags) -> list[Piece]:
 
 
 def track_of(contour: Contour, first: int, last: int) -> Track:
-    """Return the contour at these fine frames. Where nobody sings, the nearest sung pitch holds."""
-    time_s = np.arange(first, last) * FRAME_S
-    begin = int(np.clip(time_s[0] / STEP_S - 2 * MARGIN_FRAMES, 0, len(contour) - 1))
-    near = contour[begin : max(int(time_s[-1] / STEP_S), begin) + 2 * MARGIN_FRAMES]
-    frames, sung = np.arange(len(near)), np.flatnonzero(_is_sung(near))
-    nearest = sung[np.searchsorted((sung[1:] + sung[:-1]) / 2, frames)] if len(sung) else frames
-    f0_hz = np.exp(np.interp(time_s, (begin + frames) * STEP_S, np.log(near.f0_hz[nearest].astype(float))))
-    return Track(first, f0_hz.clip(LOWEST_HZ, HIGHEST_HZ))
+    """Return the contour at these fine frames."""
+    return Track(first, to_hz(contour_at(contour, np.arange(first, last) * FRAME_S)).clip(LOWEST_HZ, HIGHEST_HZ))
 
 
 def sung_along(contour: Contour, time_s: Doubles) -> Doubles:
     """Return 1 at those of these rising times where someone sings, and 0 a frame of the contour away from that."""
     first, last = contour.frames_in(time_s[0] - STEP_S, time_s[-1] + 2 * STEP_S)
-    return np.interp(time_s, np.arange(first, last) * STEP_S, _is_sung(contour[first:last]))
+    return np.interp(time_s, np.arange(first, last) * STEP_S, is_sung(contour, slice(first, last)))
 
 
 def surroundings(song: Song, piece: Piece) -> str:
@@ -104,10 +99,6 @@ def surroundings(song: Song, piece: Piece) -> str:
     near = slice(max(int((piece.start_s - CONTEXT_S) / STEP_S), 0), int((piece.end_s + CONTEXT_S) / STEP_S))
     contour, sounds = song.contour, (song.recording.key, song.source.key, song.stem and song.stem.key)
     return fingerprint(sounds, contour.f0_hz[near], contour.voiced[near], contour.confidence[near])
-
-
-def _is_sung(contour: Contour) -> Flags:
-    return contour.voiced | (contour.confidence > LIKELY_SUNG)
 
 
 def _widened(flags: Flags) -> Flags:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
-from importlib import resources
+from pathlib import Path
 
 import numpy as np
 from scipy.special import expit
@@ -17,8 +17,8 @@ Weights = Mapping[str, Floats]
 
 @cache
 def fitted_weights() -> Weights:
-    with (resources.files(__package__) / "shares.npz").open("rb") as file:
-        return {name: values.astype(np.float32) for name, values in np.load(file).items()}
+    with np.load(Path(__file__).with_suffix(".npz")) as file:
+        return {name: values.astype(np.float32) for name, values in file.items()}
 
 
 def find_shares(cues: Floats, weights: Weights) -> Floats:
