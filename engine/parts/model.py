@@ -1,41 +1,123 @@
-"""How strongly each note of a stretch claims each cell of its spectrogram: NMF, gated by the score."""
+"""Fitting a score's notes to a spectrogram, by expectation-maximisation of the Kullback-Leibler divergence.
+
+Where two notes share a partial, the spectrogram cannot say whose it is. So each note's partials lean on the other
+notes of its pitch and its part, which were heard against other chords.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Doubles, Floats, Ints
-from engine.dsp.nmf import factorise
-from engine.dsp.pitch import to_hz
+from engine.arrays import Doubles, Floats
+from engine.parts.combs import Combs
+from engine.parts.expectation import Expectation
 from engine.score.score import Notes, Part
 
-LEAD_S, RELEASE_S, RING_S = 0.08, 0.1, 1.5
+NARROW_ROUNDS, NARROW_HZ, FULL_ROUNDS = 7, 3000, 3  # the low partials settle pitch and level at a quarter of the cost
+TONE_TRUST = 3.0  # the weight of a tone's spectrum against one note's
+NEIGHBOUR_TRUST, NEIGHBOUR_SEMITONES = 0.2, 2.0  # the same, of nearby pitches against a tone
+STEADINESS = 0.2  # the weight of a note's mean pitch against one frame's
+SMOOTHING = 0.7  # the weight of the frames on either side
+FURTHEST_PITCH = 0.05  # from the score's, as a share of it
+WIDTH_STEP, WIDTH_RANGE = 2.0, (0.002, 0.03)
+FLOOR = np.float32(1e-3)  # against a spectrogram whose mean is 1
+TINY = np.float32(1e-9)
 
 
-@dataclass(frozen=True)
-class Claims:
-    levels: Floats  # (frames, notes)
-    shapes: Floats  # (tones, bins)
-    tones: Ints
+def fit_combs(magnitude: Floats, time_s: Doubles, bin_hz: float, notes: Notes, parts: Sequence[Part]) -> Combs:
+    """Return the notes as they are heard in `magnitude`, (frames, bins). Cells come in order of frame."""
+    fit = _Fit(Expectation(notes, parts, time_s), bin_hz)
+    narrow = magnitude[:, : round(NARROW_HZ / bin_hz)]
+    scale = 1 / max(float(narrow.mean()), 1e-30)
+    combs = fit.start(narrow.size)
+    for heard, rounds in ((narrow, NARROW_ROUNDS), (magnitude, FULL_ROUNDS)):
+        heard = heard * np.float32(scale)
+        for _ in range(rounds):
+            combs = fit.improved(combs, heard)
+    return _for_masks(combs, fit.expected.gate, len(time_s))
 
 
-def fit_claims(
-    magnitude: Floats, time_s: Doubles, hz: Doubles, notes: Notes, parts: Sequence[Part], kept: slice
-) -> Claims:
-    _, firsts, tones = np.unique(notes.part * 1000 + notes.midi_pitch.round(), return_index=True, return_inverse=True)
-    late_s = time_s[:, None] - notes.end_s
-    gates = (
-        np.exp(-late_s.clip(0, RING_S) / RELEASE_S) * (time_s[:, None] >= notes.start_s - LEAD_S) * (late_s < RING_S)
-    )
-    gains = np.zeros((len(firsts), len(time_s)), np.float32)
-    np.add.at(gains, tones, gates.T)
-    f0 = to_hz(notes.midi_pitch[firsts])[:, None]
-    order = np.maximum(np.round(hz / f0), 1)
-    width = np.hypot(hz[1], order * f0 * 0.0087)
-    shapes = (np.exp(-0.5 * np.minimum(((hz - order * f0) / width) ** 2, 40)) + 0.001) * order**-1.5
-    fitted, shapes = factorise(
-        magnitude / (magnitude.mean() + 1e-30), gains.T.copy(), shapes.astype(np.float32), iterations=6
-    )
-    levels = (fitted / (gains.T + 1e-20))[kept][:, tones] ** 1.5 * gates[kept] ** 1.5
-    return Claims(levels.astype(np.float32), shapes**1.5, tones)
+def _for_masks(combs: Combs, gate: Floats, frames: int) -> Combs:
+    """Only the ratios within a frame count. In silence they are the score's, since a room may be added there."""
+    level, loudest = combs.level + FLOOR * gate, np.zeros(frames, np.float32)
+    np.maximum.at(loudest, combs.frame, level)
+    combs = replace(combs, level=level / loudest[combs.frame])
+    return combs.cells(np.argsort(combs.frame, kind="stable"), 0)
+
+
+class _Fit:
+    def __init__(self, expected: Expectation, bin_hz: float) -> None:
+        self.expected = expected
+        self._written_f0 = (expected.f0_hz / bin_hz).astype(np.float32)
+        self._follows = np.float32(SMOOTHING) * ((np.diff(expected.note) == 0) & (np.diff(expected.frame) == 1))
+        self._nearness = np.exp(-expected.semitones_apart.clip(max=60) / NEIGHBOUR_SEMITONES).astype(np.float32)
+        self._nearness[np.isinf(expected.semitones_apart)] = 0
+
+    def start(self, total: float) -> Combs:
+        own = self.expected
+        level = own.gate * np.float32(total / (2 * own.gate @ own.spectra.sum(axis=1)[own.note] + TINY))
+        f0, shape = self._written_f0[own.note], (own.spectra, own.multiples, own.trait("width"), own.trait("skirt"))
+        return Combs(own.note, own.frame, f0, level, *shape)
+
+    def improved(self, combs: Combs, heard: Floats) -> Combs:
+        pulls = combs.pulls(heard / (combs.magnitude(heard.shape) + FLOOR))
+        found, size, pull, stiffness, widening = np.einsum("pck,ck->pc", pulls, combs.spectra[combs.note])
+        found, size = found * combs.level, size + TINY
+        level = self._level(found, size)
+        return replace(
+            combs,
+            level=level,
+            f0=self._pitch(combs.f0, pull * combs.level, stiffness * combs.level + TINY),
+            width=self._width(combs.width, widening * combs.level, found),
+            spectra=self._spectra(
+                self._by_note(pulls[0] * combs.level[:, None]) * combs.spectra, self._by_note(pulls[1] * level[:, None])
+            ),
+        )
+
+    def _level(self, found: Floats, size: Floats) -> Floats:
+        own = self.expected
+        course = own.gate * (self._by_note(found) / (self._by_note(own.gate * size) + TINY))[own.note]
+        trust = own.trait("level_trust")[own.note]
+        return self._smoothed(found + trust * course * size) / self._smoothed((1 + trust) * size) + TINY
+
+    def _pitch(self, f0: Floats, pull: Floats, stiffness: Floats) -> Floats:
+        own = self.expected
+        moments = f0 * stiffness + own.trait("pitch_step")[own.note] * pull
+        mean = self._by_note(moments) / (self._by_note(stiffness) + TINY**2)
+        hold = (STEADINESS * self._by_note(stiffness * own.gate) / (self._by_note(own.gate) + TINY))[own.note]
+        f0 = (self._smoothed(moments) + hold * mean[own.note]) / (self._smoothed(stiffness) + hold)
+        written = self._written_f0[own.note]
+        return f0.clip(written * (1 - FURTHEST_PITCH), written * (1 + FURTHEST_PITCH))
+
+    def _width(self, width: Floats, widening: Floats, found: Floats) -> Floats:
+        pull, weight = (self._nearness @ self._by_tone(self._by_note(values)) for values in (widening, found))
+        step = (WIDTH_STEP * pull / (weight + TINY)).clip(-0.4, 0.4)
+        return (width * np.exp(step)[self.expected.tone]).clip(*WIDTH_RANGE)
+
+    def _spectra(self, found: Floats, size: Floats) -> Floats:
+        """Each estimate falls back on the wider one where its partial was not listened to."""
+        tone, start, faint = self.expected.tone, self.expected.spectra, np.float32(1e-6)
+        tone_found, tone_size = self._by_tone(found), self._by_tone(size)
+        nearby = ((self._nearness @ tone_found)[tone] + faint * start) / ((self._nearness @ tone_size)[tone] + faint)
+        usual = (tone_found[tone] + faint * nearby) / (tone_size[tone] + faint)
+        usual = (usual + NEIGHBOUR_TRUST * nearby) / (1 + NEIGHBOUR_TRUST)
+        spectra = ((found + faint * usual) / (size + faint) + TONE_TRUST * usual) / (1 + TONE_TRUST)
+        return spectra.clip(1e-5 * start, 1e5 * start)
+
+    def _by_note(self, values: Floats) -> Floats:
+        sums = np.zeros((len(self.expected.tone), *values.shape[1:]), np.float32)
+        firsts = np.flatnonzero(np.diff(self.expected.note, prepend=-1))
+        sums[self.expected.note[firsts]] = np.add.reduceat(values, firsts)
+        return sums
+
+    def _by_tone(self, values: Floats) -> Floats:
+        sums = np.zeros((len(self._nearness), *values.shape[1:]), np.float32)
+        np.add.at(sums, self.expected.tone, values)
+        return sums
+
+    def _smoothed(self, values: Floats) -> Floats:
+        smoothed = values.copy()
+        smoothed[1:] += self._follows * values[:-1]
+        smoothed[:-1] += self._follows * values[1:]
+        return smoothed
