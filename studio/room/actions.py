@@ -6,7 +6,6 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from engine.project.edits import Edits
 from engine.room.edits import AMOUNT_RANGE, SHORTEST_LEARN_S, RoomEdits
 from studio.room import curve
 from studio.tool import Menu
@@ -28,8 +27,7 @@ class _RoomActions(QObject):
         return self._document.committed.room
 
     def _commit(self, label: str, room: RoomEdits, *, merge: bool = False) -> None:
-        edits: Edits = replace(self._document.committed, room=room)
-        self._document.commit(label, edits, merge=merge)
+        self._document.commit(label, replace(self._document.committed, room=room), merge=merge)
 
 
 class CurveActions(_RoomActions):
@@ -128,9 +126,7 @@ class SettingActions(_RoomActions):
         self.treat = make(
             "&Treat as reverberant",
             "Take out in full whatever seems to be room, though the recording reads as dry",
-            lambda: self._commit(
-                "Treat as reverberant", replace(self._room, treat_as_reverberant=self.treat.isChecked())
-            ),
+            self._toggle_treating,
             checkable=True,
         )
         self.made_room = make(
@@ -158,6 +154,9 @@ class SettingActions(_RoomActions):
             self._commit("Learn from selection", replace(self._room, learn_span_s=span))
         else:
             self._bench.messages.tell(f"Select at least {SHORTEST_LEARN_S:g} second to learn the room from.")
+
+    def _toggle_treating(self) -> None:
+        self._commit("Treat as reverberant", replace(self._room, treat_as_reverberant=self.treat.isChecked()))
 
     def _toggle_made_room(self) -> None:
         level = FIRST_MADE_LEVEL if self.made_room.isChecked() else 0.0

@@ -11,15 +11,18 @@ from engine.room.edits import AMOUNT_RANGE
 from studio import theme
 from studio.document import Document
 from studio.room import curve
+from studio.widgets.basics import column
 from studio.widgets.numbers import NumberSlider
 
 LANDMARKS = {-1.0: "More room", 0.0: "As recorded", 1.0: "Dry"}
-CATCH = 0.03  # a drag that comes this near to a landmark rests on it
-HANDLE = 22
+CATCH = 0.035  # a drag that comes this near to a landmark rests on it
+HANDLE, GROOVE = 22, 8
 STYLE = f"""
 QSlider:horizontal {{ min-height: {HANDLE + 2}px; }}
-QSlider::groove:horizontal {{ height: 8px; border-radius: 4px; }}
-QSlider::handle:horizontal {{ width: {HANDLE}px; margin: -7px 0; border-radius: {HANDLE // 2}px; }}
+QSlider::groove:horizontal {{ height: {GROOVE}px; border-radius: {GROOVE // 2}px; }}
+QSlider::handle:horizontal {{
+    width: {HANDLE}px; margin: {(GROOVE - HANDLE) // 2}px 0; border-radius: {HANDLE // 2}px;
+}}
 """
 
 
@@ -38,6 +41,7 @@ class AmountSlider(NumberSlider):
         self.slider.setStyleSheet(STYLE)
         self.slider.setPageStep(25)
         self.slider.actionTriggered.connect(self._catch)
+        self.slider.setLayout(column(_Fill(self.slider)))
         self.layout().addWidget(_Scale(self.slider))  # type: ignore[union-attr]
         self.bind(document, self._read, self._write)
         document.selection_changed.connect(lambda: self.show_value(self._read(document.edits)))
@@ -58,6 +62,28 @@ class AmountSlider(NumberSlider):
             self.slider.setSliderPosition(round(100 * caught(self.slider.sliderPosition() / 100)))
 
 
+def x_of(slider: QSlider, amount: float) -> float:
+    lowest, highest = AMOUNT_RANGE
+    return HANDLE / 2 + (slider.width() - HANDLE) * (amount - lowest) / (highest - lowest)
+
+
+class _Fill(QWidget):
+    """Colours the groove from "As recorded" to the handle. A style sheet can only fill it from one end."""
+
+    def __init__(self, slider: QSlider) -> None:
+        super().__init__()
+        self._slider = slider
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        zero, handle = x_of(self._slider, 0.0), x_of(self._slider, self._slider.value() / 100)
+        length = abs(handle - zero) - HANDLE / 2 + 1
+        if length > 0:
+            with QPainter(self) as painter:
+                place = QRectF(zero if handle > zero else zero - length, (self.height() - GROOVE) / 2, length, GROOVE)
+                painter.fillRect(place, theme.colour(theme.ACCENT))
+
+
 class _Scale(QWidget):
     """The landmarks' names under the slider."""
 
@@ -67,11 +93,10 @@ class _Scale(QWidget):
         self.setFixedHeight(self.fontMetrics().height() + 6)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        lowest, highest = AMOUNT_RANGE
         with QPainter(self) as painter:
             painter.setPen(theme.colour(theme.FAINT))
             for amount, name in LANDMARKS.items():
-                x = round(HANDLE / 2 + (self._slider.width() - HANDLE) * (amount - lowest) / (highest - lowest))
+                x = round(x_of(self._slider, amount))
                 painter.fillRect(x, 0, 1, 5, theme.colour(theme.FAINT))
                 width = self.fontMetrics().horizontalAdvance(name) + 2
                 place = QRectF(max(x - width / 2, 0), 6, width, self.height() - 6)

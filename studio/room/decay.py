@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker
 
 from engine.project.edits import Edits
 from engine.room.analysis import RoomAnalysis
@@ -32,27 +31,23 @@ class TailSlider(NumberSlider):
         tip = "How long the room takes to fall by 60 dB. Lengthen it if the ends of tails are left over."
         super().__init__("Tail length", tip, 0, 1, unit="s", decimals=DECIMALS)
         self._document = document
+        self._measured_s = 0.0  # the last measurement, which stays in view while another is made
         document.changed.connect(self._follow_measurement)
         self.bind(document, lambda edits: edits.room.tail_factor * self._measured_s, self._write)
 
-    @property
-    def _measured_s(self) -> float:
-        room = measured_room(self._document)
-        return room.t60_s if room else self._default
-
     def _follow_measurement(self) -> None:
-        if (measured_s := round(self._measured_s, DECIMALS)) != self._default:
-            self._default = measured_s
-            lowest_s, highest_s = (factor * measured_s for factor in TAIL_FACTOR_RANGE)
-            with QSignalBlocker(self.field), QSignalBlocker(self.slider):
-                self.field.setRange(lowest_s, highest_s)
-                self.slider.setRange(round(lowest_s * self._scale), round(highest_s * self._scale))
+        room = measured_room(self._document)
+        if room and room.t60_s != self._measured_s:
+            self._measured_s = room.t60_s
+            lowest_s, highest_s = (factor * room.t60_s for factor in TAIL_FACTOR_RANGE)
+            self.set_range(lowest_s, highest_s, round(room.t60_s, DECIMALS))
 
     def _write(self, edits: Edits, tail_s: float) -> Edits:
         room = measured_room(self._document)
         if room is None:
             return edits
-        return edits.with_room(tail_factor=1.0 if tail_s == self._default else room.tail_factor_for(tail_s))
+        is_as_measured = tail_s == round(room.t60_s, DECIMALS)
+        return edits.with_room(tail_factor=1.0 if is_as_measured else room.tail_factor_for(tail_s))
 
 
 class DecayPlot(Plot):
@@ -76,9 +71,9 @@ class DecayPlot(Plot):
         if self._room:
             octaves, t60_s = np.log2(self._room.decay_hz), self._room.decay_t60_s
             dots = {"symbol": "o", "symbolSize": 6, "symbolPen": None, "symbolBrush": theme.WAVE}
-            plot.plot(octaves, t60_s, pen=_line(theme.WAVE), **dots)
+            plot.plot(octaves, t60_s, pen=_line(theme.WAVE), antialias=True, **dots)
             if self._factor != 1:
-                plot.plot(octaves, t60_s * self._factor, pen=_line(theme.ACCENT, dashed=True))
+                plot.plot(octaves, t60_s * self._factor, pen=_line(theme.ACCENT, dashed=True), antialias=True)
 
     def _follow(self) -> None:
         edits, room = self._document.edits.room, measured_room(self._document)

@@ -14,7 +14,7 @@ from studio.widgets.actions import action
 
 def found_reverb(song: Song) -> Audio | None:
     """What an amount of 100 % takes out."""
-    return song.room and weighted_reverb(song.audio, song.room, song.edits.room, song.memo)
+    return weighted_reverb(song.audio, song.room, song.edits.room, song.memo) if song.room else None
 
 
 def _reverb_alone(song: Song, rendered: Audio) -> Audio:

@@ -45,7 +45,7 @@ class RoomLayer(Layer):
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.colour(theme.ACCENT, 0.1))
+        painter.setBrush(theme.colour(theme.ACCENT, 0.06))
         painter.drawPolygon(polygon(np.r_[x[0], x, x[-1]], np.r_[self.y(0.0), y, self.y(0.0)]))
         painter.setPen(pen(theme.TEXT, opacity=0.3, dashed=True))
         painter.drawLines([QLineF(0, self.y(amount), view.width, self.y(amount)) for amount in LANDMARKS])

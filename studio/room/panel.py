@@ -42,7 +42,7 @@ class RoomPanel(QWidget):
         super().__init__()
         self._document = document = bench.document
         self.advice, self.measurement, self.notice_text = label(role="hint"), label(role="hint"), label()
-        self.tail, self.smoothing = TailSlider(document), _smoothing(document)
+        self.plot, self.tail, self.smoothing = DecayPlot(document), TailSlider(document), _smoothing(document)
         self.method = Choice("Method", "How the reverb is found", ((key, one.title) for key, one in METHODS.items()))
         self.method.chosen.connect(lambda key: document.commit("Room method", document.committed.with_room(method=key)))
         self.notice = self._dry_notice(settings)
@@ -51,25 +51,26 @@ class RoomPanel(QWidget):
         learning = row(action_button(settings.learn), action_button(settings.unlearn, "Learn from all"))
         bands = [_band(document, number) for number in range(len(BANDS))]
         methods_note = label("The others are published methods, with no tail length or smoothing to set.", "hint")
-        layout = column(
+        self._column = column(
             self.advice,
             AmountSlider(document),
             row(action_button(curve.only_selection), action_button(curve.remove_curve)),
             self.notice,
             AnalysisNote(bench.analyst, ROOM),
             Section("Listen to", row(*map(action_button, hearing.actions))),
-            Section("The room", self.measurement, DecayPlot(document), self.tail, learning),
+            Section("The room", self.measurement, self.plot, self.tail, learning),
             Section("Strength and smoothing", *bands, self.smoothing),
             self.made_room,
-            Section("Advanced", row(label("Method", wrap=False), self.method), methods_note, folded=True),
+            Section("Advanced", label("Method"), self.method, methods_note, folded=True),
         )
-        self.method.setMinimumWidth(220)
-        self.setLayout(layout)
+        self.setLayout(self._column)
         document.changed.connect(self._follow)
         document.selection_changed.connect(self._advise)
 
     def _dry_notice(self, settings: SettingActions) -> QFrame:
-        notice = QFrame(objectName="notice", styleSheet=NOTICE_STYLE)
+        notice = QFrame()
+        notice.setObjectName("notice")
+        notice.setStyleSheet(NOTICE_STYLE)
         layout = column(self.notice_text, action_button(settings.treat), action_button(settings.made_room))
         layout.setContentsMargins(10, 8, 8, 8)
         notice.setLayout(layout)
@@ -82,7 +83,8 @@ class RoomPanel(QWidget):
         self.tail.setEnabled(is_adjustable and room is not None)
         self.smoothing.setEnabled(is_adjustable)
         self.method.show_value(edits.method)
-        self.notice.setVisible(room is not None and room.reads_as_dry and is_adjustable)
+        self._show_notice(room is not None and room.reads_as_dry and is_adjustable)
+        self.plot.setVisible(self.notice.isHidden() or edits.treat_as_reverberant)
         self.notice_text.setText(
             "This recording reads as dry, but is treated in full. Check that the reverb alone holds no melody."
             if edits.treat_as_reverberant
@@ -94,14 +96,25 @@ class RoomPanel(QWidget):
         self._had_made_room = bool(edits.made_room.level)
         self._advise()
 
+    def _show_notice(self, is_dry: bool) -> None:
+        """The made room's sliders move up to the notice that offers it."""
+        if is_dry == self.notice.isHidden():
+            self.notice.setVisible(is_dry)
+            self._column.removeWidget(self.made_room)
+            place = self._column.indexOf(self.notice) + 1 if is_dry else self._column.count() - 1
+            self._column.insertWidget(place, self.made_room)
+
     def _measurement(self, edits: RoomEdits) -> str:
         room, span = self._document.song.room, edits.learn_span_s
         if room is None:
             return "Not measured yet."
         if not room.models:
             return f"The {'passage' if span else 'recording'} is too quiet or too short to learn a room from."
-        where = f" from {clock(span[0])} to {clock(span[1])}" if span else ""
-        return f"The tail measures about {room.t60_s:.1f} s{where}."
+        if self.plot.isHidden():
+            return "No tail stands out from the notes' own ringing."
+        if span:
+            return f"About {room.t60_s:.1f} s of tail, from {clock(span[0], 0)} to {clock(span[1], 0)}."
+        return f"The tail measures about {room.t60_s:.1f} s."
 
     def _advise(self) -> None:
         if not self._document.committed.room.curve:
