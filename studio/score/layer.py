@@ -18,6 +18,7 @@ from studio.widgets.actions import action
 from studio.workbench import Workbench
 
 REACH, LINE_REACH = 6, 3  # in pixels. A line across the whole canvas takes less, to leave room for selecting
+VEIL = 0.35  # dims the spectrogram, against whose bright partials the notes would be lost
 
 
 class ScoreLayer(Layer):
@@ -38,6 +39,7 @@ class ScoreLayer(Layer):
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         if self.is_active:
+            painter.fillRect(0, 0, view.width, view.height, theme.colour(theme.CANVAS, VEIL))
             bars_x = view.x(review.bar_lines.audio_s[strip.shown_bars(review, view)])
             strip.paint_columns(painter, bars_x, 0, view.height, theme.TEXT, 0.22)
         paint_notes(painter, view, shown_notes(review, hidden, view.start_s, view.end_s), is_faint=not self.is_active)
@@ -82,7 +84,7 @@ class ScoreLayer(Layer):
 
     def press(self, pointer: Pointer) -> Gesture | None:
         place = self._place_under(pointer)
-        return place and PinDrag(self._reviewer, self._pinning, self._bench.player, place, pointer)
+        return PinDrag(self._reviewer, self._pinning, self._bench.player, place, pointer) if place else None
 
     def double_click(self, pointer: Pointer) -> bool:
         review, place = self._reviewer.review, self._place_under(pointer)

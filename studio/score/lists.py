@@ -2,23 +2,24 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QKeyEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from studio import theme
 from studio.score.review import Reviewer
+from studio.widgets.actions import action
 from studio.widgets.basics import described
 from studio.words import as_tooltip
 
+SWATCH, PADDING, TEXT_MARGINS = 10, 2, 10  # in pixels
 STYLE = f"""
 QListWidget {{ border: 1px solid {theme.LINE}; border-radius: 3px; }}
 QListWidget:focus {{ border-color: {theme.ACCENT}; }}
-QListWidget::item {{ padding: 2px; }}
+QListWidget::item {{ padding: {PADDING}px; }}
 QListWidget::item:hover {{ background: {theme.RAISED}; }}
 QListWidget::item:selected {{ background: {theme.LINE}; color: {theme.TEXT}; }}
 """
-SWATCH = 10
 
 
 class _ShortList(QListWidget):
@@ -46,6 +47,11 @@ class _ShortList(QListWidget):
             self._fit()
 
     def _fit(self) -> None:
+        if self.wordWrap():  # Qt's own measure leaves out the padding, and so cuts a line short that just fits
+            width = self.viewport().width() - TEXT_MARGINS
+            for item in map(self.item, range(self.count())):
+                text = self.fontMetrics().boundingRect(0, 0, width, 0, Qt.TextFlag.TextWordWrap, item.text())
+                item.setSizeHint(QSize(width, text.height() + 2 * PADDING))
         self.doItemsLayout()
         rows = range(min(self.count(), self._most_rows))
         self.setFixedHeight(sum(self.visualItemRect(self.item(row)).height() for row in rows) + 2 * self.frameWidth())
@@ -76,6 +82,13 @@ class PartList(_ShortList):
     def __init__(self, reviewer: Reviewer) -> None:
         super().__init__("Parts", "Click a part, or press Enter, to hide or show its notes and its sound", most_rows=6)
         self._reviewer = reviewer
+        self.show_all = action(self, "Show all parts", "Show every part", lambda: reviewer.hide(frozenset()))
+        self.hide_all = action(
+            self,
+            "Hide all parts",
+            "Hide every part, to see the sound or to show just one",
+            lambda: reviewer.hide(frozenset(range(self.count()))),
+        )
         self.setUniformItemSizes(True)
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.itemPressed.connect(lambda item: self.picked.emit(self.row(item)))
@@ -83,6 +96,7 @@ class PartList(_ShortList):
         self.picked.connect(lambda part: reviewer.hide(reviewer.hidden ^ {part}))
         reviewer.score_changed.connect(self._fill)
         reviewer.hidden_changed.connect(self._tick)
+        self._tick()
 
     def _fill(self) -> None:
         self.clear()
@@ -96,6 +110,8 @@ class PartList(_ShortList):
         self._fit()
 
     def _tick(self) -> None:
+        self.show_all.setEnabled(bool(self._reviewer.hidden))
+        self.hide_all.setEnabled(len(self._reviewer.hidden) < self.count())
         for part in range(self.count()):
             is_hidden = part in self._reviewer.hidden
             self.item(part).setCheckState(Qt.CheckState.Unchecked if is_hidden else Qt.CheckState.Checked)

@@ -14,7 +14,7 @@ from studio.score.review import Place, Review
 
 MOST_SHAPES = 1200  # more notes than this are drawn as one picture, whose cost does not grow with their number
 MOST_NAMES, NAME_WIDTH, NAME_HEIGHT = 120, 34, 12
-BODY_OPACITY, FAINT_OPACITY = 0.4, 0.2
+BODY_OPACITY, FAINT_OPACITY = 0.62, 0.2
 
 
 def shown_notes(review: Review, hidden: frozenset[int], start_s: float, end_s: float) -> Notes:
@@ -38,7 +38,7 @@ def paint_notes(painter: QPainter, view: View, notes: Notes, *, is_faint: bool) 
             painter.drawRects([QRect(*box) for box in shapes[own].tolist()])
     named = np.flatnonzero(boxes[:, 2] >= NAME_WIDTH)
     if not is_faint and view.pixels_per_semitone >= NAME_HEIGHT and len(named) <= MOST_NAMES:
-        painter.setPen(pen(theme.TEXT))
+        painter.setPen(pen(theme.CANVAS))
         for index in named:
             place = QRect(*boxes[index].tolist()).adjusted(5, -4, 0, 4)
             painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, note_name(notes.midi_pitch[index]))

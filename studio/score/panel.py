@@ -1,9 +1,11 @@
 """The Score tool's panel."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QScrollArea, QSizePolicy, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QLabel, QScrollArea, QSizePolicy, QWidget
 
 from engine.project.analyses import ALIGNMENT
+from studio import theme
 from studio.score.advanced import advanced_section
 from studio.score.filing import ScoreFiling
 from studio.score.hearing import AIDS, EVEN, NONE, Hearing
@@ -33,8 +35,8 @@ class ScorePanel(QWidget):
     ) -> None:
         super().__init__()
         self._bench, self._reviewer, self._moving = bench, reviewer, moving
-        self.advice, self.title = label(role="hint"), label(role="heading", wrap=False)
-        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.advice, self.title = label(role="hint"), _Title()
+        self.parts = PartList(reviewer)
         self.note = AnalysisNote(bench.analyst, ALIGNMENT)
         self._opening = action_button(filing.choose, "Open a score…", "primary")
         heading = row(self.title, action_button(filing.choose, "Open…"), action_button(filing.remove, "Remove"))
@@ -46,7 +48,7 @@ class ScorePanel(QWidget):
                 self._findings(),
                 self._doubts(),
                 _listening(hearing),
-                self._parts(),
+                _parts(self.parts),
                 self._pins(pinning),
                 self._plots(),
                 Section("Export", row(*exports)),
@@ -80,9 +82,6 @@ class ScorePanel(QWidget):
         self.doubt_count = label(role="hint", wrap=False)
         steps = action_button(moving.previous_doubt, "Previous"), action_button(moving.next_doubt, "Next")
         return Section("Doubtful places", self.doubts, row(self.doubt_count, None, *steps))
-
-    def _parts(self) -> Section:
-        return Section("Parts", PartList(self._reviewer))
 
     def _pins(self, pinning: Pinning) -> Section:
         self.pins = PlaceList("Pins", "The places that you have pinned. Click one to choose it.")
@@ -127,12 +126,12 @@ class ScorePanel(QWidget):
         self._opening.setVisible(score is None)
         self._with_score.setVisible(score is not None)
         self._with_review.setVisible(review is not None)
-        self.title.setText(score.name if score else "")
-        self.title.setToolTip(as_tooltip(self.title.text()))
+        self.title.show_name(score.name if score else "")
+        is_stuck = self._bench.analyst.trouble(ALIGNMENT) is not None
+        self.note.text.setStyleSheet(f"color: {theme.WARNING}" if is_stuck else "")
         if score is None:
             advice = "Open a MIDI or MusicXML score of this piece, or drop one on the window."
         elif review is None:
-            is_stuck = self._bench.analyst.trouble(ALIGNMENT) is not None
             advice = "This score is not lined up. Open another?" if is_stuck else "You can play while you wait."
         else:
             advice = (
@@ -145,6 +144,9 @@ class ScorePanel(QWidget):
             self.findings.show_lines([finding.text for finding in review.findings])
             self.as_written.setVisible(not review.findings)
             self.doubts.show_lines([f"{clock(doubt.start_s)}   {doubt.place}" for doubt in review.doubts])
+            now_s = self._bench.player.position_s
+            here = (index for index, doubt in enumerate(review.doubts) if doubt.start_s <= now_s < doubt.end_s)
+            self.doubts.setCurrentRow(next(here, -1))
             self.doubt_count.setText(f"{len(review.doubts)} to check" if review.doubts else "None")
             pins = (review.pins[index] for index in range(len(review.pins)))
             self.pins.show_lines([f"{clock(pin.audio_s, 2)}   {review.name(pin).capitalize()}" for pin in pins])
@@ -154,6 +156,30 @@ class ScorePanel(QWidget):
         review, chosen = self._reviewer.review, self._reviewer.chosen
         pin = review and chosen and review.pin_at(chosen)
         self.pins.setCurrentRow(review.pins.between(pin.audio_s, pin.audio_s).start if review and pin else -1)
+
+
+class _Title(QLabel):
+    """The score's name, cut short where it would widen the panel."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self._name = ""
+        self.setProperty("role", "heading")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def show_name(self, name: str) -> None:
+        self._name = name
+        self.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, self.width()))
+        self.setToolTip(as_tooltip(name))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.show_name(self._name)
+
+
+def _parts(parts: PartList) -> Section:
+    return Section(
+        "Parts", parts, row(action_button(parts.show_all, "Show all"), action_button(parts.hide_all, "Hide all"))
+    )
 
 
 def _listening(hearing: Hearing) -> Section:

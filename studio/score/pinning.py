@@ -12,6 +12,7 @@ from engine.errors import Cancelled
 from engine.progress import Progress, share
 from engine.project.analyses import aligned_audio
 from engine.project.song import Song
+from engine.values import fingerprint
 from studio.messages import describe
 from studio.score.review import Place, Reviewer
 from studio.tool import Menu
@@ -54,7 +55,8 @@ class Pinning(QObject):
 
     def allowed_s(self, place: Place, time_s: float) -> float:
         """The nearest time at which a pin for this place would cross no other."""
-        if review := self._reviewer.review:
+        review = self._reviewer.review
+        if review and place.passage < len(review.alignment.passages):
             earliest_s, latest_s = pin_limits(review.alignment, place.passage, place.score_s)
             time_s = min(max(time_s, earliest_s), latest_s)
         return min(max(time_s, 0.0), self._bench.document.seconds)
@@ -79,7 +81,7 @@ class Pinning(QObject):
         if song.alignment is None:
             self._give_up()
         elif self.waiting:
-            work, done = partial(_realigned, song, self.waiting[0]), partial(self._finish, song.alignment)
+            work, done = partial(_digested, song, self.waiting[0]), partial(self._finish, song.alignment)
             self._bench.jobs.start(JOB, work, done, title="Realigning", failed=self._fail)
 
     def _finish(self, before: Alignment, after: Alignment | None) -> None:
@@ -152,13 +154,19 @@ def _pin_of(alignment: Alignment | None, place: Place) -> Pin | None:
     return next(filter(passage.has_pin, pins), None)
 
 
+def _digested(song: Song, request: Request, progress: Progress) -> Alignment | None:
+    alignment = _realigned(song, request, progress)
+    fingerprint(alignment)  # it keeps its digest, which the commit would otherwise make on the GUI thread
+    return alignment
+
+
 def _realigned(song: Song, request: Request, progress: Progress) -> Alignment | None:
     """Return the alignment for the edits to hold. None gives back the one that was found."""
     score, alignment, place = song.edits.score.score, song.alignment, request.place
     assert score is not None and alignment is not None
     audio, progress = aligned_audio(song, share(progress, 0, 0.1)), share(progress, 0.1, 1)
     if request.to_s is not None:
-        passage = place.passage if len(alignment.passages) == request.passages else None
+        passage = place.passage if place.passage < request.passages == len(alignment.passages) else None
         return with_pin(audio, score, alignment, Pin(place.score_s, request.to_s), song.memo, progress, passage=passage)
     pin = _pin_of(alignment, place)
     if pin is None:

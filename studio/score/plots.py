@@ -13,7 +13,8 @@ from studio.widgets.plot import Plot
 from studio.words import clock
 
 MOST_POINTS = 400
-TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800, 3600, 1e5, 1e6)
+TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800, 3600)
+TEMPO_STEPS = (2, 5, 10, 20, 50, 100, 200)
 AXIS_WIDTH = 44
 
 
@@ -50,10 +51,13 @@ class TempoPlot(_TimePlot):
 
     def draw_review(self, plot: Any, review: Review) -> None:
         if review.tempo:
-            plot.plot(*_joined(review.tempo), pen=theme.ACCENT, connect="finite")
+            plot.plot(*_joined(review.tempo), pen=theme.ACCENT, connect="finite", antialias=True)
             # A cut or a long pause would otherwise flatten all the rest.
             slow, fast = np.quantile(np.concatenate([tempo for _, tempo in review.tempo]), [0.02, 0.98])
-            plot.setYRange(0.85 * slow, 1.15 * fast, padding=0)
+            plot.setYRange(0.85 * slow, 1.15 * fast, padding=0.1)
+            step = next((step for step in TEMPO_STEPS if 1.15 * fast - 0.85 * slow <= 4 * step), fast / 2)
+            marks = np.arange(np.ceil(0.85 * slow / step) * step, 1.15 * fast, step)
+            plot.getAxis("left").setTicks([[(mark, f"{mark:.0f}") for mark in marks.tolist()]])
 
 
 class MapPlot(_TimePlot):
@@ -63,7 +67,7 @@ class MapPlot(_TimePlot):
 
     def draw_review(self, plot: Any, review: Review) -> None:
         passages = tuple((passage.audio_s, passage.score_s) for passage in review.alignment.passages)
-        plot.plot(*_joined(passages), pen=theme.WAVE, connect="finite")
+        plot.plot(*_joined(passages), pen=theme.WAVE, connect="finite", antialias=True)
         if len(review.pins):
             dots = {"symbol": "o", "symbolSize": 6, "symbolPen": None, "symbolBrush": theme.ACCENT}
             plot.plot(review.pins.audio_s, review.pins.score_s, pen=None, **dots)

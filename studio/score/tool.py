@@ -23,9 +23,10 @@ class ScoreTool(Tool):
         super().__init__(bench)
         self.reviewer = reviewer = Reviewer(bench)
         self._filing = filing = ScoreFiling(bench, reviewer, self.wanted.emit)
-        moving, pinning = Moving(bench, reviewer), Pinning(bench, reviewer)
+        self.pinning = pinning = Pinning(bench, reviewer)
+        moving = Moving(bench, reviewer)
         hearing = Hearing(bench.listening, reviewer, self.wanted.emit)
-        self.panel = ScorePanel(bench, reviewer, filing, moving, pinning, hearing)
+        self.panel = panel = ScorePanel(bench, reviewer, filing, moving, pinning, hearing)
         self.layer = ScoreLayer(bench, reviewer, pinning)
         self.menu = [
             filing.choose,
@@ -35,6 +36,8 @@ class ScoreTool(Tool):
             None,
             *pinning.menu,
             None,
+            panel.parts.show_all,
+            panel.parts.hide_all,
             ("&Listen to", [*hearing.actions]),
             ("&Export", filing.export_menu),
         ]
