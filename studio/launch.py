@@ -19,6 +19,7 @@ from studio.terminal import BAD_INPUT, INTERRUPTED, say
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
 
+    from studio.playback.device import SoundCard
     from studio.window.window import Window
 
 SWITCH_INTERVAL_S = 0.001  # how long the window or the sound card can wait for a worker to hand Python over
@@ -67,13 +68,13 @@ def start_application() -> "QApplication":
     return application
 
 
-def open_window() -> "Window":
+def open_window(card: "SoundCard | None" = None) -> "Window":
     from studio import kernels
     from studio.jobs import APPLICATION
     from studio.messages import describe
     from studio.window.window import Window
 
-    window = Window()
+    window = Window(card)
     window.show()
     jobs = window.bench.jobs
 
@@ -82,7 +83,7 @@ def open_window() -> "Window":
         window.bench.messages.warn(describe(error))
 
     def load_methods(progress: object) -> bool:
-        for name in ("engine.audio.picture", "engine.project.render"):
+        for name in ("engine.audio.picture", "pyqtgraph", "engine.project.render"):
             importlib.import_module(name)
         gc.freeze()  # or each full collection would walk all of numba while the window waits
         return kernels.are_compiled()

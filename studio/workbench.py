@@ -57,8 +57,9 @@ class Workbench(QObject):
         """Write the sounds that `make` gives. `path` is the one file, or the folder of several."""
 
         def write(song: Song, progress: Progress) -> list[str]:
-            from engine.audio.writer import write_audio
+            from engine.audio.writer import check_audio_outputs, write_audio
 
+            check_audio_outputs([] if path.is_dir() else [path], song.recording)
             outputs = make(song, share(progress, 0, 0.2))
             check_outputs(outputs, song.source_paths)
             return write_audio(outputs, song.recording, share(progress, 0.2, 1))

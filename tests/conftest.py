@@ -42,3 +42,11 @@ def secco_command(capfd):
         return status, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The paths of the demo's recording and score."""
+    from resources.demo.files import write_demo
+
+    return write_demo(tmp_path_factory.mktemp("demo"))

@@ -89,3 +89,13 @@ class Score(ArrayValue):
     @property
     def seconds(self) -> float:
         return float(self.notes.end_s.max(initial=0.0))
+
+    def parts_called(self, name: str | int) -> list[int]:
+        """Return the indices of the parts with this name, in any letter case, or else with this number from 1."""
+        wanted = str(name).strip().casefold()
+        named = [] if isinstance(name, int) else [part.name.casefold() for part in self.parts]
+        for spellings in (named, [str(number) for number in range(1, len(self.parts) + 1)]):
+            if wanted in spellings:
+                return [index for index, spelling in enumerate(spellings) if spelling == wanted]
+        listing = ", ".join(f"{number} {part.name}" for number, part in enumerate(self.parts, 1))
+        raise SettingError(f"The score has no part {name!r}; its parts are {listing}.")

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from engine.audio.writer import write_audio
+from engine.audio.writer import check_audio_outputs, write_audio
 from engine.files import check_outputs
 from engine.memo import Memo
 from engine.progress import share
@@ -27,6 +27,7 @@ def run(options: argparse.Namespace) -> int:
     with showing("Rendering") as progress:
         song = open_song(options.project, Memo(), recording_path=options.recording, progress=share(progress, 0, 0.1))
         check_outputs([options.output], song.source_paths)
+        check_audio_outputs([options.output], song.recording)
         sound = render_whole(song, share(progress, 0.1, 0.5))
         notices = write_audio({options.output: sound}, song.recording, share(progress, 0.5, 1))
     say_all([*song.recording.notices, *notices])

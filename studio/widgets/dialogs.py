@@ -6,14 +6,15 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
+from engine.audio.reader import EXTENSIONS as SOUND_EXTENSIONS
 from engine.files import free_path
+from engine.score.reader import EXTENSIONS as SCORE_EXTENSIONS
 from studio.settings import Settings
 
 Kinds = Mapping[str, Sequence[str]]
 """The endings of each kind of file, by its name: {"MIDI": [".mid"]}."""
 
-RECORDINGS = ".wav .flac .mp3 .m4a .aac .ogg .opus .aiff .aif .aifc .caf .wma .mp4 .mov .mkv .webm".split()  # noqa: SIM905
-SCORES = (".mid", ".midi", ".rmi", ".kar", ".musicxml", ".mxl", ".xml")
+RECORDINGS, SCORES = SOUND_EXTENSIONS, SCORE_EXTENSIONS
 
 
 def ask(question: str, detail: str, answers: Sequence[str], *, default: str, escape: str) -> str:

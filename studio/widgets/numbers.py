@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
+from PySide6.QtCore import QEvent, QLocale, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QSlider, QWidget
 
@@ -105,8 +105,7 @@ class NumberSlider(QWidget):
         self.field = NumberField(name, tip, lowest, highest, unit=unit, decimals=decimals)
         self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("-1200 cents") + 8)
         self.slider = Slider()
-        self.slider.setRange(round(lowest * self._scale), round(highest * self._scale))
-        self.slider.setPageStep(max(1, (self.slider.maximum() - self.slider.minimum()) // 10))
+        self.set_range(lowest, highest, default)
         described(self.slider, name, tip)
         title = label(name, "heading" if stacked else "", wrap=False)
         title.setMinimumWidth(NAME_WIDTH)
@@ -119,11 +118,18 @@ class NumberSlider(QWidget):
         self.field.entered.connect(self._enter)
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(lambda: self.committed.emit(self.value))
-        self.slider.reset.connect(lambda: self._enter(default))
+        self.slider.reset.connect(lambda: self._enter(self._default))
 
     @property
     def value(self) -> float:
         return self.field.value()
+
+    def set_range(self, lowest: float, highest: float, default: float) -> None:
+        self._default = default
+        with QSignalBlocker(self.field), QSignalBlocker(self.slider):
+            self.field.setRange(lowest, highest)
+            self.slider.setRange(round(lowest * self._scale), round(highest * self._scale))
+        self.slider.setPageStep(max(1, (self.slider.maximum() - self.slider.minimum()) // 10))
 
     def show_value(self, value: float) -> None:
         """Follow the document, without any signal."""

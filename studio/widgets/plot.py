@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -27,8 +27,10 @@ class Plot(QWidget):
 
     def redraw(self) -> None:
         self._is_stale = not self.isVisible()
-        if self.isVisible():
-            plot = (self.widget or self._build()).getPlotItem()
+        if self.isVisible() and self.widget is None:
+            QTimer.singleShot(0, self, self._build)  # in a turn of its own, since it takes as long as a frame may
+        elif self.isVisible():
+            plot = self.widget.getPlotItem()
             plot.clear()
             self.draw(plot)
 
@@ -36,9 +38,11 @@ class Plot(QWidget):
         if self._is_stale:
             self.redraw()
 
-    def _build(self) -> Any:
+    def _build(self) -> None:
         import pyqtgraph
 
+        if self.widget is not None:
+            return
         self.widget = pyqtgraph.PlotWidget(background=theme.CANVAS, enableMenu=False)
         self.widget.setAntialiasing(True)
         self.widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -50,4 +54,4 @@ class Plot(QWidget):
             axis.setTextPen(theme.FAINT)
             axis.setTickFont(theme.small_font())
         self.layout().addWidget(self.widget)  # type: ignore[union-attr]
-        return self.widget
+        self.redraw()

@@ -55,6 +55,7 @@ class Window(QMainWindow):
 
     def open(self, *paths: Path) -> None:
         """Open recordings, projects and scores. A score dropped with its recording waits for it."""
+        self.banner.hide()  # what it says may be about the file that this one is meant to replace
         first, *others = sorted(paths, key=lambda path: path.suffix.lower() in dialogs.SCORES)
         if not (self.bench.document.is_open and any(tool.take_file(first) for tool in self.side.tools)):
             scores = [path for path in others if path.suffix.lower() in dialogs.SCORES]

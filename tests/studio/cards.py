@@ -6,11 +6,11 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from studio.playback.device import DeviceError, SoundCard
+from studio.playback.device import LATENCY_S, DeviceError, SoundCard
 
 
 class MemoryStream:
-    latency = 0.03
+    latency = LATENCY_S
 
     def __init__(self, card, rate, channels, block, fill, ended):
         self.samplerate, self.channels = rate, channels
@@ -26,14 +26,19 @@ class MemoryStream:
             out = np.empty((self._block, self.channels), np.float32)
             self._fill(out, self._block, None, None)
             self._card.blocks.append(out)
-            due = max(due, time.monotonic() - 0.02) + self._block / self.samplerate
+            self._card.times.append(now := time.monotonic())
+            if now - due > self.latency - self._block / self.samplerate:  # a real card would have run dry
+                self._card.late_blocks += 1
+                due = now
+            due += self._block / self.samplerate
         self._ended()
 
 
 class MemoryCard(SoundCard):
     def __init__(self):
         super().__init__()
-        self.blocks, self.opened, self.is_unplugged = [], [], False
+        self.blocks, self.times, self.opened = [], [], []
+        self.late_blocks, self.is_unplugged = 0, False
 
     def names(self):
         return ["Headphones", "Speakers"]

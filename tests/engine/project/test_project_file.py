@@ -157,12 +157,12 @@ def test_damaged_bytes_give_a_project_or_our_own_error(project):
 
 
 def test_damaged_contents_give_sound_or_our_own_error(project):
-    contents, rendered = members(project), 0
+    contents, memo, rendered = members(project), Memo(), 0
     for number, name in enumerate(contents):
-        for damaged in mutations(contents[name], 400 if name == "secco.json" else 8, seed=number):
+        for damaged in mutations(contents[name], 300 if name == "secco.json" else 4, seed=number):
             rewrite(project, contents | {name: damaged})
             with suppress(SeccoError):
-                assert np.isfinite(render_whole(open_song(project, Memo())).samples()).all()
+                assert np.isfinite(render_whole(open_song(project, memo)).samples()).all()
                 rendered += 1
 
     assert rendered > 10

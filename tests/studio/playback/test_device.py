@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -12,8 +13,8 @@ from engine.audio.reader import read_recording
 from engine.project.render import render
 from engine.project.song import Song
 from engine.room.edits import MadeRoom
-from tests.measuring import strongest_hz
-from tests.sounds import noise, offset_of, tone
+from studio.playback import device
+from tests.sounds import noise, offset_of
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="ALSA is Linux's")
 
@@ -86,14 +87,25 @@ def test_the_stream_carries_the_rendered_samples(tmp_path):
     assert offset_of(rendered[300:], heard[heard.any(axis=1)]) is not None  # silence is the card running ahead
 
 
-def test_a_device_that_refuses_the_channels_gets_them_converted(tmp_path):
-    stereo_only = """pcm.!default { type multi  slaves.a { pcm CARD  channels 2 }
-        bindings.0 { slave a  channel 0 }  bindings.1 { slave a  channel 1 } }"""
+def test_a_device_that_refuses_the_rate_and_channels_is_offered_its_own(monkeypatch):
+    def open_stream(samplerate, channels, **_):
+        if (samplerate, channels) != (48000, 2):
+            raise ValueError("Invalid sample rate")
+        return Mock(samplerate=samplerate, channels=channels)
 
-    said, heard = play_through(tmp_path, stereo_only, tone(440, 1, 48000, channels=6), 48000)
+    library = Mock(PortAudioError=ValueError, OutputStream=open_stream, default=Mock(device=(0, 0)))
+    library.query_devices.return_value = [
+        {"name": "Card", "index": 0, "max_output_channels": 2, "default_samplerate": 48e3}
+    ]
+    monkeypatch.setattr(device, "_library", lambda: library)
 
-    assert said == "|"
-    assert strongest_hz(heard[heard.any(axis=1)], 48000) == pytest.approx(440, abs=2)
+    with device.SoundCard().stream("Card", 22050, 6, 1024, print, print) as stream:
+        assert (stream.samplerate, stream.channels) == (48000, 2)
+    with (
+        pytest.raises(device.DeviceError, match="Headphones"),
+        device.SoundCard().stream("Headphones", 48000, 2, 1024, print, print),
+    ):
+        pass
 
 
 @pytest.mark.parametrize(("trouble", "cause"), [("", "no output device"), ("no library", "PortAudio is not installed")])

@@ -1,0 +1,1 @@
+"""Speed and memory, beside other tools. docs/performance.md gives the command and the figures."""

@@ -1,0 +1,76 @@
+"""Run the benchmarks, and print their tables as Markdown."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks.commands import SECCO, Commands, Row
+from benchmarks.inputs import Inputs
+from benchmarks.timing import cost_of
+from studio.folders import cache_folder
+
+ROOT = Path(__file__).parents[1]
+SECTIONS = ("peers", "cores", "window", "papers", "forty", "hours")
+
+
+def window_rows(*files: Path) -> Iterator[Row]:
+    yield f"in the window, on {files[0].stem}", "figure"
+    yield "`secco --help`", f"{cost_of(SECCO, '--help', tries=5).seconds:.2f} s"
+    with tempfile.TemporaryDirectory() as home:  # an empty analysis cache, but the usual compiled kernels
+        environment = {"NUMBA_CACHE_DIR": str(cache_folder() / "kernels"), **os.environ, "SECCO_HOME": home}
+        trial = f'exec "{sys.executable}" -m benchmarks.window "$(date +%s.%N)" "$@"'
+        command = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", "sh", "-c", trial, "-", *map(str, files)]
+        with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as child:
+            yield from (tuple(line.rstrip().split("\t")) for line in child.stdout or ())
+    if child.returncode:
+        sys.exit("The window's benchmark failed.")
+
+
+def show(rows: Iterator[Row]) -> None:
+    heading = next(rows)
+    for row in (heading, ("---",) * len(heading)):
+        print("|", " | ".join(row), "|")
+    for row in rows:
+        print("|", " | ".join(row), "|", flush=True)
+    print()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)}; by default all")
+    parser.add_argument("--suite", type=Path, required=True, help="the evaluation suite, with corpus/ and peers/")
+    parser.add_argument("--peer-python", type=Path, default=sys.executable, help="a Python that has the peers")
+    parser.add_argument("--sync-python", type=Path, help="one that has synctoolbox, which needs an older numba")
+    parser.add_argument("--inputs", type=Path, help="a folder to keep the long inputs in between runs")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    with tempfile.TemporaryDirectory() as scratch:
+        inputs = Inputs(options.suite / "corpus", (options.inputs or Path(scratch)).resolve())
+        commands = Commands(inputs, Path(scratch))
+        pythons = options.peer_python, options.sync_python or options.peer_python
+        tables: dict[str, list[Callable[[], Iterator[Row]]]] = {
+            "peers": [lambda: commands.beside_peers(options.suite / "peers", *pythons)],
+            "cores": [commands.by_cores],
+            "window": [lambda: window_rows(inputs.song(4))],
+            "papers": [commands.papers],
+            "forty": [lambda: commands.by_length(40), lambda: window_rows(inputs.concert(40), inputs.score(40))],
+            "hours": [
+                lambda: commands.by_length(180, ("dereverb", "align")),
+                lambda: window_rows(inputs.concert(180), inputs.score(180)),
+            ],
+        }
+        for section in options.sections or SECTIONS:
+            began = time.monotonic()
+            for table in tables[section]:
+                show(table())
+            print(f"({section} took {time.monotonic() - began:.0f} s)", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()

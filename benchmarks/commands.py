@@ -1,0 +1,94 @@
+"""The subcommands as whole processes. They keep no analysis cache, so every run starts from nothing."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.inputs import Inputs
+from benchmarks.timing import Cost, cost_of
+from engine.alignment.methods import METHODS as ALIGN_METHODS
+from engine.room.methods import METHODS as ROOM_METHODS
+from engine.voice.editing.methods import METHODS as EDIT_METHODS
+from engine.voice.pitch.methods import METHODS as PITCH_METHODS
+from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
+
+SECCO = Path(sys.executable).with_name("secco")
+JOBS = ("dereverb", "pitch", "separate", "edit", "align", "remix")
+PEERS = {
+    "nara": "dereverb",
+    "melodia": "pitch",
+    "swift": "pitch",
+    "repet": "separate",
+    "psola": "edit",
+    "synctoolbox_dtw": "align",
+    "librosa_dtw": "align",
+}
+METHODS = {
+    "dereverb": ROOM_METHODS.keys(),
+    "pitch": PITCH_METHODS.keys(),
+    "separate": SEPARATION_METHODS.keys(),
+    "edit": EDIT_METHODS.keys(),
+    "align": ALIGN_METHODS.keys(),
+}
+Row = tuple[str, ...]
+
+
+class Commands:
+    def __init__(self, inputs: Inputs, out: Path) -> None:
+        self._inputs, self._out = inputs, out
+        self._usual: dict[str, Cost] = {}
+
+    def beside_peers(self, peers: Path, python: Path, sync_python: Path) -> Iterator[Row]:
+        yield "job", "Secco", "peer", "its time", "Secco is faster by", "memory: Secco, peer"
+        for peer, job in PEERS.items():
+            interpreter = sync_python if peer.startswith("sync") else python
+            if job == "align":  # both of these compile kernels too
+                cost_of(interpreter, peers / f"{peer}.py", *self._words(job, 1))
+            ours, theirs = self._on_four_minutes(job), cost_of(interpreter, peers / f"{peer}.py", *self._words(job, 4))
+            times = (
+                f"{ours.seconds:.1f} s",
+                peer,
+                f"{theirs.seconds:.1f} s",
+                f"{theirs.seconds / ours.seconds:.1f} times",
+            )
+            yield job, *times, f"{ours.peak_mb:.0f}, {theirs.peak_mb:.0f} MB"
+
+    def by_cores(self) -> Iterator[Row]:
+        yield "job", "one core", "two cores", "faster by"
+        for job in JOBS[:3]:
+            two, one = self._on_four_minutes(job), cost_of(SECCO, *self._words(job, 4), cores=1)
+            yield job, f"{one.seconds:.1f} s", f"{two.seconds:.1f} s", f"{one.seconds / two.seconds:.2f} times"
+
+    def papers(self) -> Iterator[Row]:
+        yield "job", "method", "time for one minute", "memory"
+        for job, methods in METHODS.items():
+            for method in list(methods)[1:]:
+                cost = cost_of(SECCO, *self._words(job, 1), "--method", method)
+                yield job, method, f"{cost.seconds:.1f} s", f"{cost.peak_mb:.0f} MB"
+
+    def by_length(self, minutes: int, jobs: tuple[str, ...] = JOBS) -> Iterator[Row]:
+        yield "job", "4 minutes", f"{minutes} minutes", "longer by"
+        for job in jobs:
+            short, long = self._on_four_minutes(job), cost_of(SECCO, *self._words(job, minutes))
+            costs = (f"{cost.seconds:.1f} s, {cost.peak_mb:.0f} MB" for cost in (short, long))
+            yield job, *costs, f"{long.seconds / short.seconds:.1f} times"
+
+    def _on_four_minutes(self, job: str) -> Cost:
+        if job not in self._usual:  # the median also passes over a first run that compiles
+            self._usual[job] = cost_of(SECCO, *self._words(job, 4), tries=3)
+        return self._usual[job]
+
+    def _words(self, job: str, minutes: int) -> list[object]:
+        inputs, sound, table = self._inputs, self._out / "out.wav", self._out / "out.csv"
+        match job:
+            case "dereverb":
+                return [job, inputs.concert(minutes), "-o", sound]
+            case "pitch":
+                return [job, inputs.song(minutes), "-o", table]
+            case "separate":
+                return [job, inputs.song(minutes), "--voice", sound, "--backing", self._out / "backing.wav"]
+            case "edit":
+                return [job, inputs.song(minutes), "--curve", inputs.curve(minutes), "-o", sound]
+            case "align":
+                return [job, inputs.concert(minutes), inputs.score(minutes), "-o", table]
+        return [job, inputs.concert(minutes), inputs.score(minutes), "--gain", "1=6", "-o", sound]

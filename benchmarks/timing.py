@@ -1,0 +1,34 @@
+"""The time and memory of one whole process. For Linux."""
+
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+
+# A child's peak memory starts at its parent's, so a bare interpreter stands between this program and the command.
+GO_BETWEEN = """
+import resource, subprocess, sys, time
+began = time.monotonic()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(time.monotonic() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+sys.exit(status)
+"""
+
+
+@dataclass(frozen=True, order=True)
+class Cost:
+    seconds: float
+    peak_mb: float
+
+
+def cost_of(*command: object, cores: int = 2, tries: int = 1) -> Cost:
+    """Return the median of this many runs, on this many cores."""
+    allowed = ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))
+    words = ["taskset", "-c", allowed, sys.executable, "-S", "-c", GO_BETWEEN, *map(str, command)]
+    costs = []
+    for _ in range(tries):
+        done = subprocess.run(words, capture_output=True, text=True)
+        if done.returncode:
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
+        costs.append(Cost(*map(float, done.stdout.split())))
+    return sorted(costs)[tries // 2]

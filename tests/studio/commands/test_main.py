@@ -1,0 +1,60 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+import soundfile
+
+import secco
+from studio.commands.main import COMMANDS
+from tests.sounds import RATE, noise
+
+SECCO = [sys.executable, "-m", "studio"]
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_help_has_an_example_that_parses(secco_command, name, tmp_path, monkeypatch):
+    status, text, _ = secco_command(name, "--help")
+    example = text.partition("example:")[2].split()
+    monkeypatch.chdir(tmp_path)
+
+    _, _, complaint = secco_command(*example[1:])
+
+    assert status == 0 and example[:2] == ["secco", name]
+    assert "--help" not in complaint and complaint.count("\n") == 1  # it got as far as missing its files
+
+
+def test_the_version_is_told(secco_command):
+    assert secco_command("--version") == (0, f"Secco {secco.__version__}\n", "")
+
+
+def test_bad_usage_takes_one_line(secco_command):
+    status, _, complaint = secco_command("dereverb", "song.wav")
+
+    assert status == 2 and complaint.count("\n") == 1 and "-o" in complaint
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can be without a display")
+@pytest.mark.parametrize("environment", [{}, {"QT_QPA_PLATFORM": "absent"}])
+def test_with_no_display_the_editor_says_so(environment):
+    kept = {name: value for name, value in os.environ.items() if "DISPLAY" not in name and "QT_QPA" not in name}
+
+    done = subprocess.run(SECCO, env=kept | environment, capture_output=True, text=True, timeout=120)
+
+    assert done.returncode == 2 and "display" in done.stderr and done.stderr.count("\n") == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it watches /proc")
+def test_ctrl_c_leaves_the_old_output_whole(tmp_path):
+    soundfile.write(tmp_path / "in.wav", noise(600), RATE)
+    (tmp_path / "out.wav").write_text("earlier work")
+    command = [*SECCO, "dereverb", "in.wav", "-o", "out.wav", "--treat-as-reverberant"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as running:
+        while running.poll() is None and len(os.listdir(f"/proc/{running.pid}/task")) < 2:  # noqa: PTH208
+            time.sleep(0.01)
+        running.send_signal(signal.SIGINT)
+
+        assert (running.stderr.read(), running.wait()) == ("", 130)
+    assert (tmp_path / "out.wav").read_text() == "earlier work" and len(list(tmp_path.iterdir())) == 2

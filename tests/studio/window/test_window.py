@@ -1,0 +1,102 @@
+"""What holds for every control and action, whichever tool it belongs to."""
+
+from collections import Counter
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSpinBox,
+    QComboBox,
+    QLabel,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QSlider,
+    QTabBar,
+    QTreeWidget,
+)
+
+from studio.widgets.basics import Section
+from studio.window.side_panel import actions_in
+from tests.sounds import RATE, noise
+
+CONTROLS = (QAbstractButton, QAbstractSpinBox, QSlider, QComboBox, QTabBar, QAbstractItemView)
+TOOLS = ("Room", "Voice", "Score", "Mix")
+
+
+def controls(panel):
+    return [each for kind in CONTROLS for each in panel.findChildren(kind) if each.isVisible()]
+
+
+def unfolded(editor, name):
+    panel = editor.tool(name).panel
+    for section in panel.findChildren(Section):
+        section.heading.setChecked(True)
+    editor.wait(0.1)
+    return panel
+
+
+def test_each_control_is_named_explained_reachable_and_inside_its_panel(editor):
+    editor.press(editor.window.welcome.demo_button)
+    editor.settle()
+    assert (editor.window.width(), editor.window.height()) == (1280, 720)
+    for name in TOOLS:
+        panel = unfolded(editor, name)
+        page = next(page for page in editor.window.side.findChildren(QScrollArea) if page.isAncestorOf(panel))
+        found = controls(panel)
+
+        assert len(found) > 12
+        assert [each for each in found if not (each.accessibleName() and each.toolTip())] == []
+        assert [each.accessibleName() for each in found if not each.focusPolicy() & Qt.FocusPolicy.TabFocus] == []
+        assert max(each.mapTo(page, QPoint(each.width(), 0)).x() for each in found) <= page.viewport().width()
+        assert all(label.textFormat() == Qt.TextFormat.PlainText for label in panel.findChildren(QLabel))
+    assert editor.warnings == []
+
+
+def test_space_plays_wherever_the_focus_is(editor):
+    editor.open_samples(noise(30), RATE)
+    for name in ("Room", "Mix"):
+        for widget in controls(unfolded(editor, name)):
+            widget.setFocus()
+            was_playing = editor.player.is_playing
+            editor.keys("Space")
+            assert editor.player.is_playing != was_playing, widget.accessibleName()
+    assert not editor.document.is_modified
+
+
+@pytest.mark.parametrize("number", range(len(TOOLS)))
+def test_no_key_has_two_meanings(editor, number):
+    own = [menu for title, menu in editor.window.menus.by_title.items() if title[1:] not in TOOLS]
+    actions = {action for menu in own for each in (menu, *menu.findChildren(QMenu)) for action in each.actions()}
+    actions |= set(actions_in(editor.window.side.tools[number].menu))
+
+    keys = Counter(["O", *(keys.toString() for action in actions for keys in action.shortcuts())])
+
+    assert len(keys) > 35 and [key for key, count in keys.items() if count > 1] == []
+
+
+def test_the_layout_and_the_tool_are_remembered(editor, make_editor):
+    editor.open_samples(noise(1), RATE)
+    editor.tool("Score")
+    editor.window.resize(780, 560)
+    editor.keys("Ctrl+Q")
+    editor.wait_until(lambda: not editor.window.isVisible())
+
+    again = make_editor().window
+
+    assert again.side.current.name == "Score" and again.height() == 560
+
+
+def test_the_sheets_list_the_keys_and_clear_the_cache(editor):
+    editor.open_samples(noise(3), RATE)
+    editor.keys("F2")
+    assert editor.window.findChild(QTreeWidget).findItems("Space", Qt.MatchFlag.MatchRecursive, 1)
+    assert editor.bench.cache.size_mb() > 0
+
+    editor.window.menus.cache.trigger()
+    editor.press(next(each for each in editor.window.findChildren(QPushButton) if each.text() == "Clear"))
+    editor.settle()
+
+    assert editor.bench.cache.size_mb() == 0
