@@ -1,8 +1,10 @@
 """Fit the network of engine/voice/editing/shares.py. It needs torch, which the product does not.
 
-python -m tools.fit_edit_network CORPUS -o engine/voice/editing/shares.npz
+python -m tools.fit_edit_network CORPUS --hold-out 1 -o half.npz
+python -m tools.fit_edit_network CORPUS --start half.npz -o engine/voice/editing/shares.npz
 
-The second of its two rounds learns from pitches that the first round's network has corrected, as an edit's are.
+It learns from pitches that the network itself has corrected, as an edit's are. So a fit from nothing begins with a
+short round on the labels as they stand.
 """
 
 import argparse
@@ -176,16 +178,19 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("-o", dest="output", type=Path, required=True)
     parser.add_argument("--hold-out", type=int, choices=(0, 1), help="leave out this fold of singers and backings")
-    parser.add_argument("--mixes", type=int, default=700)
-    parser.add_argument("--steps", type=int, default=3000)
+    parser.add_argument("--start", type=Path, help="weights to go on from")
+    parser.add_argument("--mixes", type=int, default=350)
+    parser.add_argument("--steps", type=int, default=1600)
     options = parser.parse_args()
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
     voices, backings = ([c for c in clips if c.fold != options.hold_out] for clips in load_corpus(options.corpus))
     rooms = [_load_room(path) for path in sorted(options.corpus.glob("reverb/rooms/*.flac"))]
     lessons, network = Lessons(voices, backings, rooms), ShareNetwork()
-    for share, weights_known in ((0.1, False), (0.9, True)):
-        lessons.add(round(share * options.mixes), network.weights() if weights_known else None)
+    if options.start:
+        network.load_state_dict({name: torch.tensor(values).float() for name, values in np.load(options.start).items()})
+    for share in (1.0,) if options.start else (0.1, 0.9):
+        lessons.add(round(share * options.mixes), network.weights() if share > 0.1 else None)
         fit(network, lambda: loss_of(network, *lessons.batch()), round(share * options.steps), 0.005)
     np.savez(options.output, **{name: values.astype(np.float16) for name, values in network.weights().items()})
 

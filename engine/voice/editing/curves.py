@@ -19,7 +19,7 @@ FURTHEST_S = STRAY_FRAMES * STEP_S + REACH_S + RAMP_S
 DRIFT_SIGMA_S = 0.08  # this Gaussian keeps 90 % of a movement at 1 Hz and 2 % of one at 5.5 Hz
 PENCIL_JOIN_S = 0.02
 LONGEST_GLIDE_GAP_S = 0.5
-SURE_CONFIDENCE, LEAP_SEMITONES = 0.65, 4.0
+SURE_CONFIDENCE, LEAP_SEMITONES = 0.8, 4.0
 
 
 @dataclass(frozen=True)

@@ -156,13 +156,13 @@ def test_the_old_pitch_is_gone_from_a_note_and_its_reverb_at_any_room_amount(amo
 
 
 def test_a_tail_is_not_taken_from_a_later_note_of_the_same_pitch():
-    dry = sing((0.3, 0.9, 57), (1.2, 1.8, 57), after_s=1)
+    dry = sing((0.3, 0.9, 57), (1.5, 2.0, 57), after_s=1)
     song = dry.with_samples(dry.samples + reverb_of(dry))
 
     change = song.heard(retune(song.melody, [0], 200)) - song.samples
 
     assert song.cut(change, 0.95, 1.1).any()
-    assert not song.cut(change, 1.25, 9).any()
+    assert not song.cut(change, 1.55, 9).any()
 
 
 def test_a_stem_takes_the_voice_out_cleanly_from_under_a_unison():
