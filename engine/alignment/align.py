@@ -1,5 +1,7 @@
 """Finding when each onset of a score is played."""
 
+import numpy as np
+
 from engine.alignment.alignment import Alignment
 from engine.alignment.methods import find_method
 from engine.audio.audio import Audio
@@ -16,7 +18,7 @@ def align(
 ) -> Alignment:
     """Raises `WrongScore` if the recording is not of this score. Pass the same `memo` to `with_pin` to speed it up."""
     aligner = find_method(method)
-    if not len(score.notes) or all(part.is_drums for part in score.parts):
+    if all(score.parts[part].is_drums for part in np.unique(score.notes.part)):
         raise SeccoError("The score has no pitched notes to listen for.")
     if audio.seconds < SHORTEST_S:
         raise SeccoError(f"The recording is too short to align: it must last {SHORTEST_S:g} second or more.")

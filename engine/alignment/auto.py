@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.alignment.alignment import Alignment, Passage, WrongScore
+from engine.alignment.belief import ANOTHER_PIECE, believable_runs, check_belief
 from engine.alignment.features import POOL, STEP_S, Features, in_pools, without_drift
 from engine.alignment.fine import Guess, refine
 from engine.alignment.onsets import chord_starts, score_points
@@ -14,19 +15,21 @@ from engine.alignment.templates import SUNG, Templates
 from engine.alignment.tuning import find_tuning
 from engine.arrays import Doubles, Floats, Ints
 from engine.audio.audio import Audio
+from engine.errors import SeccoError
 from engine.memo import Memo
 from engine.progress import Progress, share
 from engine.score.score import Notes, Part, Score
 
-LEAST_MATCH = 0.45
 SHORT_SCORE_CELLS, NEAR_SURVEY_S = 1800, 10.0  # a longer score is searched only near the survey's route
-SHORTEST_RUN_S = 1.0
-JOIN_SLACK_S, END_SLACK_S = 0.2, 1.0  # how far a passage may outgrow its run, beside another and in the open
+SNAP_S = 0.3
+JOIN_SLACK_S, END_SLACK_S = 0.3, 1.0  # how far a passage may outgrow its run, beside another and in the open
 
 
 def align_auto(audio: Audio, score: Score, memo: Memo, progress: Progress) -> Alignment:
     features = Features.of(audio, memo)
     pooled = features.pooled(0, -(-features.frames // POOL), share(progress, 0, 0.4))
+    if not pooled.any():
+        raise SeccoError("The recording is silent.")
     tuning_cents, drift = find_tuning(pooled)
     pooled = without_drift(pooled, np.arange(len(pooled)) * STEP_S, drift)
 
@@ -34,24 +37,25 @@ def align_auto(audio: Audio, score: Score, memo: Memo, progress: Progress) -> Al
     found = survey(in_pools(pooled, SURVEY_POOL), notes, score.parts, share(progress, 0.4, 0.55))
     notes = replace(found.pace.applied(notes), midi_pitch=notes.midi_pitch + found.transposition)
     route = _follow(pooled, grid_of(notes, score.parts, STEP_S), found, share(progress, 0.55, 0.7))
-    runs = [run for run in route.runs() if len(run) * STEP_S >= SHORTEST_RUN_S and route.match(run) >= LEAST_MATCH]
+    runs = believable_runs(route)
     firsts = chord_starts(score.notes.start_s, notes.start_s)
     edges_s, written_s = score_points(notes, firsts), score_points(score.notes, firsts)
     guesses = _guesses(route, runs, edges_s, audio.seconds)
     if not guesses:
-        raise WrongScore("The score does not match the recording. It seems to be of another piece.")
+        raise WrongScore(ANOTHER_PIECE)
 
     steps = np.concatenate(runs)
-    octaves = _part_octaves(pooled, route, steps, notes, score.parts)
-    templates = Templates(replace(notes, midi_pitch=notes.midi_pitch + 12 * octaves[notes.part]), score.parts)
+    whole, octaves = _octaves(pooled, route, steps, notes, score.parts, found.transposition)
+    templates = Templates(_moved(notes, whole + octaves), score.parts)
     passages = []
     for first, guess in guesses:
         fractions = 0.7 + 0.3 * guess.audio_s[[0, -1]].clip(0, audio.seconds) / audio.seconds
         audio_s, confidence = refine(replace(features, drift=drift), templates, guess, share(progress, *fractions))
         passages.append(Passage(written_s[first : first + len(audio_s)], audio_s, confidence))
+    check_belief(route, runs, passages)
     return Alignment(
         _in_turn(passages),
-        transposition=found.transposition,
+        transposition=found.transposition + 12 * whole,
         tuning_cents=tuning_cents,
         part_octaves=tuple(octaves.tolist()) if octaves.any() else (),
         match=route.match(steps),
@@ -74,8 +78,8 @@ def _guesses(route: Route, runs: list[Ints], edges_s: Doubles, seconds: float) -
     guesses = []
     for number, run in enumerate(runs):
         reached_s = route.grid.times_s(np.maximum.accumulate(route.cells[run]))
-        first, last = np.searchsorted(edges_s[:-1], reached_s[[0, -1]] + [-STEP_S / 2, STEP_S / 2])
-        if last == first:
+        first, last = _nearest_points(edges_s, reached_s[0], reached_s[-1] + STEP_S)
+        if last <= first:
             continue
         paced_s = edges_s[first : last + 1]
         audio_s = (run[0] + np.searchsorted(reached_s, paced_s - STEP_S / 2)) * STEP_S
@@ -87,21 +91,42 @@ def _guesses(route: Route, runs: list[Ints], edges_s: Doubles, seconds: float) -
     return guesses
 
 
-def _part_octaves(pooled: Floats, route: Route, steps: Ints, notes: Notes, parts: tuple[Part, ...]) -> Ints:
-    """Move each sung part by an octave where that fits the route better, as when a man sings from a treble staff."""
-    steps = steps[:: len(steps) // 2000 + 1]
+def _nearest_points(edges_s: Doubles, from_s: float, to_s: float) -> tuple[int, int]:
+    """Players start and stop at onsets, so an end of a run that lies just after one is taken back to it."""
+    ends_s = np.array([from_s, to_s])
+    after = np.searchsorted(edges_s, ends_s).clip(1, len(edges_s) - 1)
+    first, last = after - (ends_s - edges_s[after - 1] < np.minimum(edges_s[after] - ends_s, SNAP_S))
+    return int(first), int(last if after[1] < len(edges_s) - 1 else after[1])
+
+
+def _octaves(
+    pooled: Floats, route: Route, steps: Ints, notes: Notes, parts: tuple[Part, ...], transposition: int
+) -> tuple[int, Ints]:
+    """Return the octaves to move the whole score by, and each sung part besides, as when a man sings a treble staff.
+
+    The survey cannot move one part, so a loud singer may have drawn the whole score into the wrong octave.
+    """
+    steps = steps[:: len(steps) // 1000 + 1]
     cells, rows = np.unique(route.cells[steps], return_inverse=True)
     heard = pooled[steps].astype(np.float32)
 
-    def fit(octaves: Ints) -> float:
-        moved = Templates(replace(notes, midi_pitch=notes.midi_pitch + 12 * octaves[notes.part]), parts)
-        return float(np.vdot(heard, replace(route.grid, templates=moved).spectra(cells)[rows]))
+    def fit(choice: tuple[int, Ints]) -> float:
+        return float(np.vdot(heard, grid_of(_moved(notes, choice[0] + choice[1]), parts, STEP_S).spectra(cells)[rows]))
 
-    octaves = np.zeros(len(parts), np.int64)
-    for number, part in enumerate(parts):
-        if part.program in SUNG and not part.is_drums:
-            octaves = max((np.where(np.arange(len(parts)) == number, move, octaves) for move in (0, -1, 1)), key=fit)
-    return octaves
+    def with_singers_placed(whole: int) -> tuple[int, Ints]:
+        choice = whole, np.zeros(len(parts), np.int64)
+        for singer in singers:
+            moves = (np.where(np.arange(len(parts)) == singer, move, choice[1]) for move in (0, -1, 1))
+            choice = max(((whole, octaves) for octaves in moves), key=fit)
+        return choice
+
+    singers = [number for number, part in enumerate(parts) if part.program in SUNG and not part.is_drums]
+    wholes = dict.fromkeys([-round(transposition / 12) if singers else 0, 0])
+    return max(map(with_singers_placed, wholes), key=fit)
+
+
+def _moved(notes: Notes, octaves: Ints) -> Notes:
+    return replace(notes, midi_pitch=notes.midi_pitch + 12 * octaves[notes.part])
 
 
 def _in_turn(passages: list[Passage]) -> tuple[Passage, ...]:

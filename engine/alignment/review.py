@@ -13,7 +13,7 @@ from engine.score.score import Score
 
 DOUBTFUL_BELOW = 0.5
 DOUBT_GAP_S = 1.5  # doubtful onsets this close are one place
-NOTABLE_CENTS, NOTABLE_GAP_S, POOR_MATCH = 10, 3.0, 0.55
+NOTABLE_CENTS, NOTABLE_GAP_S, POOR_MATCH = 10, 3.0, 0.6
 INTERVALS = (
     *("a semitone", "a tone", "a minor third", "a major third", "a fourth", "a tritone", "a fifth"),
     *("a minor sixth", "a major sixth", "a minor seventh", "a major seventh", "an octave"),
@@ -101,7 +101,7 @@ def _form_findings(score: Score, alignment: Alignment) -> list[Finding]:
     """Compare how often each bar is played with how often the score, with its repeats played out, has it."""
     firsts = np.searchsorted(score.notes.start_s, [*(bar.start_s - SAME_TIME_S for bar in score.bars), np.inf])
     written: Counter[tuple[int, bytes]] = Counter()
-    heard_s = defaultdict(list)
+    heard_s: dict[tuple[int, bytes], list[float]] = defaultdict(list)
     for bar, (first, stop) in zip(score.bars, pairwise(firsts), strict=True):
         if first < stop:  # a bar in which no note begins proves nothing
             # Movements reuse bar numbers, so a bar is known by its notes too.

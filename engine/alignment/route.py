@@ -11,12 +11,14 @@ from engine.dsp.viterbi import REST, Moves, viterbi
 from engine.progress import Progress
 
 FIT_PER_S = 10.0  # what a second of frames with a fit of 1 is worth, in the units of the costs
-ADVANCE_COSTS_PER_S = (3.0, 0.0, 3.0, 6.0)  # to go on by 0 to 3 cells in a step
+ADVANCE_COSTS_PER_S = (3.0, 0.0, 3.0, 9.0)  # to go on by 0 to 3 cells in a step
 JUMP_COST = 15.0
 BREAK_COST = 10.0  # for the music to start or stop anywhere but at an end of the score
-EXCERPT_COST = 4.0  # the same, where the recording starts or stops too
+EDGE_COST = 4.0  # for it to do so there
 NO_MUSIC_FIT = 0.05
+SILENCE_MISFIT = 0.25  # of notes to a frame in which nothing is heard
 OTHER_MUSIC_SHARE = 0.25  # of the best fit anywhere in the score, which any music in that key gets by chance
+CHORDS_COMPARED = 300
 CHUNK_S, LOOK_AHEAD_S = 120.0, 30.0
 JUMP_BACK_S, JUMP_ON_S = 0.5, 1.0  # less is taken for unsteady playing
 
@@ -50,7 +52,7 @@ class Route:
     grid: Grid
     cells: Ints  # for each step of the recording; REST where the score is not played
     gains: Doubles  # over no music, less the cost of getting there
-    best_gains: Doubles  # with a free choice of cell
+    best_gains: Doubles  # with a free choice of cell or chord
 
     def match(self, steps: Ints) -> float:
         """Return the share of the best possible gain that these steps get."""
@@ -73,6 +75,7 @@ def find_route(
     gains, best_gains = np.zeros((2, len(frames)))
     tried = np.arange(grid.count)
     spectra = grid.spectra(tried) if shortlist is None else None
+    chords = grid.templates.chords(CHORDS_COMPARED)
     for start, stop in spans(len(frames), round(CHUNK_S / grid.step_s)):
         progress(start / len(frames))
         horizon = min(stop + round(LOOK_AHEAD_S / grid.step_s), len(frames))
@@ -83,30 +86,39 @@ def find_route(
                 continue
             spectra = grid.spectra(tried)
         assert spectra is not None
-        fits = frames[start:horizon].astype(np.float32) @ spectra.T
-        fits -= NO_MUSIC_FIT
-        fits *= FIT_PER_S * grid.step_s
+        fits = _fits(frames[start:horizon], spectra, grid.step_s)
         best = fits.max(axis=1).clip(0)
         fits -= OTHER_MUSIC_SHARE * best[:, None]
         path = _decode(fits, grid, tried, before, is_last=horizon == len(frames))[: stop - start]
         best, is_played = best[: len(path)], path != REST
         cells[start:stop] = np.where(is_played, tried[path], REST)
         gains[start:stop] = is_played * (fits[np.arange(len(path)), path] + OTHER_MUSIC_SHARE * best)
-        best_gains[start:stop] = is_played * best
+        # At a pace that is far too quick every cell is a blur, which suits any music a little. Chords are no blur.
+        sharpest = _fits(frames[start:stop], chords, grid.step_s).max(axis=1)
+        best_gains[start:stop] = is_played * np.maximum(best, sharpest)
     return Route(grid, cells, gains - _move_costs(cells, grid), best_gains)
 
 
+def _fits(frames: Floats, spectra: Floats, step_s: float) -> Floats:
+    """Return (steps, spectra): the gain of each over no music."""
+    frames = frames.astype(np.float32)
+    heard = np.column_stack([frames, 1 - frames.sum(axis=1), np.ones(len(frames), np.float32)])
+    has_notes = spectra.max(axis=1) > 0.1  # a rest's is flat
+    expected = np.column_stack([spectra, -SILENCE_MISFIT * has_notes, np.full(len(spectra), -NO_MUSIC_FIT)])
+    return (heard * np.float32(FIT_PER_S * step_s)) @ expected.astype(np.float32).T
+
+
 def _decode(fits: Floats, grid: Grid, tried: Ints, before: int | None, *, is_last: bool) -> Ints:
-    entering = np.where(tried == 0, 0, BREAK_COST)
-    leaving = np.where(tried == grid.count - 1, 0, BREAK_COST)
+    entering = np.where(tried == 0, EDGE_COST, BREAK_COST)
+    leaving = np.where(tried == grid.count - 1, EDGE_COST, BREAK_COST)
     if before is None:
-        start = -np.minimum(entering, EXCERPT_COST)
+        start = np.where(tried == 0, 0, -BREAK_COST)
     elif before == REST:
         start = -entering
     else:  # beside the rest, which starts at 0 and so has paid for leaving
         goes_on = (tried >= before) & (tried < before + len(ADVANCE_COSTS_PER_S))
         start = BREAK_COST - np.where(goes_on, 0, JUMP_COST)
-    end = -np.minimum(leaving, EXCERPT_COST) * is_last
+    end = np.where(tried == grid.count - 1, 0, -BREAK_COST) * is_last
     moves = Moves(grid.advance_costs, jump=JUMP_COST, from_rest=entering, to_rest=leaving)
     return viterbi(fits, moves, start=start, end=end)[0]
 
@@ -115,7 +127,8 @@ def _move_costs(cells: Ints, grid: Grid) -> Doubles:
     before = np.append(REST, cells[:-1])
     moves, table = cells - before, np.array([*grid.advance_costs, JUMP_COST])
     costs = table[np.where(moves < 0, -1, np.minimum(moves, len(table) - 1))]
-    costs[before == REST] = np.where(cells[before == REST] == 0, 0, EXCERPT_COST)
+    costs[before == REST] = BREAK_COST
+    costs[np.argmax(cells != REST)] = EDGE_COST
     return costs * (cells != REST)
 
 
@@ -125,7 +138,7 @@ def route_between(frames: Floats, grid: Grid, *, held_start: bool, held_end: boo
     An end that is held lies at that end of the frames. Beyond one that is not, there may be no music.
     """
     cells = np.arange(grid.count)
-    fits = (frames.astype(np.float32) @ grid.spectra(cells).T - NO_MUSIC_FIT) * (FIT_PER_S * grid.step_s)
+    fits = _fits(frames, grid.spectra(cells), grid.step_s)
     # Two more states, for before and after. Long strides let the route obey a pin that is far from the evidence.
     idle = [np.full((len(frames), 1), -1e3 if is_held else 0.0, np.float32) for is_held in (held_start, held_end)]
     stride = max(3 * grid.count // max(len(frames) - 1, 1) + 3, 12)

@@ -7,7 +7,7 @@ import numpy as np
 from engine.alignment.features import BANDS_PER_SEMITONE, STEP_S
 from engine.alignment.route import Grid, Route, find_route
 from engine.alignment.smoothing import smoothed
-from engine.alignment.templates import Templates
+from engine.alignment.templates import Templates, trust_in
 from engine.arrays import Doubles, Floats
 from engine.progress import Progress, share, silent
 from engine.score.score import Notes, Part
@@ -16,6 +16,7 @@ SURVEY_POOL = 5
 SURVEY_STEP_S = SURVEY_POOL * STEP_S
 TRANSPOSITIONS = np.arange(-12, 13)
 KEYS_TRIED = 3
+OTHER_KEY_SHARE = 0.85  # of its gain that a key other than the written one is credited with
 STRETCHES = (1 / 6, 1 / 2.5, 2.5, 6.0)  # of a score whose tempo marks turn out to be nonsense
 CONVINCING_MATCH, CONVINCING_STRETCH = 0.7, 1.5
 LONGEST_GRID_S = 5 * 3600
@@ -61,7 +62,7 @@ class _Trial:
 
     @property
     def gain(self) -> float:
-        return float(self.route.gains.sum())
+        return float(self.route.gains.sum()) * (OTHER_KEY_SHARE if self.transposition else 1)
 
     @property
     def stretch_found(self) -> float:
@@ -78,7 +79,7 @@ class _Trial:
 
 
 def grid_of(notes: Notes, parts: tuple[Part, ...], step_s: float) -> Grid:
-    return Grid.over(Templates(notes, parts), step_s, notes.start_s[0], notes.end_s.max())
+    return Grid.over(Templates(notes, parts, trust_in(notes)), step_s, notes.start_s[0], notes.end_s.max())
 
 
 def survey(frames: Floats, notes: Notes, parts: tuple[Part, ...], progress: Progress) -> Survey:
@@ -89,7 +90,7 @@ def survey(frames: Floats, notes: Notes, parts: tuple[Part, ...], progress: Prog
         moved = replace(Pace.steady(notes, stretch).applied(notes), midi_pitch=notes.midi_pitch + transposition)
         return _Trial(transposition, stretch, find_route(heard, grid_of(moved, parts, SURVEY_STEP_S), progress))
 
-    samples, keys = _samples(frames, notes), _likely_keys(frames, Templates(notes, parts))
+    samples, keys = _samples(frames, notes), _likely_keys(frames, Templates(notes, parts, trust_in(notes)))
     filling = len(frames) * SURVEY_STEP_S / max(notes.end_s.max() - notes.start_s[0], 1e-3)
     stretches = (1.0, filling, *STRETCHES)
     best = None
@@ -117,9 +118,7 @@ def _samples(frames: Floats, notes: Notes) -> Floats:
 
 def _likely_keys(frames: Floats, templates: Templates) -> list[int]:
     """Rank transpositions by how well frames fit their best chord, which needs no tempo. The written key leads."""
-    edges_s = np.unique(np.append(templates.notes.start_s, templates.notes.end_s.max() + 1e-3))
-    chosen = np.arange(0, len(edges_s) - 1, len(edges_s) // 1000 + 1)
-    chords = templates.sounding(edges_s[chosen], edges_s[chosen + 1])
+    chords = templates.chords(1000)
     heard = frames[:: len(frames) // 200 + 1]
     fits = [(np.roll(heard, -key * BANDS_PER_SEMITONE, axis=1) @ chords.T).max(axis=1).mean() for key in TRANSPOSITIONS]
     return list(dict.fromkeys([0, *TRANSPOSITIONS[np.argsort(fits)[::-1][:KEYS_TRIED]].tolist()]))

@@ -19,7 +19,7 @@ PARTIALS = np.arange(1, 13)
 PLAYED_WIDTH, SUNG_WIDTH, LEAST_WIDTH_HZ = 0.3, 0.6, 3.0  # of a partial; the first two in semitones
 FADE_S = 1.0
 RELEASE_LEVEL, RELEASE_S = 0.5, 0.3
-TRUST = 0.8  # the share of what is heard that a template should explain
+TRUST, MELODY_TRUST = 0.8, 0.4  # the share of what is heard that a template should explain
 
 
 class Templates:
@@ -28,7 +28,8 @@ class Templates:
     The notes' times should be at about the pace of the performance, since fades and releases are in seconds.
     """
 
-    def __init__(self, notes: Notes, parts: Sequence[Part]) -> None:
+    def __init__(self, notes: Notes, parts: Sequence[Part], trust: float = TRUST) -> None:
+        self._trust = trust
         kinds = np.array([(part.program in FADING, part.program in SUNG, part.is_drums) for part in parts])[notes.part]
         self._all_starts_s, self._kinds = notes.start_s, kinds & (~kinds[:, 2:] | [False, False, True])
         self.notes, (fades, is_sung, _) = notes[~kinds[:, 2]], kinds[~kinds[:, 2]].T
@@ -44,7 +45,13 @@ class Templates:
 
     def sounding(self, from_s: Doubles, to_s: Doubles) -> Floats:
         """Return the same as logs against a flat spectrum. The product of one with a frame's peaks is its fit."""
-        return _against_flat(self.spectra(from_s, to_s))
+        return _against_flat(self.spectra(from_s, to_s), self._trust)
+
+    def chords(self, most: int) -> Floats:
+        """Return `sounding` from one onset to the next, for up to this many onsets spread over the score."""
+        edges_s = np.unique(np.append(self.notes.start_s, self.notes.end_s.max() + 1e-3))
+        chosen = np.arange(0, len(edges_s) - 1, len(edges_s) // most + 1)
+        return self.sounding(edges_s[chosen], edges_s[chosen + 1])
 
     def beginning(self, edges_s: Doubles) -> Floats:
         """Return what begins from each edge until the next."""
@@ -62,6 +69,13 @@ class Templates:
         return np.diff(totals, axis=0) / np.maximum(np.diff(bounds), 1)[:, None]
 
 
+def trust_in(notes: Notes) -> float:
+    """Return the share of the sound to expect of a score. A lone melody often leaves out its accompaniment."""
+    middles_s = (notes.start_s + notes.end_s) / 2
+    at_once = np.searchsorted(notes.start_s, middles_s, "right") - np.searchsorted(np.sort(notes.end_s), middles_s)
+    return float(np.interp(at_once.mean(), [1, 2.5], [MELODY_TRUST, TRUST]))
+
+
 def _tally(times_s: Doubles, edges_s: Doubles, tones: Ints, tone_count: int) -> Floats:
     counts = np.zeros((len(edges_s) - 1, tone_count), np.float32)
     own = (times_s >= edges_s[0]) & (times_s < edges_s[-1])
@@ -76,10 +90,10 @@ def _combs(midi_pitch: Doubles, width: Doubles) -> Floats:
     return ((1 / PARTIALS) @ peaks).astype(np.float32)
 
 
-def _against_flat(spectra: Floats) -> Floats:
+def _against_flat(spectra: Floats, trust: float) -> Floats:
     spectra += 1e-3  # so that a rest is flat
-    spectra *= TRUST / spectra.mean(axis=1, keepdims=True)
-    return np.log(spectra + (1 - TRUST), out=spectra)
+    spectra *= trust / spectra.mean(axis=1, keepdims=True)
+    return np.log(spectra + (1 - trust), out=spectra)
 
 
 @numba.njit(nogil=True, cache=True)
