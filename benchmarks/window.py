@@ -43,9 +43,14 @@ class Trial:
         from PySide6.QtCore import QEventLoop
 
         loop = QEventLoop()
-        check = self._heart.timeout.connect(lambda: holds() and loop.quit())
+
+        def check() -> None:
+            if holds():
+                loop.quit()
+
+        self._heart.timeout.connect(check)
         loop.exec()
-        self._heart.disconnect(check)
+        self._heart.timeout.disconnect(check)
 
     def rest(self, seconds: float) -> None:
         end = time.monotonic() + seconds

@@ -61,7 +61,7 @@ def start_application() -> "QApplication":
             os._exit(BAD_INPUT)
 
     QtCore.qInstallMessageHandler(refuse)
-    application = QtWidgets.QApplication(["Secco"], applicationVersion=VERSION)
+    application = QtWidgets.QApplication(["Secco"])
     QtCore.qInstallMessageHandler(None)
     apply_theme(application)
     sys.setswitchinterval(SWITCH_INTERVAL_S)

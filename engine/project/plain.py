@@ -29,7 +29,7 @@ def to_plain(value: Any, kind: Any, arrays: dict[str, bytes]) -> Any:
         return {"array": name, "type": _dtype(kind).name, "shape": list(value.shape)}
     if get_origin(kind) is tuple:
         return [to_plain(item, of, arrays) for item, of in zip(value, _item_kinds(kind, len(value)), strict=True)]
-    if dataclasses.is_dataclass(kind):
+    if hasattr(kind, "__dataclass_fields__"):
         return {name: to_plain(getattr(value, name), of, arrays) for name, of in _field_kinds(kind).items()}
     return value if get_origin(kind) is Literal else kind(value)
 
@@ -45,7 +45,7 @@ def from_plain(plain: Any, kind: Any, read_array: Callable[[str], bytes], where:
         _expect(isinstance(plain, list) and len(_item_kinds(kind, len(plain))) == len(plain), where)
         pairs = zip(plain, _item_kinds(kind, len(plain)), strict=True)
         return tuple(from_plain(item, of, read_array, where) for item, of in pairs)
-    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+    if hasattr(kind, "__dataclass_fields__"):
         kinds = _field_kinds(kind)
         _expect(isinstance(plain, dict) and _required_fields(kind) <= plain.keys() <= kinds.keys(), where)
         return kind(**{name: from_plain(item, kinds[name], read_array, name) for name, item in plain.items()})

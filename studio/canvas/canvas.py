@@ -28,7 +28,8 @@ class Canvas(QWidget):
         self._last_position_s = 0.0
         self.spectrogram = Spectrogram(document, listening, jobs, self.view)
         self.roll, self.ruler, self.overview = Roll(scene, self.spectrogram), Ruler(scene), Overview(scene, jobs)
-        grid = QGridLayout(self, spacing=0)
+        grid = QGridLayout(self)
+        grid.setSpacing(0)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.addWidget(self.overview, 0, 1)
         grid.addWidget(self.ruler, 1, 1)

@@ -20,8 +20,8 @@ def polygon(x: np.ndarray, y: np.ndarray) -> QPolygonF:
     points = QPolygonF()
     points.resize(len(x))
     if len(x):
-        address = shiboken6.getCppPointer(points.data())[0]  # type: ignore[attr-defined]
-        memory = np.frombuffer((ctypes.c_double * (2 * len(x))).from_address(address))
+        address = shiboken6.getCppPointer(points.data())[0]
+        memory = np.ctypeslib.as_array((ctypes.c_double * (2 * len(x))).from_address(address))
         memory[0::2], memory[1::2] = x, y
     return points
 

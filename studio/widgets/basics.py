@@ -37,7 +37,8 @@ def described(widget: QWidget, name: str, tip: str) -> None:
 
 
 def button(text: str, tip: str, pressed: Callable[[], object] | None = None, role: str = "") -> QPushButton:
-    widget = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus)  # a click leaves the keys with the canvas
+    widget = QPushButton(text)
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the keys with the canvas
     widget.setProperty("role", role)
     described(widget, text, tip)
     if pressed:
@@ -62,7 +63,9 @@ def action_button(action: QAction, text: str = "", role: str = "") -> QPushButto
 
 
 def icon_button(action: QAction) -> QToolButton:
-    widget = QToolButton(focusPolicy=Qt.FocusPolicy.TabFocus, iconSize=QSize(20, 20))
+    widget = QToolButton()
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    widget.setIconSize(QSize(20, 20))
     widget.setDefaultAction(action)
     widget.setAccessibleName(action.iconText())
     return widget
@@ -83,7 +86,8 @@ class Choice(QComboBox):
     chosen = Signal(object)
 
     def __init__(self, name: str, tip: str, options: Iterable[tuple[Any, str]] = ()) -> None:
-        super().__init__(focusPolicy=Qt.FocusPolicy.TabFocus, minimumContentsLength=6)
+        super().__init__(minimumContentsLength=6)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         described(self, name, tip)
         self._options: list[tuple[Any, str]] = []
@@ -144,7 +148,11 @@ class Section(QWidget):
 
     def __init__(self, title: str, *items: QWidget | QLayout, folded: bool = False) -> None:
         super().__init__()
-        self.heading = QToolButton(text=title, checkable=True, checked=not folded, iconSize=QSize(12, 12))
+        self.heading = QToolButton()
+        self.heading.setText(title)
+        self.heading.setCheckable(True)
+        self.heading.setChecked(not folded)
+        self.heading.setIconSize(QSize(12, 12))
         self.heading.setProperty("role", "fold")
         self.heading.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)

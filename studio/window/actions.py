@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction
 
 from studio.widgets.actions import action
 from studio.window.exporting import export_sound
@@ -73,7 +74,7 @@ class Actions(QObject):
         self.play_selection = make(
             "Play the &selection", "Play the selected span once", lambda: player.play(document.selection), "Shift+Space"
         )
-        self.loop = make(
+        self.loop: QAction = make(
             "&Loop",
             "Go round the selection, or the whole song",
             lambda: player.set_looping(self.loop.isChecked()),
@@ -108,7 +109,7 @@ class Actions(QObject):
             make("Scroll back", "Show earlier times", partial(self._scroll, -SCROLL, 0), "Shift+PgUp"),
             make("Scroll on", "Show later times", partial(self._scroll, SCROLL, 0), "Shift+PgDown"),
         ]
-        self.follow = make(
+        self.follow: QAction = make(
             "Follow the &playhead",
             "Turn the page as the song plays",
             lambda: setattr(canvas, "is_following", self.follow.isChecked()),

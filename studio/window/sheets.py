@@ -37,7 +37,9 @@ def _show(parent: QWidget, title: str, *items: QWidget | QLayout, size: tuple[in
 
 
 def show_shortcuts(parent: QWidget, menus: dict[str, QMenu]) -> QDialog:
-    tree = QTreeWidget(columnCount=2, headerHidden=True, accessibleName="Shortcuts")
+    tree = QTreeWidget(columnCount=2)
+    tree.setHeaderHidden(True)
+    tree.setAccessibleName("Shortcuts")
     groups = {title.replace("&", ""): list(_shortcuts_in(menu)) for title, menu in menus.items()} | {
         "Mouse": list(MOUSE)
     }

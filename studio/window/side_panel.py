@@ -80,7 +80,8 @@ class SidePanel(QWidget):
 def _page(panel: QWidget) -> QScrollArea:
     layout = column(panel, None)
     layout.setContentsMargins(MARGIN, MARGIN, MARGIN, MARGIN)
-    page = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+    page = QScrollArea(widgetResizable=True)
+    page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     page.setWidget(holding(layout))
     return page

@@ -14,7 +14,8 @@ MOST_JOBS = 2
 
 class Banner(QFrame):
     def __init__(self, messages: Messages) -> None:
-        super().__init__(objectName="banner")
+        super().__init__()
+        self.setObjectName("banner")
         self.text = label()
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.text.setMinimumWidth(1)  # a long path must not widen the window

@@ -11,7 +11,8 @@ from studio.workbench import Workbench
 
 class Transport(QFrame):
     def __init__(self, bench: Workbench, actions: Actions) -> None:
-        super().__init__(objectName="transport")
+        super().__init__()
+        self.setObjectName("transport")
         self._bench, self._actions = bench, actions
         self.clock, self.length = label(role="clock", wrap=False), label(role="hint", wrap=False)
         self.note = label(role="warning", wrap=False)

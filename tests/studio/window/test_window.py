@@ -67,12 +67,13 @@ def test_space_plays_wherever_the_focus_is(editor):
 
 
 @pytest.mark.parametrize("number", range(len(TOOLS)))
-def test_no_key_has_two_meanings(editor, number):
+def test_no_tool_takes_a_key_of_the_window(editor, number):
     own = [menu for title, menu in editor.window.menus.by_title.items() if title[1:] not in TOOLS]
     actions = {action for menu in own for each in (menu, *menu.findChildren(QMenu)) for action in each.actions()}
-    actions |= set(actions_in(editor.window.side.tools[number].menu))
+    # A tool may give one key a meaning in each of its modes.
+    tool_keys = {keys.toString() for each in actions_in(editor.window.side.tools[number].menu) for keys in each.shortcuts()}
 
-    keys = Counter(["O", *(keys.toString() for action in actions for keys in action.shortcuts())])
+    keys = Counter(["O", *tool_keys, *(keys.toString() for action in actions for keys in action.shortcuts())])
 
     assert len(keys) > 35 and [key for key, count in keys.items() if count > 1] == []
 
