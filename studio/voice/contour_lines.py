@@ -9,6 +9,8 @@ from engine.voice.melody import STEP_S, Contour
 from studio.canvas.drawing import polygon
 from studio.canvas.view import View
 
+LEAP_SEMITONES = 2.5
+
 
 def frames_in_view(contour: Contour, view: View) -> slice:
     """About one frame to a pixel, and the same frames however the view is scrolled."""
@@ -23,5 +25,7 @@ def contour_points(contour: Contour, view: View) -> tuple[Doubles, Doubles]:
     return view.x(np.arange(frames.start, frames.stop, frames.step) * STEP_S), view.y(to_midi(contour.f0_hz[frames]))
 
 
-def contour_lines(x: Doubles, y: Doubles, shown: Flags) -> list[QPolygonF]:
-    return [polygon(x[start:stop], y[start:stop]) for start, stop in runs(shown) if stop - start > 1]
+def contour_lines(view: View, x: Doubles, y: Doubles, shown: Flags) -> list[QPolygonF]:
+    """A leap that no voice makes is left as a gap."""
+    joined = shown[:-1] & shown[1:] & (np.abs(np.diff(y)) < LEAP_SEMITONES * view.pixels_per_semitone)
+    return [polygon(x[start : stop + 1], y[start : stop + 1]) for start, stop in runs(joined)]

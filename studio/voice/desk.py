@@ -28,6 +28,7 @@ class Mode(Enum):
 
 class Desk(QObject):
     changed = Signal()  # the mode, the pointer's job or the key
+    wanted = Signal()  # the tool should be the open one
     touched = Signal(str)  # the page of the inspector that shows what is being edited
 
     def __init__(self, bench: Workbench) -> None:
@@ -63,7 +64,8 @@ class Desk(QObject):
 
     def settled_melody(self) -> Melody:
         """The melody without any preview."""
-        return self.document.song.with_edits(self.document.committed).melody or self.melody
+        document = self.document
+        return (document.is_previewing and document.song.with_edits(document.committed).melody) or self.melody
 
     def preview(self, melody: Melody) -> None:
         if melody != self.melody:

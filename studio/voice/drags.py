@@ -40,7 +40,10 @@ class MelodyDrag(Gesture):
         self._begin_once()
         self.desk.audition.stop()
         melody = self.melody_at(pointer)  # which may change the label
-        self.desk.commit(self.label, melody)
+        if melody == self.before:
+            self.desk.document.drop_preview()
+        else:
+            self.desk.commit(self.label, melody)
 
     def click(self, pointer: Pointer) -> None:
         click_at(self.desk, pointer, self.held)

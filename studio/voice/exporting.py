@@ -42,7 +42,7 @@ class Exporting(Commands):
 
         def make(song: Song, progress: Progress) -> dict[Path, Audio]:
             song = analysed(song, [*heard_analyses(song), MELODY], progress)
-            return {voice_path: sounds.voice(song), backing_path: sounds.backing(song)}
+            return {voice_path: sounds.stem(song, sounds.VOICE), backing_path: sounds.stem(song, sounds.BACKING)}
 
         if dialogs.may_replace([voice_path, backing_path]):
             bench.export_audio(folder, make)

@@ -23,6 +23,7 @@ class PitchField(NumberField):
         super().__init__(name, tip, LOWEST_MIDI, HIGHEST_MIDI, decimals=2)
         self._desk = desk
         self.setSingleStep(1)
+        self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToPreviousValue)
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("G♯8 +50") + 16)
 
     @property
@@ -38,7 +39,7 @@ class PitchField(NumberField):
     def valueFromText(self, text: str) -> float:
         return typed_pitch(text) or self.value()
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         is_pitch = self.minimum() <= (typed_pitch(text) or 0) <= self.maximum()
         return QValidator.State.Acceptable if is_pitch else QValidator.State.Intermediate, text, position
 
@@ -57,8 +58,9 @@ class PitchPair(QWidget):
         super().__init__()
         self.fields = [PitchField(desk, name, f"{tip}.") for name in names]
         self.button = button(text, tip, lambda: run(*(field.pitch for field in self.fields)))
+        self.button.setFixedWidth(self.fontMetrics().horizontalAdvance("Redraw") + 32)
         first, second = self.fields
-        self.setLayout(row(label("From", wrap=False), first, label("to", wrap=False), second, self.button))
+        self.setLayout(row(label("From", wrap=False), first, label("to", wrap=False), second, None, self.button))
         self._spread = spread
         self.start_from(60)
 

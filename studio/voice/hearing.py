@@ -1,4 +1,4 @@
-"""The Voice tool's listening aids."""
+"""The Voice tool's listening aids. While the analysis is corrected, the notes are heard and seen as they were sung."""
 
 from functools import partial
 
@@ -6,11 +6,15 @@ from studio.listening import Monitor
 from studio.tool import Menu
 from studio.voice import sounds
 from studio.voice.commands import Commands
-from studio.voice.desk import Desk
+from studio.voice.desk import Desk, Mode
 
-VOICE = Monitor("the voice alone", lambda song, rendered: sounds.voice(song))
-BACKING = Monitor("the backing alone", lambda song, rendered: sounds.backing(song))
+VOICE = Monitor("the voice alone", lambda song, rendered: sounds.stem(song, sounds.VOICE))
+BACKING = Monitor("the backing alone", lambda song, rendered: sounds.stem(song, sounds.BACKING))
 TONE = Monitor("the contour as a tone", lambda song, rendered: sounds.with_tone(song))
+AS_SUNG = {
+    None: Monitor("the notes as sung", lambda song, rendered: sounds.unedited(song)),
+    VOICE: Monitor("the voice as sung", lambda song, rendered: sounds.stem(sounds.as_sung(song), sounds.VOICE)),
+}
 AIDS = (
     (VOICE, "Solo the voice", "Hear the voice alone", "Shift+V"),
     (BACKING, "Solo the backing", "Hear everything but the voice", "Shift+B"),
@@ -21,6 +25,7 @@ AIDS = (
 class Hearing(Commands):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
+        self._listening = desk.bench.listening
         self.aids = {
             monitor: self.add(text, tip, partial(self._toggle, monitor), key, when=self.has_melody, checkable=True)
             for monitor, text, tip, key in AIDS
@@ -35,15 +40,28 @@ class Hearing(Commands):
         )
         self.while_editing.setChecked(desk.audition.is_wanted)
         self.menu: Menu = [*self.aids.values(), None, self.play, self.while_editing]
-        desk.bench.listening.monitor_changed.connect(self._tick)
+        self._listening.monitor_changed.connect(self._tick)
 
-    def _toggle(self, monitor: Monitor) -> None:
-        listening = self.desk.bench.listening
-        listening.listen(None if listening.chosen is monitor else monitor)
+    def follow_mode(self) -> None:
+        self._listen(self._aid)
+
+    @property
+    def _aid(self) -> Monitor | None:
+        chosen = self._listening.chosen
+        return next((aid for aid in self.aids if chosen is AS_SUNG.get(aid, aid) or chosen is aid), None)
+
+    def _toggle(self, aid: Monitor) -> None:
+        self.desk.wanted.emit()  # first, since opening the tool ends any aid
+        self._listen(None if self._aid is aid else aid)
+
+    def _listen(self, aid: Monitor | None) -> None:
+        desk = self.desk
+        hides_edits = desk.mode is Mode.CORRECT and not all(note.edit.is_neutral for note in desk.melody.notes)
+        self._listening.listen(AS_SUNG.get(aid, aid) if hides_edits else aid)
 
     def _tick(self) -> None:
-        for monitor, switch in self.aids.items():
-            switch.setChecked(self.desk.bench.listening.chosen is monitor)
+        for aid, switch in self.aids.items():
+            switch.setChecked(aid is self._aid)
 
     def _play(self) -> None:
         self.desk.bench.player.play(self.desk.chosen.span)

@@ -17,8 +17,9 @@ class VoiceLayer(Layer):
     def __init__(self, desk: Desk, faces: Mapping[Mode, Face], menus: Mapping[Mode, list[QAction | None]]) -> None:
         super().__init__(desk)
         self._desk, self.faces, self._menus = desk, faces, menus
-        for source in (desk, desk.chosen, *faces.values()):
-            source.changed.connect(self.changed)
+        for signal in (desk.changed, desk.chosen.changed, *(face.changed for face in faces.values())):
+            signal.connect(self.changed)
+        desk.bench.canvas.hinted.connect(self._follow_leaving)
 
     @property
     def face(self) -> Face:
@@ -48,3 +49,7 @@ class VoiceLayer(Layer):
         if (index := self.face.note_at(pointer)) is not None and index not in self._desk.chosen.indices:
             self._desk.chosen.grab(index)
         return self._menus[self._desk.mode] if self._desk.chosen.spans else []
+
+    def _follow_leaving(self, hint: str) -> None:
+        if not hint:  # the pointer has left the canvas
+            self.face.hover(None)

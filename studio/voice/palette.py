@@ -36,7 +36,8 @@ def tint(widget: QWidget, mode: Mode) -> None:
 class Palette(QWidget):
     def __init__(self, actions: Sequence[QAction], mode: Mode) -> None:
         super().__init__()
-        grid = QGridLayout(self, spacing=2)
+        grid = QGridLayout(self)
+        grid.setSpacing(2)
         grid.setContentsMargins(0, 0, 0, 0)
         for number, action in enumerate(actions):
             button = icon_button(action)

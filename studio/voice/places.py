@@ -19,7 +19,7 @@ LEAST_REACH_PIXELS = 9  # in pitch
 
 def half_height(view: View) -> float:
     """Of a loud note, in pixels."""
-    return min(max(0.7 * view.pixels_per_semitone, 4.0), 22.0)
+    return min(max(0.6 * view.pixels_per_semitone, 4.0), 22.0)
 
 
 def is_detailed(view: View) -> bool:
@@ -65,4 +65,4 @@ class NoteTable:
         width = (view.x(self._end_s[seen]).clip(max=view.width + 2) - left).round().clip(min=1)
         top = (view.y(self.pitches(as_sung=as_sung)[seen]) - height / 2).round()
         kept = np.unique(left // 2 * 2**20 + top // height + width.clip(max=3) * 2**40, return_index=True)[1]
-        return [QRectF(*bar, height) for bar in np.column_stack([left, top, width])[kept].tolist()]
+        return [QRectF(x, y, wide, height) for x, y, wide in np.column_stack([left, top, width])[kept].tolist()]

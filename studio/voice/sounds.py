@@ -1,40 +1,53 @@
-"""The voice alone, the backing alone and the contour as a tone. Call these on a worker thread."""
+"""The sounds that the Voice tool offers beside the song itself. Call these on a worker thread."""
+
+from dataclasses import replace
 
 from engine.audio.audio import Audio
-from engine.audio.separator import stem
+from engine.parts.edits import MixEdits
+from engine.project.edits import Edits
 from engine.project.song import Song
+from engine.voice.editing.operations import restore
+
+VOICE, BACKING = 0, 1
 
 
-def backing(song: Song) -> Audio:
-    """With the room as it is edited."""
-    from engine.voice.separation.separator import voice_separator
+def stem(song: Song, which: int) -> Audio:
+    """With the room and the notes as they are edited, but no fader or score. The two add up to the song."""
+    from engine.project.render import balance_of
 
-    if song.melody is None:
-        return roomed(song)
-    method = song.edits.voice.separation_method
-    return stem(
-        voice_separator(song.audio, song.melody.contour, song.memo, method=method, stem=song.stem), roomed(song), 1
-    )
+    balance = balance_of(_without_score(song, MixEdits()))
+    return balance.stems()[which] if balance else song.audio
 
 
-def voice(song: Song) -> Audio:
-    """With the edits of its notes, so that the two add up to the edited song."""
-    from engine.voice.editing.change import note_change
+def as_sung(song: Song) -> Song:
+    """Return the song with no note edited."""
+    melody = song.edits.voice.melody
+    if melody is None:
+        return song
+    edited = [index for index, note in enumerate(melody.notes) if not note.edit.is_neutral]
+    return song.with_edits(song.edits.with_voice(melody=restore(melody, edited)))
 
-    source, method = roomed(song), song.edits.voice.edit_method
-    sung = source.minus(backing(song))
-    change = song.melody and note_change(song.audio, source, song.melody, song.memo, method=method, stem=song.stem)
-    return sung.plus(change) if change else sung
+
+def unedited(song: Song) -> Audio:
+    from engine.project.render import render
+
+    return render(as_sung(song))
 
 
 def with_tone(song: Song) -> Audio:
-    """Over the recording as it was sung, which is what the contour describes."""
+    """Over the notes as they were sung, which is what the contour describes."""
     from engine.voice.tone import contour_tone
 
-    return song.audio.plus(contour_tone(song.audio, song.melody.contour)) if song.melody else song.audio
+    return unedited(song).plus(contour_tone(song.audio, song.melody.contour)) if song.melody else song.audio
 
 
-def roomed(song: Song) -> Audio:
-    from engine.room.render import with_room
+def edit_source(song: Song) -> Audio:
+    """What the notes' edits are made from: the recording with its room changed."""
+    from engine.project.render import balance_of
 
-    return with_room(song.audio, song.room, song.edits.room, song.memo)
+    balance = balance_of(_without_score(song, song.edits.mix.without_parts()))
+    return balance.source if balance else song.audio
+
+
+def _without_score(song: Song, mix: MixEdits) -> Song:
+    return song.with_edits(Edits(song.edits.room, replace(song.edits.voice, melody=song.melody), mix=mix))

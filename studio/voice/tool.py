@@ -34,7 +34,8 @@ class VoiceTool(Tool):
         self.desk = desk = Desk(bench)
         self._framing, candidates = Framing(desk), Candidates(desk)
         faces: dict[Mode, Face] = {Mode.SHAPE: ShapingFace(desk), Mode.CORRECT: CorrectingFace(desk, candidates)}
-        choosing, hearing = Choosing(desk, faces, self._framing), Hearing(desk)
+        choosing = Choosing(desk, faces, self._framing)
+        self._hearing = hearing = Hearing(desk)
         shaping, correcting = Shaping(desk), Correcting(desk, candidates)
         sources, exporting = Sources(desk), Exporting(desk)
         contexts = {
@@ -47,18 +48,19 @@ class VoiceTool(Tool):
             Mode.CORRECT: CorrectingPage(desk, correcting, choosing.next_unsure),
         }
         self.panel = VoicePanel(desk, faces, choosing, hearing, pages, Sections(desk, sources, exporting))
-        self.menu = [
-            *(choosing.modes[Mode.SHAPE], ("Shaping pointers", [*choosing.pointers[Mode.SHAPE]]), *shaping.menu, None),
-            *(choosing.modes[Mode.CORRECT], ("Correcting pointers", [*choosing.pointers[Mode.CORRECT]])),
-            *(*correcting.menu, None, ("Choose", choosing.menu), ("Listen", hearing.menu), None),
-            *(*sources.menu, None, *exporting.menu),
-        ]
+        self.menu = []
+        for mode, commands in ((Mode.SHAPE, shaping.menu), (Mode.CORRECT, correcting.menu)):
+            self.menu += [choosing.modes[mode], ("Pointer", [*choosing.pointers[mode]]), *commands, None]
+        self.menu += [("Choose", choosing.menu), ("Listen", hearing.menu), None, *sources.menu, None, *exporting.menu]
         for signal in (bench.document.changed, bench.analyst.changed):
             signal.connect(self._follow_analysis)
         desk.chosen.changed.connect(self._warm_chosen)
+        desk.changed.connect(self._follow_mode)
+        desk.wanted.connect(self.wanted)
 
     def enter(self) -> None:
         self.bench.analyst.want(MELODY)
+        self._follow_mode()
         self._follow_analysis()
 
     def leave(self) -> None:
@@ -84,6 +86,10 @@ class VoiceTool(Tool):
     def _follow_analysis(self) -> None:
         if self.layer.is_active:
             self._framing.follow_analysis()
+
+    def _follow_mode(self) -> None:
+        if self.layer.is_active:
+            self._hearing.follow_mode()
 
     def _warm_chosen(self) -> None:
         if self.layer.is_active and self.desk.mode is Mode.SHAPE:

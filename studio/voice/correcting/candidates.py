@@ -9,7 +9,7 @@ from engine.project.song import Song
 from engine.voice.melody import Melody
 from studio.document import Span
 from studio.voice.correcting.repairs import LISTENING, voice_source
-from studio.voice.desk import Desk
+from studio.voice.desk import Desk, Mode
 
 
 class Candidates(QObject):
@@ -46,7 +46,7 @@ class Candidates(QObject):
         self._desk.bench.messages.tell(f"Candidate {number} of {others}." if number else "The contour as it was.")
 
     def _offer(self, span: Span, step: int, readings: tuple[Melody, ...]) -> None:
-        if span != self._desk.chosen.span:
+        if span != self._desk.chosen.span or self._desk.mode is not Mode.CORRECT:
             return
         self.span, self._readings = span, readings
         if len(readings) > 1:

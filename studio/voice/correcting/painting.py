@@ -47,7 +47,7 @@ def paint_contour(painter: QPainter, view: View, contour: Contour) -> None:
     spaced = np.arange(frames.start, frames.stop, frames.step) // frames.step % (1 + (view.pixels_per_s < 300)) == 0
     painter.drawPoints(polygon(x[voiced & ~is_sure & spaced], y[voiced & ~is_sure & spaced]))
     painter.setPen(pen(theme.TEXT, 1.5 if is_detailed(view) else 1.0))
-    for line in contour_lines(x, y, voiced & is_sure):
+    for line in contour_lines(view, x, y, voiced & is_sure):
         painter.drawPolyline(line)
 
 
@@ -71,7 +71,7 @@ def paint_candidate(painter: QPainter, view: View, contour: Contour, span: Span,
     x, y = contour_points(contour, view)
     shown = contour.voiced[frames] & (time_s >= span[0]) & (time_s < span[1])
     painter.setPen(pen(CANDIDATE, 1.2))
-    for line in contour_lines(x, y, shown):
+    for line in contour_lines(view, x, y, shown):
         painter.drawPolyline(line)
     if shown.any():
         painter.drawText(QPointF(x[shown][-1] + 5, y[shown][-1] + 4), str(number) if number else "as it was")

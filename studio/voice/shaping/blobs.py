@@ -12,7 +12,6 @@ from studio.voice.words import pitch_words
 
 THINNEST = 0.22  # of a loud note's height
 LEVEL_HALVES_DB = 10.0  # the height halves with the loudness as it is heard
-ROUNDED_S = 0.05
 KEPT_BLOBS = 2000
 _SMOOTHING = np.hanning(9)[1:-1] / np.hanning(9).sum()
 
@@ -52,10 +51,7 @@ class Blobs:
         frames = np.arange(-3, round((note.end_s - note.start_s) / STEP_S) + 4) + round(note.start_s / STEP_S)
         level_db = np.convolve(melody.contour.level_db.take(frames, mode="clip"), _SMOOTHING, "valid")
         below_db = np.minimum(np.interp(time_s, frames[3:-3] * STEP_S, level_db) - self._loud_db, 2)
-        inside = np.minimum(time_s - note.start_s, note.end_s - time_s) / min(ROUNDED_S, np.ptp(time_s) / 2)
-        height = (THINNEST + (1 - THINNEST) * 2 ** (below_db / LEVEL_HALVES_DB)) * np.sqrt(
-            1 - (1 - inside.clip(0, 1)) ** 2
-        )
+        height = THINNEST + (1 - THINNEST) * 2 ** (below_db / LEVEL_HALVES_DB)
         return Blob(
             time_s,
             sung + controls.cents / 100,

@@ -4,8 +4,10 @@ from functools import partial
 
 from PySide6.QtGui import QAction
 
+from engine.dsp.pitch import NOTE_NAMES
 from engine.voice.editing import operations
 from engine.voice.editing.curves import can_glide, centre_pitch
+from engine.voice.editing.key_finding import likeliest_key
 from engine.voice.editing.operations import PRESETS, Part
 from engine.voice.editing.scales import SCALES
 from engine.voice.expression import NoteEdit
@@ -39,6 +41,12 @@ class Shaping(Commands):
         self._copied: NoteEdit | None = None
         add = self.add
         self.correct = add("Correct pitch", "Move the chosen notes towards the scale", self._correct, "Q")
+        self.find_key = add(
+            "Find the key",
+            "Snap to the major or minor key that fits the sung notes",
+            self._find_key,
+            when=self.has_notes,
+        )
         self.copy = add("Copy expression", "Copy all of a note's shaping but its pitch", self._copy, "Ctrl+C")
         self.paste = add(
             "Paste expression",
@@ -63,7 +71,7 @@ class Shaping(Commands):
             for text, field, step, key in NUDGES
         ]
         self.menu: Menu = [
-            ("Pitch", [*self._add_retunes(), None, self.correct]),
+            ("Pitch", [*self._add_retunes(), None, self.correct, self.find_key]),
             ("Expression", [*self.parts.values(), None, *nudges]),
             ("Presets", [*self.presets]),
             self.copy,
@@ -152,6 +160,10 @@ class Shaping(Commands):
         self.tell(
             f"Corrected {count_of_notes(len(self.desk.chosen.indices))}." if has_moved else "Nothing had to move."
         )
+
+    def _find_key(self) -> None:
+        self.desk.set_key(key := likeliest_key(self.desk.melody))
+        self.tell(f"The notes fit {NOTE_NAMES[key.tonic]} {key.scale.lower()} best.")
 
     def _preset(self, name: str) -> None:
         self._hear(name, partial(operations.apply_preset, name=name))

@@ -79,6 +79,7 @@ def handles_of(melody: Melody, index: int, view: View) -> list[Handle]:
     if note.edit.is_neutral or length_s(note) * view.pixels_per_s < NARROWEST_PIXELS:
         return []
     handles = list(_glide_handles(melody, index, view))
+    part: Part
     for part in ("vibrato", "tremolo"):
         if wave := getattr(note.edit, part):
             handles += _wave_handles(melody, index, view, part, wave)

@@ -64,16 +64,18 @@ class Inspector(QWidget):
             self.tabs.setCurrentIndex(self._titles.index(title))
 
     def _wave_page(self, part: Part) -> QLayout:
-        depth, rate, *others = (each for each in QUANTITIES.values() if each.part == part)
-        grid = QGridLayout(spacing=SPACING)
-        for number, each in enumerate(others):
-            line, side = divmod(number, 2)
+        depth, rate, *others, phase = (each for each in QUANTITIES.values() if each.part == part)
+        grid = _grid()
+        grid.addWidget(self._switch(part), 0, 0, 1, 2)
+        for number, slider in enumerate((depth, rate), 1):
+            grid.addWidget(self._slider(slider), number, 0, 1, 4)
+        for each, (line, side) in zip((*others, phase), ((3, 0), (3, 1), (4, 0), (4, 1), (0, 1)), strict=True):
             grid.addWidget(label(each.title, wrap=False), line, 2 * side)
             grid.addWidget(self._field(each), line, 2 * side + 1)
-        return column(self._switch(part), self._slider(depth), self._slider(rate), grid)
+        return grid
 
     def _slides_page(self) -> QLayout:
-        grid, titles = QGridLayout(spacing=SPACING), ("Depth", "Length", "Curve")
+        grid, titles = _grid(), ("Depth", "Length", "Curve")
         for place, title in enumerate(titles, 1):
             grid.addWidget(label(title, "hint", wrap=False), 0, place, Qt.AlignmentFlag.AlignRight)
             grid.setColumnStretch(place, (10, 8, 7)[place - 1])
@@ -157,3 +159,9 @@ class Inspector(QWidget):
         self.line.setEnabled(note is not None)
         if note:
             self.pitch.show_pitch(centre_pitch(note))
+
+
+def _grid() -> QGridLayout:
+    grid = QGridLayout()
+    grid.setSpacing(SPACING)
+    return grid

@@ -1,6 +1,6 @@
 """The panel while the sound is being shaped."""
 
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QLayout, QMenu, QWidget
 
 from engine.dsp.pitch import NOTE_NAMES, to_hz
 from engine.voice.editing.curves import is_unsure
@@ -9,8 +9,8 @@ from studio.voice.desk import Desk, Mode
 from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.inspector import Inspector
 from studio.voice.words import chosen_words, count_of_notes
-from studio.widgets.basics import Choice, Section, action_button, button, column, holding, label, row
-from studio.widgets.numbers import NAME_WIDTH, NumberSlider
+from studio.widgets.basics import Choice, action_button, button, column, holding, label, row
+from studio.widgets.numbers import NumberSlider
 
 MOST_CHECKED = 64  # of the chosen notes, for the warning
 
@@ -33,7 +33,7 @@ class ShapingPage(QWidget):
                 self._warning,
                 self.inspector,
                 row(self._presets, *copying, action_button(commands.restore)),
-                self._tuning_section(),
+                self._tuning_rows(),
             )
         )
         policy = self.inspector.pitch.sizePolicy()
@@ -43,7 +43,7 @@ class ShapingPage(QWidget):
             signal.connect(self._refresh)
         self._refresh()
 
-    def _tuning_section(self) -> Section:
+    def _tuning_rows(self) -> QLayout:
         self._tonic = Choice("Key", "The key note of the scale", enumerate(NOTE_NAMES))
         self._tonic.setMinimumContentsLength(1)
         self._scale = Choice("Scale", "The pitches that notes snap to", ((name, name) for name in SCALES))
@@ -52,11 +52,10 @@ class ShapingPage(QWidget):
         strength = NumberSlider("Strength", "How far Correct pitch moves a note.", 0, 100, default=100, unit="%")
         strength.committed.connect(lambda value: setattr(self._commands, "strength", value / 100))
         name, self._tuning = label("Snap to", wrap=False), label(role="hint", wrap=False)
-        name.setMinimumWidth(NAME_WIDTH)
         self._tuning.setToolTip("The recording's own tuning. Names, cents and snapping all follow it.")
-        snapping = row(name, self._tonic, self._scale)
+        snapping = row(name, self._tonic, self._scale, action_button(self._commands.find_key, "Find"))
         snapping.setStretch(2, 1)
-        return Section("Tuning", snapping, strength, row(self._tuning, None, action_button(self._commands.correct)))
+        return column(snapping, strength, row(self._tuning, None, action_button(self._commands.correct)))
 
     def _choose_key(self) -> None:
         """A key note means nothing in the chromatic scale, so whoever picks one is given the major."""

@@ -20,9 +20,12 @@ from studio.voice.places import half_height, notes_in_view
 from studio.voice.shaping.blobs import Blob, Blobs
 from studio.voice.shaping.handles import ACROSS, Handle
 
-AS_SUNG, EDITED, LINE = theme.ACCENT, "#ff8a5c", "#fff6e6"
+AS_SUNG, EDITED, LINE = theme.ACCENT, "#ff7d52", "#fffaf0"
+FILLS = {AS_SUNG: "#c9822b", EDITED: "#cf4a28"}  # darker than their edges, so that the contour shows on them
 HANDLE_PIXELS = 3.5
 LANES_FROM_PIXELS = 5
+NAME_RISE_PIXELS = 14  # how far a name gives way to the contour under it
+_END_X, _END_Y = 1 - np.cos(np.linspace(0, np.pi / 2, 6)), np.sin(np.linspace(0, np.pi / 2, 6))
 
 
 def paint_key(painter: QPainter, view: View, key: Key, tuning_cents: float) -> None:
@@ -46,7 +49,7 @@ def paint_notes(
             painter.drawPolygon(_outline(view, blob, blob.sung_height, note.midi_pitch))
         _paint_blob(painter, view, blob, centre_pitch(note), index in chosen, index == hovered)
     painter.setPen(pen(theme.TEXT, opacity=0.42))
-    for line in contour_lines(*contour_points(contour, view), contour.voiced[frames_in_view(contour, view)]):
+    for line in contour_lines(view, *contour_points(contour, view), contour.voiced[frames_in_view(contour, view)]):
         painter.drawPolyline(line)
     painter.setPen(pen(LINE, 1.5))
     for index, blob in shown.items():
@@ -85,8 +88,8 @@ def paint_handles(painter: QPainter, handles: list[Handle], hovered: Handle | No
 def _paint_blob(painter: QPainter, view: View, blob: Blob, centre: float, is_chosen: bool, is_hovered: bool) -> None:
     """An unsure note is nearly hollow, with a broken edge."""
     colour = EDITED if blob.is_changed else AS_SUNG
-    opacity = (0.22 if blob.is_unsure else 0.62) + 0.22 * is_chosen + 0.1 * is_hovered
-    painter.setBrush(theme.colour(colour, opacity))
+    opacity = (0.25 if blob.is_unsure else 0.75) + 0.17 * is_chosen + 0.08 * is_hovered
+    painter.setBrush(theme.colour(FILLS[colour], opacity))
     painter.setPen(pen(theme.TEXT if is_chosen else colour, 1.0 + 0.6 * is_chosen, dashed=blob.is_unsure))
     painter.drawPolygon(_outline(view, blob, blob.height, centre))
 
@@ -97,8 +100,11 @@ def _paint_name(painter: QPainter, view: View, blob: Blob, centre: float, is_mar
     room = view.x(blob.time_s[-1]) - left - 2
     marks = " •" * blob.is_changed + " ?" * blob.is_unsure
     for text in (blob.name + marks, blob.name.split()[0] + marks, marks.strip()):
-        if text and (is_marked or painter.fontMetrics().horizontalAdvance(text) <= room):
-            at = QPointF(left + 1, view.y(centre) - half_height(view) * max(blob.height.max(), 0.6) - 4)
+        width = painter.fontMetrics().horizontalAdvance(text)
+        if text and (is_marked or width <= room):
+            under = blob.midi_pitch[blob.time_s < view.time_at(left + width)]
+            top = view.y(centre) - half_height(view) * max(blob.height.max(), 0.6)
+            at = QPointF(left + 1, min(top, max(view.y(under.max(initial=centre)), top - NAME_RISE_PIXELS)) - 4)
             painter.setPen(pen(theme.CANVAS))
             painter.drawText(at + QPointF(1, 1), text)
             painter.setPen(pen(theme.TEXT, opacity=1.0 if is_marked else 0.85))
@@ -116,6 +122,13 @@ def _points_of(view: View, blob: Blob) -> np.ndarray:
 
 
 def _outline(view: View, blob: Blob, height: Doubles, centre: float) -> QPolygonF:
-    points = _points_of(view, blob)
-    x, half, y = view.x(blob.time_s[points]), height[points] * half_height(view), view.y(centre)
+    """The note's level, mirrored about its centre, with round ends."""
+    along, full = view.x(blob.time_s), half_height(view)
+    radius = min(0.8 * full, (along[-1] - along[0]) / 2)
+    between = along[_points_of(view, blob)]
+    between = between[(between > along[0] + radius) & (between < along[-1] - radius)]
+    x = np.concatenate([along[0] + radius * _END_X, between, along[-1] - radius * _END_X[::-1]])
+    half, y = full * np.interp(x, along, height), view.y(centre)
+    half[: len(_END_Y)] *= _END_Y
+    half[-len(_END_Y) :] *= _END_Y[::-1]
     return polygon(np.concatenate([x, x[::-1]]), np.concatenate([y - half, y + half[::-1]]))

@@ -46,12 +46,18 @@ class Quantity:
         return getattr(self._owner(edit), self.field) * self.scale
 
     def write(self, melody: Melody, chosen: Collection[int], shown: float) -> Melody:
+        """A note that shows this number already keeps its own, which may have more decimals."""
+        chosen = [index for index in chosen if not self._shows(melody.notes[index].edit, shown)]
         values = {self.field: shown / self.scale}
         return set_part(melody, chosen, self.part, **values) if self.part else set_values(melody, chosen, **values)
 
     def words(self, edit: NoteEdit) -> str:
         number = f"{round(self.read(edit), self.decimals) + 0.0:.{self.decimals}f}".replace("-", "−")
         return f"{self.name} {number} {self.unit}"
+
+    def _shows(self, edit: NoteEdit, shown: float) -> bool:
+        has_it = self.part is None or getattr(edit, self.part) is not None
+        return has_it and shown != self.read() and round(self.read(edit), self.decimals) == shown
 
     def _owner(self, edit: NoteEdit) -> Ranged:
         return (getattr(edit, self.part) or NEW_PARTS[self.part]) if self.part else edit
