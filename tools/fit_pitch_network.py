@@ -106,7 +106,8 @@ def main() -> None:
     parser.add_argument("-o", dest="output", type=Path, required=True)
     parser.add_argument("--hold-out", type=int, choices=(0, 1), help="leave out this fold of singers and backings")
     parser.add_argument("--start", type=Path, help="weights to go on from")
-    parser.add_argument("--steps", type=int, default=4000)
+    parser.add_argument("--steps", type=int, default=3200)
+    parser.add_argument("--rate", type=float, default=0.006)
     options = parser.parse_args()
     torch.manual_seed(0)
     torch.set_flush_denormal(True)
@@ -114,7 +115,7 @@ def main() -> None:
     lessons, network = Lessons(Mixer(voices, backings, options.steps)), PitchNetwork()
     if options.start:
         network.load_state_dict({name: torch.tensor(values) for name, values in np.load(options.start).items()})
-    fit(network, lambda: loss_of(network, *lessons.batch()), options.steps, 0.006)
+    fit(network, lambda: loss_of(network, *lessons.batch()), options.steps, options.rate)
     np.savez(options.output, **{name: values.numpy() for name, values in network.state_dict().items()})
 
 

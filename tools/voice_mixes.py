@@ -20,7 +20,7 @@ from engine.voice.melody import STEP_S
 RATE = 16000
 STORED_RATE = 2 * RATE  # so that reading between samples along straight lines does little harm
 HOP = round(RATE * STEP_S)
-VOICE_SHARES = {"karaoke": 0.42, "solo": 0.18, "produced": 0.11, "classical": 0.08, "speech": 0.04, "made": 0.08}
+VOICE_SHARES = {"karaoke": 0.38, "solo": 0.16, "produced": 0.12, "classical": 0.07, "speech": 0.03, "made": 0.16}
 BACKING_SHARES = {"karaoke": 0.46, "produced": 0.18, "songs": 0.16, "classical": 0.2}
 WHOLE_SONG_SHARE = 1 - sum(VOICE_SHARES.values())
 
@@ -115,14 +115,14 @@ class Mixer:
         voice = self._coloured(self._in_room(voice) if random.random() < 0.3 else voice)
         hiss = self._coloured(random.standard_normal(len(voice), np.float32)) * 10 ** random.uniform(-4, -1.3)
         chance = random.random()
-        if chance < (0.5 if kind == "made" else 0.1):
+        if chance < (0.3 if kind == "made" else 0.1):
             return Mix(voice, hiss, midi_pitch)
         backing = self._backing(frames) + hiss
         if random.random() < 0.25:
             backing += self._backing(frames) * random.uniform(0.3, 1)
         if chance > 0.85:
             return Mix(0 * voice, backing, np.zeros(frames))
-        lead_db = random.uniform(0, 12) if kind == "made" else random.normal(-1, 4)
+        lead_db = random.uniform(2, 14) if kind == "made" else random.normal(-1, 4)
         return Mix(voice, backing * np.float32(10 ** (-lead_db / 20)), midi_pitch)
 
     def _pick(self, shares: dict[str, float]) -> str:
@@ -141,7 +141,7 @@ class Mixer:
         chance = 1 if kind == "songs" else random.random()
         if chance < 0.12:
             shift += random.uniform(0.2, 1) * np.sin(np.arange(count) * 2 * np.pi * random.uniform(5, 7) * STEP_S)
-        elif chance < 0.2:
+        elif chance < 0.26:
             known = np.nan_to_num(clip.midi_pitch)
             shift += ndimage.uniform_filter1d((np.rint(ndimage.median_filter(known, 15)) - known).clip(-0.7, 0.7), 3)
         samples, source_frames = self._played(clip.samples, shift, frames)
@@ -169,7 +169,9 @@ class Mixer:
         lengths = random.integers(15, 160, frames // 15 + 1)
         notes = np.clip(random.uniform(40, 85) + random.normal(0, 3, len(lengths)), 37, 88)
         tune = ndimage.uniform_filter1d(np.repeat(notes, lengths)[:frames], random.integers(1, 10))
-        tune += random.choice([0, 0.2, 0.5]) * np.sin(np.arange(frames) * 2 * np.pi * random.uniform(4.5, 7) * STEP_S)
+        tune += random.choice([0, 0, 0, 0.15, 0.5]) * np.sin(
+            np.arange(frames) * 2 * np.pi * random.uniform(4.5, 7) * STEP_S
+        )
         sung = np.repeat(random.random(len(lengths)) < 0.8, lengths)[:frames]
         sung[np.cumsum(lengths).clip(max=frames)[:, None] - 1 - np.arange(random.choice([0, 0, 5, 10]))] = False
         numbers = np.arange(1, random.choice([3, 8, 16, 40]) + 1)

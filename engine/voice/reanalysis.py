@@ -79,7 +79,7 @@ def _alternatives(
     progress: Progress,
 ) -> tuple[Melody, ...]:
     first, last = melody.contour.frames_in(start_s, end_s)
-    listener = Listener.to(audio)
+    listener = Listener.to(audio, has_singer=True)
 
     def block(span: tuple[int, int]) -> list[Contour]:
         start, stop = first + span[0], first + span[1]

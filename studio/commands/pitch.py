@@ -12,7 +12,7 @@ from engine.voice.exports import write_contour, write_notes
 from engine.voice.pitch.guide import sung_part
 from engine.voice.pitch.methods import METHODS
 from studio.commands.console import say, say_all, showing
-from studio.commands.singer import add_stem_argument, load_stem
+from studio.commands.singer import add_stem_argument, load_stem, read_song
 
 EXAMPLE = "secco pitch song.flac -o f0.csv --notes notes.mid"
 
@@ -33,11 +33,10 @@ def run(options: argparse.Namespace) -> int:
     if options.part is not None and options.score is None:
         raise SettingError("--part names a part of a score, so it needs --score.")
     sung = options.score and _read_sung_part(options.score, options.part)
-    from engine.audio.reader import read_recording
-    from engine.voice.pitch.analysis import find_melody
-
     with showing("Finding the singer") as progress:
-        recording = read_recording(options.input, share(progress, 0, 0.1))
+        recording = read_song(options.input, share(progress, 0, 0.1))
+        from engine.voice.pitch.analysis import find_melody
+
         stem = load_stem(options.stem, recording.audio, share(progress, 0.1, 0.2))
         guide = sung and _played(recording.audio, options.score, *sung, share(progress, 0.2, 0.5))
         finding = share(progress, 0.5 if sung else 0.2, 1)

@@ -8,6 +8,7 @@ from engine.memo import Memo
 from engine.progress import share
 from engine.voice.separation.methods import METHODS
 from studio.commands.console import say, say_all, showing
+from studio.commands.singer import read_song
 
 EXAMPLE = "secco separate song.flac --voice voice.wav --backing backing.wav"
 
@@ -22,14 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_outputs([options.voice, options.backing], [options.input])
-    from engine.audio.reader import read_recording
     from engine.audio.writer import check_audio_outputs, write_audio
-    from engine.voice.pitch.analysis import find_melody
-    from engine.voice.separation.separator import voice_and_backing, voice_separator
 
     with showing("Separating") as progress:
-        recording = read_recording(options.input, share(progress, 0, 0.05))
+        recording = read_song(options.input, share(progress, 0, 0.05))
         check_audio_outputs([options.voice, options.backing], recording)
+        from engine.voice.pitch.analysis import find_melody
+        from engine.voice.separation.separator import voice_and_backing, voice_separator
+
         audio, memo = recording.audio, Memo()
         melody = find_melody(audio, method=METHODS[options.method].pitch_method, progress=share(progress, 0.05, 0.4))
         voice, backing = voice_and_backing(

@@ -39,8 +39,8 @@ def find_melody(
     """
     if method not in METHODS:
         raise SettingError(f"There is no pitch method named {method!r}; choose from {', '.join(METHODS)}.")
-    listener = Listener.to(stem or audio)
-    edges = np.linspace(0, listener.frames, -(-listener.frames // BLOCK_FRAMES) + 1).astype(int).tolist()
+    listener = Listener.to(stem or audio, has_singer=bool(stem or guide))
+    edges = np.linspace(0, listener.frames, max(round(listener.frames / BLOCK_FRAMES), 1) + 1).astype(int).tolist()
     blocks = in_parallel(partial(_block, listener, METHODS[method], guide or None), list(pairwise(edges)), progress)
     pieces: list[Contour] = []
     notes: list[Note] = []
@@ -74,5 +74,5 @@ def _follow(excerpt: Excerpt, start_s: float, method: Method, guide: Notes | Non
     from engine.voice.pitch import saliences
 
     time_s = start_s + np.arange(excerpt.frames) * STEP_S
-    pull = favour_of(guide, time_s, saliences.PITCH_MIDI)[0] / 3 if guide else 0.0  # their scores are the flatter
+    pull = favour_of(guide, time_s, saliences.PITCH_MIDI)[0] / 5 if guide else 0.0  # their scores are the flatter
     return excerpt.contour_at(saliences.paper_pitch(excerpt.read, excerpt.frames, method, pull), odds)

@@ -18,36 +18,42 @@ NEIGHBOURHOOD_HZ = 120.0
 FLOOR = np.float32(0.003)  # of a band's magnitude, against that of a sine which has all the sound's power
 CUE_COUNT = 7
 
+Filters = list[tuple[slice, Floats]]
+"""Each group of bands, with just the bins that it hears."""
+
 
 def find_cues(samples: Floats, frames: int) -> Floats:
     """Return (frames, cues, bands) for mono (samples, 1) at `RATE`, whose RMS is near 1."""
     read = partial(padded_slice, samples)
     long_bands, wide_bands, short_bands = _band_filters()
-    spectra = LONG.analyse(read, -1, frames + 1)[:, 0, : len(long_bands)]
+    spectra = LONG.analyse(read, -1, frames + 1)[:, 0]
     magnitude = np.abs(spectra)
     # The phase's second difference is 0 for a held partial. A voice bends it, and bends all its harmonics one way.
-    spectra /= magnitude + np.float32(1e-9)
+    spectra *= 1 / (magnitude + np.float32(1e-9))
     advance = spectra[1:] * spectra[:-1].conj()
-    magnitude = magnitude[1:-1]
-    bend = advance[1:] * advance[:-1].conj() * magnitude
+    bend, magnitude = advance[1:] * advance[:-1].conj(), magnitude[1:-1]
 
-    bands = magnitude @ long_bands + FLOOR
-    short = np.abs(SHORT.analyse(read, 0, frames)[:, 0, : len(short_bands)]) @ short_bands + FLOOR
+    bands = _in_bands(magnitude, long_bands) + FLOOR
+    short = _in_bands(np.abs(SHORT.analyse(read, 0, frames)[:, 0]), short_bands) + FLOOR
     repeating = repeating_part(np.sqrt(bands), stride=3, block_frames=250, tolerance=2e-2)
     level = np.log(bands)
     cues = np.empty((frames, CUE_COUNT, len(BAND_MIDI)), np.float32)
     cues[:, 0] = level / 2 + 2
     cues[:, 1] = np.log(short) / 2 + 2
-    cues[:, 2] = 2 * (level - np.log(magnitude @ wide_bands + FLOOR))
+    cues[:, 2] = 2 * (level - np.log(_in_bands(magnitude, wide_bands) + FLOOR))
     cues[:, 3] = 2 * (level - np.log(np.maximum(repeating**2, FLOOR)))
-    cues[:, 4] = 2 * (np.ascontiguousarray(bend.real) @ long_bands) / bands
-    cues[:, 5] = 2 * (np.ascontiguousarray(bend.imag) @ long_bands) / bands
+    cues[:, 4] = 2 * _in_bands(magnitude * bend.real, long_bands) / bands
+    cues[:, 5] = 2 * _in_bands(magnitude * bend.imag, long_bands) / bands
     cues[:, 6] = np.linspace(-1.5, 1.5, len(BAND_MIDI))
     return cues
 
 
+def _in_bands(values: Floats, filters: Filters) -> Floats:
+    return np.hstack([values[:, bins] @ weights for bins, weights in filters])
+
+
 @cache
-def _band_filters() -> tuple[Floats, Floats, Floats]:
+def _band_filters() -> tuple[Filters, Filters, Filters]:
     band_width_hz = to_hz(BAND_MIDI + 1 / BANDS_PER_SEMITONE) - to_hz(BAND_MIDI)
     return (
         _triangles(LONG, band_width_hz),
@@ -56,8 +62,14 @@ def _band_filters() -> tuple[Floats, Floats, Floats]:
     )
 
 
-def _triangles(stft: Stft, reach_hz: Doubles) -> Floats:
-    """Return (bins, bands), scaled so that a sine of RMS 1 reads about 1."""
+def _triangles(stft: Stft, reach_hz: Doubles) -> Filters:
+    """They are scaled so that a sine of RMS 1 reads about 1."""
     bins_hz = stft.frequencies_hz(RATE)[: stft.size * 7 // 16]
     weights = np.maximum(1 - np.abs(bins_hz[:, None] - to_hz(BAND_MIDI)) / np.maximum(reach_hz, bins_hz[1]), 0)
-    return (weights / weights.sum(axis=0) * (8**0.5 / stft.size)).astype(np.float32)
+    weights *= 8**0.5 / stft.size / weights.sum(axis=0)
+    filters = []
+    for group in np.split(weights.astype(np.float32), 10, axis=1):
+        heard = np.flatnonzero(group.any(axis=1))
+        bins = slice(heard[0], heard[-1] + 1)
+        filters.append((bins, group[bins].copy()))
+    return filters

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.arrays import Doubles, Floats, Reader, padded_slice
+from engine.arrays import Doubles, Flags, Floats, Ints, Reader, padded_slice
 from engine.audio.audio import Audio
 from engine.audio.convert import at_rate, in_mono
 from engine.dsp.pitch import to_hz
@@ -13,15 +14,18 @@ from engine.dsp.viterbi import Moves, viterbi
 from engine.voice.melody import STEP_S, Contour
 from engine.voice.pitch import cues, network
 from engine.voice.pitch.cues import BANDS_PER_SEMITONE, PITCH_MIDI, RATE
-from engine.voice.pitch.refinement import STFT, refine
+from engine.voice.pitch.refinement import STFT, Harmonics, refine
 
 STRIDE = cues.HOP // STFT.hop  # the network hears every second frame of the contour
 LEVEL_PROBES = 48
 FAINTEST_SHARE = 0.1  # of the recording's RMS: a quieter excerpt is not turned up in full, or its noise would sing
 SILENCE_RMS = 1e-7
 SLIDE_COST, LEAP_COST = 0.9, 12.0  # for each semitone, and at most
-RANGE_COST = 1.0  # for each squared octave from the singer's middle
+RANGE_COST = 2.0  # for each squared octave from the singer's middle
 NEAR_SEMITONES = 0.7
+VOICING_BIAS = -0.3
+LINE_LEVEL, LINE_PURITY, LINE_ODDS = 0.25, 0.85, 2.0
+SURE_ODDS, SURE_FRAMES, COMPANY_FRAMES = 4.5, 25, 150  # within 3 s of any note, a singer is this plain for 0.5 s
 
 
 @dataclass(frozen=True)
@@ -30,13 +34,14 @@ class Listener:
 
     mono: Audio
     rms: float
+    has_singer: bool  # by the word of the user, a score or a stem
 
     @staticmethod
-    def to(audio: Audio) -> "Listener":
+    def to(audio: Audio, *, has_singer: bool = False) -> "Listener":
         mono = in_mono(audio)
         starts = np.linspace(0, mono.frames, LEVEL_PROBES, endpoint=False).astype(int).tolist()
         powers = [mono.read(start, start + mono.rate // 4).var(dtype=float) for start in starts]
-        return Listener(at_rate(mono, RATE), float(np.sqrt(np.mean(powers))))
+        return Listener(at_rate(mono, RATE), float(np.sqrt(np.mean(powers))), has_singer)
 
     @property
     def frames(self) -> int:
@@ -46,7 +51,7 @@ class Listener:
         samples = self.mono.read(first * STFT.hop, min(last * STFT.hop, max(self.mono.frames, 1)))
         samples = samples - samples.mean() if len(samples) else np.zeros((1, 1), np.float32)
         scale = max(float(samples.std(dtype=float)), FAINTEST_SHARE * self.rms, SILENCE_RMS)
-        return Excerpt(samples / np.float32(scale), last - first, scale)
+        return Excerpt(samples / np.float32(scale), last - first, scale, self.has_singer)
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,7 @@ class Excerpt:
     samples: Floats  # divided by `scale`
     frames: int
     scale: float
+    has_singer: bool
 
     @property
     def read(self) -> Reader:
@@ -94,21 +100,38 @@ class Excerpt:
 
     def contour_at(self, midi_pitch: Doubles, extra_odds: Floats | float = 0.0, *, exact: bool = True) -> Contour:
         """Return the contour of a pitch that is given for every frame."""
-        refined_hz, level = refine(self.read, to_hz(midi_pitch))
+        harmonics, time_s = refine(self.read, to_hz(midi_pitch)), np.arange(self.frames) * STEP_S
         scores, odds = self.heard
-        time_s = np.arange(self.frames) * STEP_S
         is_near = np.abs(PITCH_MIDI - np.interp(self.heard_s, time_s, midi_pitch)[:, None]) < NEAR_SEMITONES
         support = np.interp(time_s, self.heard_s, (np.exp(scores) * is_near).sum(axis=1)).clip(0, 1)
-        sung = _probability(np.interp(time_s, self.heard_s, odds + extra_odds)) * (level > 1e-3)
+        doubt = _doubt(odds)
+        odds = np.interp(time_s, self.heard_s, odds + extra_odds + (0 if self.has_singer else VOICING_BIAS - doubt))
+        is_line = _lone_line(harmonics) & (np.interp(time_s, self.heard_s, doubt) > 0)
+        sung = _probability(np.where(is_line, np.maximum(odds, LINE_ODDS), odds)) * (harmonics.level > 1e-3)
         return Contour(
-            (to_hz(midi_pitch) if exact else refined_hz).astype(np.float32),
+            (to_hz(midi_pitch) if exact else harmonics.f0_hz).astype(np.float32),
             sung > 0.5,
             (sung * np.sqrt(support)).astype(np.float32),
-            (20 * np.log10(level * self.scale + 1e-10)).astype(np.float32),
+            (20 * np.log10(harmonics.level * self.scale + 1e-10)).astype(np.float32),
         )
 
 
-def _decode(scores: Floats) -> np.ndarray:
+def _lone_line(harmonics: Harmonics) -> Flags:
+    """One line with nothing beside it is the lead, though it be too steady for a voice. Return where it sounds."""
+    is_loud = harmonics.level > LINE_LEVEL
+    is_alone = is_loud.any() and harmonics.purity[is_loud].mean() > LINE_PURITY
+    return is_loud & (harmonics.purity > LINE_PURITY) & is_alone
+
+
+def _doubt(odds: Floats) -> Floats:
+    """An instrument passes for a voice now and then, but seldom plainly. So faint signs count only near a plain one."""
+    reach = SURE_FRAMES // 2
+    held = sliding_window_view(np.pad(odds.clip(-3, 6), reach, "reflect"), SURE_FRAMES).mean(axis=1)
+    best = sliding_window_view(np.pad(held, COMPANY_FRAMES, "edge"), 2 * COMPANY_FRAMES + 1).max(axis=1)
+    return np.maximum(SURE_ODDS - best, 0)
+
+
+def _decode(scores: Floats) -> Ints:
     return viterbi(scores, Moves(per_state=SLIDE_COST / BANDS_PER_SEMITONE, jump=LEAP_COST))[0]
 
 

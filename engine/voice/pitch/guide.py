@@ -8,7 +8,7 @@ from engine.arrays import Doubles, Floats
 from engine.errors import SeccoError
 from engine.score.score import Notes, Score
 
-PULL, REACH_SEMITONES = 3.0, 0.8  # in log probability, at a written pitch, and how far from it
+PULL, REACH_SEMITONES = 5.0, 0.8  # in log probability, at a written pitch, and how far from it
 OCTAVE_SHARE = 0.7  # a man sings a treble-clef tune an octave down
 SLACK_S = 0.08  # an alignment is not exact, nor is a singer
 NOTE_ODDS, REST_ODDS = 1.0, -2.5

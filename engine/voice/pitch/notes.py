@@ -11,10 +11,11 @@ from engine.dsp.pitch import to_midi
 from engine.dsp.viterbi import Moves, viterbi
 from engine.voice.melody import STEP_S, Contour, Note
 
-DIP_DB, DIP_REACH = 5.0, 15  # a dip this deep, against the frames this near on both sides, parts two syllables
+DIP_DB, DIP_REACH = 6.0, 15  # a dip this deep, against the frames this near on both sides, parts two syllables
 ONSET_DB = 8.0  # a note starts where it comes this near its usual level
-NEW_NOTE_COST = 12.0  # in semitones times frames
-SHORTEST_RUN, SHORTEST_NOTE = 8, 12  # in frames
+RISE_DB, RISE_REACH = 2.0, 10  # or, if its level leaps this much in 30 ms within these frames, there
+NEW_NOTE_COST = 15.0  # in semitones times frames
+SHORTEST_RUN, SHORTEST_NOTE = 9, 13  # in frames
 
 
 def find_notes(contour: Contour, first: int, last: int, *, by_level: bool = True) -> list[Note]:
@@ -27,8 +28,7 @@ def find_notes(contour: Contour, first: int, last: int, *, by_level: bool = True
         onset = start
         for held_from, held_to in _held_stretches(midi_pitch[start:stop]):
             end = start + held_to
-            levels_db = level_db[onset:end]
-            onset += int(np.argmax(levels_db >= np.median(levels_db) - ONSET_DB))
+            onset = _vowel_start(level_db, onset, end)
             centre = float(np.median(midi_pitch[start + held_from : end]))
             notes.append(Note((first + onset) * STEP_S, (first + end) * STEP_S, centre))
             onset = end
@@ -43,6 +43,15 @@ def tuning_of(notes: Sequence[Note]) -> float:
     pull = weights @ np.exp(2j * np.pi * np.array([note.midi_pitch for note in notes]))
     is_chance = abs(pull) ** 2 < 3 * (weights @ weights)  # Rayleigh's test, at 5%
     return 0.0 if is_chance else float(np.angle(pull) / (2 * np.pi) * 100)
+
+
+def _vowel_start(level_db: Floats, first: int, last: int) -> int:
+    """A sung note is heard to start with its vowel, not with the consonant before it."""
+    first += int(np.argmax(level_db[first:last] >= np.median(level_db[first:last]) - ONSET_DB))
+    frames = np.arange(first, max(min(first + RISE_REACH, (first + last) // 2), first + 1))
+    around_db = level_db.take(frames[:, None] + [-2, -1, 1, 2], mode="clip")
+    rise_db = around_db @ [-0.5, -0.5, 0.5, 0.5]
+    return first + int(rise_db.argmax()) if rise_db.max() > RISE_DB else first
 
 
 def _dips(level_db: Floats) -> Flags:

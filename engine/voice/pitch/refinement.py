@@ -1,8 +1,10 @@
 """The exact pitch near a rough one, every 10 ms, from the peaks of its harmonics."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from engine.arrays import Doubles, Floats, Reader
+from engine.arrays import Doubles, Reader
 from engine.dsp.stft import Stft
 from engine.voice.pitch.cues import RATE
 
@@ -14,8 +16,15 @@ LEVEL_POWER = 0.7  # so that the level speaks for many harmonics, not just the l
 LEVEL_DECAY = 0.9
 
 
-def refine(read: Reader, f0_hz: Doubles) -> tuple[Doubles, Floats]:
-    """Return the pitch, and the level of its harmonics, for frames from 0 of mono sound at `RATE`."""
+@dataclass(frozen=True)
+class Harmonics:
+    f0_hz: Doubles
+    level: Doubles
+    purity: Doubles  # their share of the frame's power
+
+
+def refine(read: Reader, f0_hz: Doubles) -> Harmonics:
+    """Measure the harmonics near this pitch, in frames from 0 of mono sound at `RATE`."""
     bin_hz = RATE / STFT.size
     magnitude = np.abs(STFT.analyse(read, 0, len(f0_hz))[:, 0]) * np.float32(4 / STFT.size) + np.float32(1e-9)
     expected = f0_hz[:, None] * NUMBERS / bin_hz
@@ -31,4 +40,5 @@ def refine(read: Reader, f0_hz: Doubles) -> tuple[Doubles, Floats]:
         weights = is_heard * peak * NUMBERS * np.exp(-0.5 * ((cents - error_cents) / TRUST_CENTS) ** 2)
         error_cents = (weights * cents).sum(axis=1, keepdims=True) / (weights.sum(axis=1, keepdims=True) + 1e-5)
     level = ((is_heard * peak**LEVEL_POWER) @ LEVEL_DECAY**NUMBERS) ** (1 / LEVEL_POWER)
-    return f0_hz * 2 ** (error_cents[:, 0] / 1200), level
+    purity = (is_heard * (left**2 + peak**2 + right**2)).sum(axis=1) / np.einsum("tb,tb->t", magnitude, magnitude)
+    return Harmonics(f0_hz * 2 ** (error_cents[:, 0] / 1200), level, purity)

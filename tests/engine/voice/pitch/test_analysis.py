@@ -57,7 +57,7 @@ def test_silence_and_scraps_have_a_contour_but_no_notes(method, samples):
     assert not melody.notes and not melody.contour.voiced.any()
 
 
-@pytest.mark.parametrize("name", ["music-drums"])
+@pytest.mark.parametrize("name", ["music-drums", "music-piano", "music-quartet"])
 def test_an_instrumental_has_next_to_no_notes(corpus, name):
     audio = sound(*soundfile.read(corpus / f"reverb/dry/{name}.flac"))
     assert sum(note.end_s - note.start_s for note in find_melody(audio).notes) < 0.1 * audio.seconds
@@ -80,9 +80,9 @@ def test_the_tuning_is_found(cents):
 
 def test_a_long_song_shows_its_first_notes_early_and_they_stay():
     partials = []
-    melody = find_melody(sound(np.tile(tune(TUNE), 11)), on_partial=partials.append)
-    assert pitches(melody) == pytest.approx(TUNE * 11, abs=0.1)
-    assert 0 < len(partials[0].notes) < len(partials[1].notes) < 44
+    melody = find_melody(sound(np.tile(tune(TUNE), 14)), on_partial=partials.append)
+    assert pitches(melody) == pytest.approx(TUNE * 14, abs=0.1)
+    assert 0 < len(partials[0].notes) < len(partials[1].notes) < 56
     for partial in partials:
         assert partial.notes == melody.notes[: len(partial.notes)]
         assert partial.contour == melody.contour[: len(partial.contour)]
