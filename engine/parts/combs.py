@@ -23,19 +23,31 @@ class Combs:
     multiples: Floats  # (notes, partials), of f0
     width: Floats  # for each note, as a share of the frequency
     skirt: Floats
+    place: Floats  # (notes, channels): a gain in each
+    coherence: Floats  # for each note, between the first two channels
+
+    @property
+    def covariances(self) -> Floats:
+        """(notes, channels, channels)"""
+        covariances = self.place[:, :, None] ** 2 * np.eye(self.place.shape[1], dtype=np.float32)
+        if self.place.shape[1] > 1:
+            covariances[:, 0, 1] = covariances[:, 1, 0] = self.coherence * self.place[:, 0] * self.place[:, 1]
+        return covariances
 
     def cells(self, chosen: Ints | slice, first_frame: int) -> "Combs":
         """Return these cells, with frames counted from `first_frame`."""
         frame = self.frame[chosen] - first_frame
         return replace(self, note=self.note[chosen], frame=frame, f0=self.f0[chosen], level=self.level[chosen])
 
-    def magnitude(self, shape: tuple[int, int]) -> Floats:
+    def magnitude(self, shape: tuple[int, int], channel: int) -> Floats:
         """Return their sum, (frames, bins)."""
-        return self._drawn(shape, np.ones_like(self.level), False)
+        picture = np.zeros(shape, np.float32)
+        self._add(picture, self.place[self.note, channel], is_squared=False)
+        return picture
 
-    def power(self, shape: tuple[int, int], weights: Floats) -> Floats:
-        """Return the sum of their squares, with a weight for each cell."""
-        return self._drawn(shape, weights, True)
+    def add_power(self, picture: Floats, weights: Floats) -> None:
+        """Add their squares, with a weight for each cell."""
+        self._add(picture, np.ascontiguousarray(weights, np.float32), is_squared=True)
 
     def pulls(self, ratio: Floats) -> Floats:
         """Return (5, cells, partials): what the ratio of a spectrogram to `magnitude` asks of each partial.
@@ -47,11 +59,9 @@ class Combs:
         _pull(pulls, ratio, self.note, self.frame, self.f0, self.multiples, self.width, self.skirt)
         return pulls
 
-    def _drawn(self, shape: tuple[int, int], weights: Floats, is_squared: bool) -> Floats:
-        picture = np.zeros(shape, np.float32)
+    def _add(self, picture: Floats, weights: Floats, *, is_squared: bool) -> None:
         cells = self.note, self.frame, self.f0, self.level, weights
         _draw(picture, *cells, self.spectra, self.multiples, self.width, self.skirt, is_squared)
-        return picture
 
 
 @numba.njit(nogil=True, cache=True, error_model="numpy")

@@ -46,7 +46,7 @@ class Expectation:
     """
 
     def __init__(self, notes: Notes, parts: Sequence[Part], time_s: Doubles) -> None:
-        self._notes = notes
+        self._notes, self.part = notes, notes.part
         self._families = [DRUM if part.is_drums else FAMILIES.get(part.program, HELD) for part in parts]
         is_drum = np.array([part.is_drums for part in parts])[notes.part]
         is_piano = np.array([part.program in PIANOS for part in parts])[notes.part] & ~is_drum

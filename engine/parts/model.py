@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Doubles, Floats
+from engine.arrays import Complexes, Doubles, Floats, Ints
 from engine.parts.combs import Combs
 from engine.parts.expectation import Expectation
 from engine.score.score import Notes, Part
@@ -21,21 +21,39 @@ STEADINESS = 0.2  # the weight of a note's mean pitch against one frame's
 SMOOTHING = 0.7  # the weight of the frames on either side
 FURTHEST_PITCH = 0.05  # from the score's, as a share of it
 WIDTH_STEP, WIDTH_RANGE = 2.0, (0.002, 0.03)
+FAINTEST_PLACE = 0.02  # of a part in a channel, against its mean
+MOST_COHERENCE = 0.9  # nearer to 1, the filter would magnify whatever the model has wrong
 FLOOR = np.float32(1e-3)  # against a spectrogram whose mean is 1
 TINY = np.float32(1e-9)
 
 
-def fit_combs(magnitude: Floats, time_s: Doubles, bin_hz: float, notes: Notes, parts: Sequence[Part]) -> Combs:
-    """Return the notes as they are heard in `magnitude`, (frames, bins). Cells come in order of frame."""
-    fit = _Fit(Expectation(notes, parts, time_s), bin_hz)
-    narrow = magnitude[:, : round(NARROW_HZ / bin_hz)]
-    scale = 1 / max(float(narrow.mean()), 1e-30)
-    combs = fit.start(narrow.size)
-    for heard, rounds in ((narrow, NARROW_ROUNDS), (magnitude, FULL_ROUNDS)):
-        heard = heard * np.float32(scale)
-        for _ in range(rounds):
-            combs = fit.improved(combs, heard)
-    return _for_masks(combs, fit.expected.gate, len(time_s))
+def fit_combs(spectra: Complexes, time_s: Doubles, bin_hz: float, notes: Notes, parts: Sequence[Part]) -> Combs:
+    """Return the notes as they are heard in `spectra`, (frames, channels, bins). Cells come in order of frame."""
+    fit, narrow = _Fit(Expectation(notes, parts, time_s), bin_hz), round(NARROW_HZ / bin_hz)
+    magnitude = np.abs(spectra.transpose(1, 0, 2), order="C")
+    scale = np.float32(1 / max(float(magnitude[:, :, :narrow].mean()), 1e-30))
+    magnitude *= scale
+    combs = fit.start(magnitude[0, :, :narrow].size, len(magnitude))
+    for heard in [magnitude[:, :, :narrow]] * NARROW_ROUNDS + [magnitude] * FULL_ROUNDS:
+        combs = fit.improved(combs, heard)
+    combs = _for_masks(combs, fit.expected.gate, len(time_s))
+    if len(magnitude) > 1:
+        combs = replace(combs, coherence=_coherence(combs, notes.part, spectra[:, :2, :narrow] * scale))
+    return combs
+
+
+def _coherence(combs: Combs, part: Ints, pair: Complexes) -> Floats:
+    """Return the correlation of left and right, for each note, in the cells that its part has to itself."""
+    left, right = pair[:, 0], pair[:, 1]
+    products = np.stack([(left * right.conj()).real, np.abs(left) ** 2, np.abs(right) ** 2]).reshape(3, -1)
+    whole, coherence = np.full(left.shape, TINY**3), np.zeros(len(part), np.float32)
+    combs.add_power(whole, np.ones_like(combs.level))
+    for number in np.unique(part):
+        own = np.zeros_like(whole)
+        combs.add_power(own, part[combs.note] == number)
+        shared, on_left, on_right = (products @ np.maximum(own / whole, 1e-6).ravel() ** 2).tolist()
+        coherence[part == number] = MOST_COHERENCE * shared / ((on_left * on_right) ** 0.5 + TINY)
+    return coherence
 
 
 def _for_masks(combs: Combs, gate: Floats, frames: int) -> Combs:
@@ -54,20 +72,28 @@ class _Fit:
         self._nearness = np.exp(-expected.semitones_apart.clip(max=60) / NEIGHBOUR_SEMITONES).astype(np.float32)
         self._nearness[np.isinf(expected.semitones_apart)] = 0
 
-    def start(self, total: float) -> Combs:
+    def start(self, total: float, channels: int) -> Combs:
         own = self.expected
         level = own.gate * np.float32(total / (2 * own.gate @ own.spectra.sum(axis=1)[own.note] + TINY))
         f0, shape = self._written_f0[own.note], (own.spectra, own.multiples, own.trait("width"), own.trait("skirt"))
-        return Combs(own.note, own.frame, f0, level, *shape)
+        place = np.ones((len(own.tone), channels), np.float32)
+        return Combs(own.note, own.frame, f0, level, *shape, place, np.zeros_like(place[:, 0]))
 
     def improved(self, combs: Combs, heard: Floats) -> Combs:
-        pulls = combs.pulls(heard / (combs.magnitude(heard.shape) + FLOOR))
-        found, size, pull, stiffness, widening = np.einsum("pck,ck->pc", pulls, combs.spectra[combs.note])
+        spectra, sums = combs.spectra[combs.note], []
+        pulls = np.zeros((2, *spectra.shape), np.float32)
+        for channel, own in enumerate(heard):
+            asked = combs.pulls(own / (combs.magnitude(own.shape, channel) + FLOOR))
+            gain = combs.place[combs.note, channel]
+            pulls += asked[:2] * gain[:, None]
+            sums.append(np.einsum("pck,ck->pc", asked, spectra) * gain)
+        found, size, pull, stiffness, widening = np.sum(sums, axis=0)
         found, size = found * combs.level, size + TINY
         level = self._level(found, size)
         return replace(
             combs,
             level=level,
+            place=self._place(combs.place, np.transpose(sums)[:, :2] * combs.level[:, None, None]),
             f0=self._pitch(combs.f0, pull * combs.level, stiffness * combs.level + TINY),
             width=self._width(combs.width, widening * combs.level, found),
             spectra=self._spectra(
@@ -94,6 +120,14 @@ class _Fit:
         pull, weight = (self._nearness @ self._by_tone(self._by_note(values)) for values in (widening, found))
         step = (WIDTH_STEP * pull / (weight + TINY)).clip(-0.4, 0.4)
         return (width * np.exp(step)[self.expected.tone]).clip(*WIDTH_RANGE)
+
+    def _place(self, place: Floats, sums: Floats) -> Floats:
+        """`sums` is (cells, 2, channels): the magnitude that each is heard to have, and that which it has."""
+        part = self.expected.part
+        by_part = np.full((part.max() + 1, *sums.shape[1:]), TINY)
+        np.add.at(by_part, part, self._by_note(sums))
+        place = place * (by_part[:, 0] / by_part[:, 1])[part] + TINY
+        return (place / place.mean(axis=1, keepdims=True)).clip(FAINTEST_PLACE)
 
     def _spectra(self, found: Floats, size: Floats) -> Floats:
         """Each estimate falls back on the wider one where its partial was not listened to."""

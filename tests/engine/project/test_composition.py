@@ -151,7 +151,7 @@ def test_playback_reads_the_samples_of_an_export(song):
 
 def test_a_pin_updates_the_parts_only_around_it():
     song = with_setting(song_of(stems(8).sum(axis=0), score(8)), "Voice", mute=True)
-    at_s = START_S + 32 * BEAT_S
+    at_s = START_S + 34 * BEAT_S
     alignment = song.alignment
     for pinned_s in (at_s - 2 * BEAT_S, at_s + 2 * BEAT_S):
         alignment = with_pin(song.audio, score(8), alignment, Pin(pinned_s, pinned_s), song.memo)
