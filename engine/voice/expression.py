@@ -4,14 +4,14 @@ A `position` runs from 0 at the note's start to 1 at its end. Every number has a
 """
 
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from engine.arrays import Doubles
 from engine.errors import SettingError, check_range
-from engine.values import ArrayValue, fingerprint
+from engine.values import ArrayValue
 
 WIDEST_CENTS = 2400.0
 CURVE_OCTAVES = 1.5  # a `curve` of 1 multiplies a shape's exponent by 2 to this power
@@ -29,7 +29,12 @@ class Ranged:
         for name, (lowest, highest) in self.limits().items():
             check_range(f"{type(self).__name__} {name}", getattr(self, name), lowest, highest)
 
+    @cached_property
+    def key(self) -> str:
+        return repr(self)
+
     @classmethod
+    @cache
     def limits(cls) -> dict[str, tuple[float, float]]:
         """Return the lowest and the highest value of each number, by its name."""
         return {each.name: each.metadata["limits"] for each in fields(cls) if each.metadata}
@@ -152,7 +157,10 @@ class NoteEdit(Ranged):
 
     @cached_property
     def key(self) -> str:
-        return fingerprint(self)
+        """Text that tells edits apart, and is quick enough to make for hundreds of notes in a drag."""
+        numbers = self.shift_cents, self.own_vibrato, self.own_drift, self.level_db, self.formant_cents
+        parts = (part and part.key for part in (self.vibrato, self.tremolo, self.scoop, self.fall, self.glide))
+        return repr((*numbers, *parts, *(stroke.key for stroke in self.pencil)))
 
 
 AS_SUNG = NoteEdit()

@@ -17,7 +17,7 @@ from engine.voice.editing.shares import LOOKS, Weights, find_shares
 from engine.voice.editing.track import FRAME_S, Track
 
 CONTEXT_STEPS = sum(LOOKS) + 1
-TUNING_HARMONICS = 12
+TUNING_HARMONICS = 24  # a low voice is clear of the band only in its higher ones
 TUNING_SIGMA_S = 0.008
 LARGEST_CORRECTION = 0.06  # a semitone
 HISS_HZ = (1500.0, 3000.0)  # just outside the singing, what lies above this is a consonant

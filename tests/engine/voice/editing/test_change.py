@@ -15,7 +15,8 @@ from engine.voice.editing.change import curve_change, note_change, warm_notes
 from engine.voice.editing.methods import METHODS
 from engine.voice.editing.operations import retune, set_part
 from engine.voice.editing.shift_curve import ShiftCurve
-from engine.voice.melody import Contour, Melody
+from engine.voice.expression import Bend, Glide, NoteEdit, Tremolo, Vibrato
+from engine.voice.melody import Contour, Melody, Note
 from tests.engine.voice.editing.takes import hertz, reverb_of, sing
 from tests.measuring import cents_between, follow_partial, level_db, power_near, strongest_hz
 from tests.singing import band
@@ -226,3 +227,27 @@ def test_the_papers_editor_moves_a_note_and_keeps_the_band():
     assert cents_between(strongest_hz(voice, 16000, 250, 450), hertz(65)) == pytest.approx(0, abs=15)
     assert level_db(voice, take.cut(take.samples, 1.1, 1.5)) == pytest.approx(0, abs=3)
     assert power_near(voice, 16000, [98, 147]) < 0.01 * power_near(take.cut(backing, 1.1, 1.5), 16000, [98, 147])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_edit_on_any_contour_renders_finite_sound(seed):
+    random = np.random.default_rng(seed)
+
+    def some(kind, **parts):
+        limits = kind.limits().items()
+        return kind(**{name: random.choice([*ends, random.uniform(*ends)]) for name, ends in limits}, **parts)
+
+    f0_hz = np.repeat(random.choice([20, 70, 220, 900, 5000], 20), 5).astype(np.float32)
+    voiced = np.repeat(random.random(25) < 0.8, 4)
+    kinds = {"vibrato": Vibrato, "tremolo": Tremolo, "scoop": Bend, "fall": Bend, "glide": Glide}
+    notes = tuple(
+        Note(start_s, end_s, 60, some(NoteEdit, **{name: some(kind) for name, kind in kinds.items()}))
+        for start_s, end_s in ((0, 0.004), (0.004, 0.4), (0.6, 1.2))
+    )
+    audio = Audio.of(random.normal(0, 0.1, (8000, 2)), 8000)
+    melody = Melody(Contour(f0_hz, voiced, voiced.astype(np.float32), 0 * f0_hz), notes)
+
+    change = note_change(audio, audio, melody, Memo(), method=list(METHODS)[seed % 2]).samples()
+
+    assert change.any()
+    assert np.abs(change).max() < 20
