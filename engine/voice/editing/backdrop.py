@@ -41,7 +41,6 @@ def _block(recording: Audio, contour: Contour, memo: Memo, number: int) -> Float
     def make() -> Floats:
         spectra = STFT.analyse(audio.read, first, last)[:, :, :BINS]
         mix = np.sqrt((spectra.real**2 + spectra.imag**2).sum(axis=1)) * np.float32(4 / STFT.size)
-        mix += np.float32(1e-5 * mix.mean() + 1e-12)  # digital silence would drive the NMF into slow, tiny numbers
         sung = np.convolve(singing.voiced, np.ones(3))[1:-1] > 0
         hidden = harmonic_mask(STFT.frequencies_hz(RATE)[:BINS], singing.f0_hz, HIDDEN_HZ, 1.3 * singing.spread_hz)
         hidden &= sung[:, None]
