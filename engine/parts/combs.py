@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 
-WINDOW_WIDTH = 0.9  # bins: the spread of a steady partial under a Hann window
-ONE = np.float32(1)
+WINDOW_VARIANCE = np.float32(0.9**2)  # in bins, of a steady partial under a Hann window
+STEEPNESS = np.float32(1 / 6)
+ONE, HALF = np.float32(1), np.float32(0.5)  # a plain number would make the kernels work in double precision
 
 
 @dataclass(frozen=True)
@@ -64,11 +65,20 @@ class Combs:
         _draw(picture, *cells, self.spectra, self.multiples, self.width, self.skirt, is_squared)
 
 
-@numba.njit(nogil=True, cache=True, error_model="numpy")
-def _reach(multiples: Floats, partial: int, f0: float, bins: int) -> int:
-    if partial == len(multiples) - 1:
-        return bins
-    return min(int(f0 * (multiples[partial] + multiples[partial + 1]) / 2) + 1, bins)
+# Unsigned indices, and products in place of powers, let the inner loops be vectorised.
+
+
+@numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
+def _lay_out(lobes: Floats, multiples: Floats, f0: float, width: float, bins: int) -> None:
+    """Fill the rows with each partial's centre, 1 over its spread, and the bin at which it gives way to the next."""
+    last = len(multiples) - 1
+    for partial in range(last + 1):
+        centre = multiples[partial] * f0
+        lobes[0, partial] = centre
+        lobes[1, partial] = ONE / np.sqrt(WINDOW_VARIANCE + centre * width * centre * width)
+    for partial in range(last):
+        lobes[2, partial] = min((lobes[0, partial] + lobes[0, partial + 1]) * HALF + ONE, np.float32(bins))
+    lobes[2, last] = bins
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
@@ -85,23 +95,28 @@ def _draw(
     skirts: Floats,
     is_squared: bool,
 ) -> None:
-    bins = picture.shape[1]
+    bins, lobes = picture.shape[1], np.empty((3, multiples.shape[1]), np.float32)
     for cell in range(len(notes)):
-        note, weight, low = notes[cell], weights[cell], 0
-        skirt = skirts[note]
-        for partial in range(spectra.shape[1]):
-            if low >= bins or weight == 0:
+        if weights[cell] == 0:
+            continue
+        note, row, low = notes[cell], picture[frames[cell]], 0
+        skirt, weight = skirts[note], weights[cell]
+        _lay_out(lobes, multiples[note], f0[cell], widths[note], bins)
+        for partial in range(multiples.shape[1]):
+            if low >= bins:
                 break
-            centre, high = multiples[note, partial] * f0[cell], _reach(multiples[note], partial, f0[cell], bins)
-            variance = WINDOW_WIDTH**2 + (centre * widths[note]) ** 2
-            height = np.float32(levels[cell] * spectra[note, partial] / np.sqrt(variance))
-            steepness, middle = np.float32(1 / (6 * variance)), np.float32(centre - low)
-            row = picture[frames[cell], low:high]
-            for index in range(len(row)):
-                bell = ONE / (ONE + (np.float32(index) - middle) ** 2 * steepness)
-                value = height * (bell**4 + skirt)
+            centre, sharpness, high = lobes[0, partial], lobes[1, partial], int(lobes[2, partial])
+            height = levels[cell] * spectra[note, partial] * sharpness
+            for index in range(np.uint32(low), np.uint32(high)):
+                bell = _bell((np.float32(np.int32(index)) - centre) * sharpness)
+                value = height * (bell * bell * bell * bell + skirt)
                 row[index] += weight * value * (value if is_squared else ONE)
             low = high
+
+
+@numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
+def _bell(offset: float) -> float:
+    return ONE / (ONE + offset * offset * STEEPNESS)
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
@@ -115,32 +130,30 @@ def _pull(
     widths: Floats,
     skirts: Floats,
 ) -> None:
-    bins = ratio.shape[1]
+    bins, lobes = ratio.shape[1], np.empty((3, multiples.shape[1]), np.float32)
     for cell in range(len(notes)):
-        note, low = notes[cell], 0
+        note, row, low = notes[cell], ratio[frames[cell]], 0
         skirt = skirts[note]
+        _lay_out(lobes, multiples[note], f0[cell], widths[note], bins)
         for partial in range(multiples.shape[1]):
             if low >= bins:
                 break
-            multiple = multiples[note, partial]
-            centre, high = multiple * f0[cell], _reach(multiples[note], partial, f0[cell], bins)
-            variance = WINDOW_WIDTH**2 + (centre * widths[note]) ** 2
-            steepness, middle = np.float32(1 / (6 * variance)), np.float32(centre - low)
+            centre, sharpness, high = lobes[0, partial], lobes[1, partial], int(lobes[2, partial])
             heard = own = moment = mass = spread = np.float32(0)
-            row = ratio[frames[cell], low:high]
-            for index in range(len(row)):
-                offset = np.float32(index) - middle
-                bell = ONE / (ONE + offset * offset * steepness)
-                value, slope = bell**4 + skirt, bell**5
-                heard += value * row[index]
-                own += value
-                moment += slope * row[index] * offset
-                mass += slope * row[index]
-                spread += slope * (row[index] - ONE) * offset * offset
-            scale = 1 / np.sqrt(variance)
-            pulls[0, cell, partial] = scale * heard
-            pulls[1, cell, partial] = scale * own
-            pulls[2, cell, partial] = scale * moment * multiple / variance
-            pulls[3, cell, partial] = scale * mass * multiple**2 / variance
-            pulls[4, cell, partial] = scale * (8 * steepness * spread - heard + own) * (1 - WINDOW_WIDTH**2 / variance)
+            for index in range(np.uint32(low), np.uint32(high)):
+                offset = (np.float32(np.int32(index)) - centre) * sharpness
+                bell = _bell(offset)
+                peak = bell * bell * bell * bell
+                heard += (peak + skirt) * row[index]
+                own += peak + skirt
+                moment += peak * bell * row[index] * offset
+                mass += peak * bell * row[index]
+                spread += peak * bell * (row[index] - ONE) * offset * offset
+            lever = multiples[note, partial] * sharpness
+            pulls[0, cell, partial] = sharpness * heard
+            pulls[1, cell, partial] = sharpness * own
+            pulls[2, cell, partial] = sharpness * moment * lever
+            pulls[3, cell, partial] = sharpness * mass * lever * lever
+            widening = np.float32(8) * STEEPNESS * spread - heard + own
+            pulls[4, cell, partial] = sharpness * widening * (ONE - WINDOW_VARIANCE * sharpness * sharpness)
             low = high
