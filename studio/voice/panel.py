@@ -57,7 +57,9 @@ class VoicePanel(QWidget):
 
     def _advise(self) -> None:
         desk = self._desk
-        if not desk.melody.notes and not desk.bench.analyst.is_done(MELODY):
+        if not desk.melody.notes and desk.bench.analyst.trouble(MELODY):
+            advice = "The search for the singer has stopped."
+        elif not desk.melody.notes and not desk.bench.analyst.is_done(MELODY):
             advice = "The sung notes appear on the canvas as they are found."
         elif not desk.melody.notes and desk.mode is Mode.SHAPE:
             advice = "No singing was found. If there is some, mark it under Correct the analysis."

@@ -14,12 +14,12 @@ from studio.canvas.view import View
 
 DETAIL_FROM_PIXELS_PER_S = 28  # from further away, notes are plain bars
 REACH_PIXELS = 4
-LEAST_REACH_PIXELS = 9  # in pitch
+LEAST_REACH_PIXELS = 10  # in pitch
 
 
 def half_height(view: View) -> float:
-    """Of a loud note, in pixels."""
-    return min(max(0.6 * view.pixels_per_semitone, 4.0), 22.0)
+    """Of a loud note, in pixels. It shrinks with either zoom, so that a note stays wider than it is tall."""
+    return min(max(0.6 * view.pixels_per_semitone, 4.0), 4 + 0.085 * view.pixels_per_s, 22.0)
 
 
 def is_detailed(view: View) -> bool:

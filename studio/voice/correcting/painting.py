@@ -17,6 +17,7 @@ from studio.voice.places import half_height, is_detailed, notes_in_view
 from studio.voice.words import pitch_words
 
 BAND_PIXELS = 34  # of the confidence, along the foot of the canvas
+FILL, CHOSEN_FILL = "#173d2b", "#2f7d55"  # dark, so that the contour shows on them
 CANDIDATE = theme.PARTS[4]
 
 
@@ -27,7 +28,7 @@ def paint_boxes(painter: QPainter, view: View, melody: Melody, chosen: Collectio
         left, right = (min(max(view.x(time_s), -4), view.width + 4) for time_s in (note.start_s, note.end_s))
         box = QRectF(round(left) + 0.5, round(view.y(note.midi_pitch) - half) + 0.5, round(right - left) - 1, 2 * half)
         painter.setPen(pen(theme.TEXT if is_chosen else theme.GOOD, opacity=0.9, dashed=doubted))
-        painter.setBrush(theme.colour(theme.GOOD, 0.14 + 0.26 * is_chosen + 0.1 * (index == hovered)))
+        painter.setBrush(theme.colour(CHOSEN_FILL if is_chosen else FILL, 0.7 + 0.2 * (index == hovered)))
         painter.drawRect(box)
         name = pitch_words(melody, note.midi_pitch).split()[0] + " ?" * doubted
         if index == hovered or painter.fontMetrics().horizontalAdvance(name) <= box.width():

@@ -1,6 +1,6 @@
 """The canvas while the sound is being shaped."""
 
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, QTimer
 from PySide6.QtGui import QPainter
 
 from engine.voice.editing.curves import is_unsure
@@ -29,12 +29,19 @@ class ShapingFace(Face):
         super().__init__(desk)
         self._blobs = Blobs()
         self._hovered_handle: Handle | None = None
+        self._catching_up = QTimer(self, singleShot=True, interval=0)
+        self._catching_up.timeout.connect(self.changed)
 
     def paint(self, painter: QPainter, view: View) -> None:
         melody = self.desk.melody
         painting.paint_key(painter, view, self.desk.key, melody.tuning_cents)
         if is_detailed(view):
-            painting.paint_notes(painter, view, melody, self._blobs, set(self.desk.chosen.indices), self.hovered)
+            in_view, lead = notes_in_view(melody, view), self.desk.chosen.lead or 0
+            blobs, is_complete = self._blobs.of(melody, sorted(in_view, key=lambda index: abs(index - lead)))
+            if not is_complete:
+                self.paint_bars(painter, view, theme.colour(painting.AS_SUNG, 0.6), set(in_view) - blobs.keys())
+                self._catching_up.start()
+            painting.paint_notes(painter, view, melody, blobs, set(self.desk.chosen.indices), self.hovered)
             painting.paint_handles(painter, self.handles(), self._hovered_handle)
         else:
             edited = [index for index in notes_in_view(melody, view) if not melody.notes[index].edit.is_neutral]

@@ -33,12 +33,14 @@ class Retune(NoteDrag):
     """Up or down the key's degrees, or freely with Alt."""
 
     label = "Retune"
+    _latest: Melody | None = None  # most moves stay on one degree, and need not touch every chosen note again
 
     def melody_at(self, pointer: Pointer) -> Melody:
         cents = round(100 * (pointer.midi_pitch - self.pressed.midi_pitch))
         key = None if pointer.alt else self.desk.key
-        melody = operations.retune(self.before, self.chosen, cents, key=key, held=self.held)
-        note = melody.notes[self.held]
+        note, melody = operations.retune(self.before, [self.held], cents, key=key).notes[self.held], self._latest
+        if melody is None or melody.notes[self.held] != note or melody is self.before or cents == 0:
+            self._latest = melody = operations.retune(self.before, self.chosen, cents, key=key, held=self.held)
         self.readout = f"{pitch_words(melody, centre_pitch(note))}   ({signed(note.edit.shift_cents)} cents)"
         return melody
 

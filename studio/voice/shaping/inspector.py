@@ -45,7 +45,7 @@ class Inspector(QWidget):
         }
         self.tabs, self._pages = QTabBar(drawBase=False, expanding=True, usesScrollButtons=False), QStackedWidget()
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.tabs.setStyleSheet("QTabBar::tab { padding: 4px 2px; }")
+        self.tabs.setStyleSheet("QTabBar::tab { padding: 2px; }")
         described(self.tabs, "Inspector", "Which of the note's values to show")
         for title, page in pages.items():
             self.tabs.addTab(title)

@@ -1,31 +1,31 @@
 """Notes as blobs that show their level, with the contour as it will sound over the faint one that was sung."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from functools import cache
 from itertools import groupby
 
-import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
-from engine.arrays import Doubles
 from engine.voice.editing.curves import centre_pitch
 from engine.voice.editing.scales import SCALES, Key
-from engine.voice.melody import Melody
+from engine.voice.melody import Melody, Note
 from studio import theme
-from studio.canvas.drawing import pen, polygon
+from studio.canvas.drawing import pen
 from studio.canvas.view import View
 from studio.voice.contour_lines import contour_lines, contour_points, frames_in_view
-from studio.voice.places import half_height, notes_in_view
-from studio.voice.shaping.blobs import Blob, Blobs
+from studio.voice.places import half_height
+from studio.voice.shaping.blobs import Blob
 from studio.voice.shaping.handles import ACROSS, Handle
+from studio.voice.words import pitch_words
 
 AS_SUNG, EDITED, LINE = theme.ACCENT, "#ff7d52", "#fffaf0"
 FILLS = {AS_SUNG: "#c9822b", EDITED: "#cf4a28"}  # darker than their edges, so that the contour shows on them
 HANDLE_PIXELS = 3.5
 LANES_FROM_PIXELS = 5
-NAME_RISE_PIXELS = 14  # how far a name gives way to the contour under it
-_END_X, _END_Y = 1 - np.cos(np.linspace(0, np.pi / 2, 6)), np.sin(np.linspace(0, np.pi / 2, 6))
+GHOST_FROM_PIXELS = 3  # a note that is moved further leaves its outline behind
+NAME_RISE_PIXELS = 12  # how far a name gives way to the contour under it
 
 
 def paint_key(painter: QPainter, view: View, key: Key, tuning_cents: float) -> None:
@@ -38,29 +38,51 @@ def paint_key(painter: QPainter, view: View, key: Key, tuning_cents: float) -> N
 
 
 def paint_notes(
-    painter: QPainter, view: View, melody: Melody, blobs: Blobs, chosen: Collection[int], hovered: int | None
+    painter: QPainter,
+    view: View,
+    melody: Melody,
+    blobs: Mapping[int, Blob],
+    chosen: Collection[int],
+    hovered: int | None,
 ) -> None:
-    contour, shown = melody.contour, {index: blobs.of(melody, index) for index in notes_in_view(melody, view)}
-    for index, blob in shown.items():
-        note = melody.notes[index]
-        if abs(note.edit.shift_cents) * view.pixels_per_semitone > 300:
+    across, left, half, up = view.pixels_per_s, view.x(0.0), half_height(view), view.pixels_per_semitone
+
+    def placed(figure: QPolygonF, pixels_per_unit: float, midi_pitch: float) -> QPolygonF:
+        return QTransform(across, 0, 0, -pixels_per_unit, left, view.y(midi_pitch)).map(figure)
+
+    lines, ghost = {}, theme.colour(theme.TEXT, 0.13)
+    for index, blob in blobs.items():
+        note, figures = melody.notes[index], blob.figures(across, 0.8 * half)
+        if abs(note.edit.shift_cents) / 100 * up > GHOST_FROM_PIXELS:
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(theme.colour(theme.TEXT, 0.13))
-            painter.drawPolygon(_outline(view, blob, blob.sung_height, note.midi_pitch))
-        _paint_blob(painter, view, blob, centre_pitch(note), index in chosen, index == hovered)
+            painter.setBrush(ghost)
+            painter.drawPolygon(placed(figures.sung_outline, half, note.midi_pitch))
+        edge, fill = _look(blob.is_changed, blob.is_unsure, index in chosen, index == hovered)
+        painter.setPen(edge)
+        painter.setBrush(fill)
+        painter.drawPolygon(placed(figures.outline, half, centre_pitch(note)))
+        lines[index] = placed(figures.line, up, centre_pitch(note))
+
+    contour = melody.contour
     painter.setPen(pen(theme.TEXT, opacity=0.42))
     for line in contour_lines(view, *contour_points(contour, view), contour.voiced[frames_in_view(contour, view)]):
         painter.drawPolyline(line)
     painter.setPen(pen(LINE, 1.5))
-    for index, blob in shown.items():
-        points = _points_of(view, blob)
-        painter.drawPolyline(polygon(view.x(blob.time_s[points]), view.y(blob.midi_pitch[points])))
-        if blob.glides_on and (following := shown.get(index + 1)):
-            ends = ((blob, -1), (following, 0))
-            painter.drawLine(QLineF(*(QPointF(view.x(b.time_s[at]), view.y(b.midi_pitch[at])) for b, at in ends)))
-    for index, blob in shown.items():
-        is_marked = index == hovered or (index in chosen and len(chosen) == 1)
-        _paint_name(painter, view, blob, centre_pitch(melody.notes[index]), is_marked)
+    for index, line in lines.items():
+        painter.drawPolyline(line)
+        if blobs[index].glides_on and index + 1 in lines:
+            painter.drawLine(QLineF(line.last(), lines[index + 1].first()))
+
+    names = [
+        _name(
+            painter, view, melody, melody.notes[index], blob, index == hovered or (index in chosen and len(chosen) == 1)
+        )
+        for index, blob in blobs.items()
+    ]
+    for colour, offset in ((theme.CANVAS, QPointF(1, 1)), (theme.TEXT, QPointF())):
+        painter.setPen(pen(colour))
+        for at, text in filter(None, names):
+            painter.drawText(at + offset, text)
 
 
 def paint_handles(painter: QPainter, handles: list[Handle], hovered: Handle | None) -> None:
@@ -85,50 +107,24 @@ def paint_handles(painter: QPainter, handles: list[Handle], hovered: Handle | No
             painter.drawEllipse(at, reach + 1, reach + 1)
 
 
-def _paint_blob(painter: QPainter, view: View, blob: Blob, centre: float, is_chosen: bool, is_hovered: bool) -> None:
+@cache
+def _look(is_changed: bool, is_unsure: bool, is_chosen: bool, is_hovered: bool) -> tuple[QPen, QColor]:
     """An unsure note is nearly hollow, with a broken edge."""
-    colour = EDITED if blob.is_changed else AS_SUNG
-    opacity = (0.25 if blob.is_unsure else 0.75) + 0.17 * is_chosen + 0.08 * is_hovered
-    painter.setBrush(theme.colour(FILLS[colour], opacity))
-    painter.setPen(pen(theme.TEXT if is_chosen else colour, 1.0 + 0.6 * is_chosen, dashed=blob.is_unsure))
-    painter.drawPolygon(_outline(view, blob, blob.height, centre))
+    colour = EDITED if is_changed else AS_SUNG
+    edge = pen(theme.TEXT if is_chosen else colour, 1.0 + 0.6 * is_chosen, dashed=is_unsure)
+    return edge, theme.colour(FILLS[colour], (0.25 if is_unsure else 0.75) + 0.17 * is_chosen + 0.08 * is_hovered)
 
 
-def _paint_name(painter: QPainter, view: View, blob: Blob, centre: float, is_marked: bool) -> None:
+def _name(
+    painter: QPainter, view: View, melody: Melody, note: Note, blob: Blob, is_marked: bool
+) -> tuple[QPointF, str] | None:
     """With its cents where there is room. A dot marks an edited note, and a question mark an unsure one."""
-    left = max(view.x(blob.time_s[0]), 2)
-    room = view.x(blob.time_s[-1]) - left - 2
-    marks = " •" * blob.is_changed + " ?" * blob.is_unsure
-    for text in (blob.name + marks, blob.name.split()[0] + marks, marks.strip()):
-        width = painter.fontMetrics().horizontalAdvance(text)
-        if text and (is_marked or width <= room):
-            under = blob.midi_pitch[blob.time_s < view.time_at(left + width)]
-            top = view.y(centre) - half_height(view) * max(blob.height.max(), 0.6)
-            at = QPointF(left + 1, min(top, max(view.y(under.max(initial=centre)), top - NAME_RISE_PIXELS)) - 4)
-            painter.setPen(pen(theme.CANVAS))
-            painter.drawText(at + QPointF(1, 1), text)
-            painter.setPen(pen(theme.TEXT, opacity=1.0 if is_marked else 0.85))
-            painter.drawText(at, text)
-            return
-
-
-def _points_of(view: View, blob: Blob) -> np.ndarray:
-    """Which of a blob's points to draw: about one to a pixel and a half, and none far outside the view."""
-    count = len(blob.time_s)
-    stride = max(int(1.5 * count / max((blob.time_s[-1] - blob.time_s[0]) * view.pixels_per_s, 6)), 1)
-    first, last = np.searchsorted(blob.time_s, (view.start_s - 0.05, view.end_s + 0.05))
-    last = min(last, count - 1)
-    return np.append(np.arange(first - first % stride, last, stride), last)
-
-
-def _outline(view: View, blob: Blob, height: Doubles, centre: float) -> QPolygonF:
-    """The note's level, mirrored about its centre, with round ends."""
-    along, full = view.x(blob.time_s), half_height(view)
-    radius = min(0.8 * full, (along[-1] - along[0]) / 2)
-    between = along[_points_of(view, blob)]
-    between = between[(between > along[0] + radius) & (between < along[-1] - radius)]
-    x = np.concatenate([along[0] + radius * _END_X, between, along[-1] - radius * _END_X[::-1]])
-    half, y = full * np.interp(x, along, height), view.y(centre)
-    half[: len(_END_Y)] *= _END_Y
-    half[-len(_END_Y) :] *= _END_Y[::-1]
-    return polygon(np.concatenate([x, x[::-1]]), np.concatenate([y - half, y + half[::-1]]))
+    left = max(view.x(note.start_s), 2)
+    room, metrics = view.x(note.end_s) - left - 2, painter.fontMetrics()
+    name, marks = pitch_words(melody, centre_pitch(note)), " •" * blob.is_changed + " ?" * blob.is_unsure
+    for text in (name + marks, name.split()[0] + marks, marks.strip()):
+        if text and (is_marked or metrics.horizontalAdvance(text) <= room):
+            top = half_height(view) * max(blob.tallest, 0.6)
+            rise = max(top, min(blob.peak_semitones * view.pixels_per_semitone, top + NAME_RISE_PIXELS))
+            return QPointF(left + 1, view.y(centre_pitch(note)) - rise - 4), text
+    return None

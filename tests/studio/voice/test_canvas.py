@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import soundfile
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QSlider, QTabBar
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QAction, QContextMenuEvent
+from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, QComboBox, QMenu, QSlider, QTabBar
 
 from studio.voice.tool import VoiceTool
 from studio.voice.words import typed_pitch
@@ -31,6 +32,21 @@ def test_a_blob_follows_the_drag_and_the_other_mode_has_its_own_look(singer):
     singer.keys("C")
     box = colour_at(singer, 0.9, 57.25)
     assert box.green() > box.red() and singer.steps == []
+
+
+def test_a_note_under_the_pointer_is_made_ready_and_has_a_menu(singer, monkeypatch):
+    editor, warmed = singer.editor, []
+    monkeypatch.setattr("engine.voice.editing.change.warm_notes", lambda *given, **_: warmed.extend(given[3]))
+    at = editor.point(*singer.place(2)).toPoint()
+    editor.mouse(QEvent.Type.MouseMove, editor.canvas.roll, at, is_down=False)
+    editor.wait_until(lambda: 2 in warmed)
+
+    QApplication.sendEvent(editor.canvas.roll, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, at))
+    menu = editor.canvas.roll.findChild(QMenu)
+    editor.drag_pixels(menu, menu.actionGeometry(next(a for a in menu.actions() if a.text() == "Fall")).center())
+    assert singer.steps == ["Fall"] and singer.melody.notes[2].edit.fall
+    editor.double_click(editor.canvas.roll, singer.tool.layer.face.handles()[0].at)
+    np.testing.assert_array_equal(singer.heard(), singer.original)
 
 
 def test_a_pitch_axis_that_the_user_has_moved_stays(make_editor, hold_back):
@@ -72,8 +88,9 @@ def test_with_no_singing_it_says_so_and_nothing_breaks(make_editor, samples):
     singer = Singer(make_editor, samples)
     assert "No singing" in singer.tool.panel.advice.text()
     for mode, pointers in (("S", "1234567890"), ("C", "12345")):
+        singer.keys(mode, "Ctrl+A", "Up", "V", "Q", "U", "Z", "Ctrl+Right", "Ctrl+Up", "Shift+Up", "Del")
         for pointer in pointers:
-            singer.keys(mode, pointer, "Ctrl+A", "Up", "V", "Q", "U", "Z", "Ctrl+Right", "Ctrl+Up", "Shift+Up", "Del")
+            singer.keys(pointer)
             singer.drag((0.02, 60), (0.2, 64))
             singer.editor.settle()
     assert singer.editor.warnings == []

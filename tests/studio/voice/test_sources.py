@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from engine.alignment.alignment import Alignment, Passage
 from engine.score.reader import read_score
 from engine.score.score import Notes, Part, Score
 from tests.measuring import level_db, power_near
@@ -121,7 +122,8 @@ def test_the_analysis_follows_the_part_that_is_named(make_editor):
         (start_s, end_s, round(pitch) + 7 * part, 90, part, 0) for start_s, end_s, pitch in NOTES for part in (0, 1)
     ]
     score = Score("Duet", (Part("Low"), Part("High")), Notes.of(rows), ())
-    singer.document.commit("Load", singer.document.edits.with_new_score(score))
+    in_time = Alignment((Passage(np.array([0, 5.5]), np.array([0, 5.5]), np.ones(2)),))
+    singer.document.commit("Load", singer.document.edits.with_new_score(score).with_score(alignment=in_time))
     for part, pitch in (("High", 67), ("Low", 60)):
         singer.pick("Sung part", part)
         assert np.median(singer.melody.contour.f0_hz[170:230]) == pytest.approx(hertz(pitch), rel=0.01)
