@@ -1,98 +1,113 @@
-"""Our own method: cancel what linear prediction can of the reverb, then mask some of the rest."""
+"""Our own method: cancel what linear prediction can of the reverb, then mask some of the rest.
+
+Below 2 kHz, where held notes make that hardest, a second prediction joins in and a network weighs the estimates.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Complexes, Floats
+from engine.arrays import Complexes, Floats, padded_slice
 from engine.audio.audio import Audio
 from engine.progress import Progress, share
+from engine.room.blend import blend
+from engine.room.cues import Estimates, bin_traits
 from engine.room.decay import feeding_power, late_share, measure_decay
+from engine.room.diffuse import diffuse_part
 from engine.room.edits import RoomEdits
-from engine.room.envelopes import mean_around, mean_over, power_of, steadiness
-from engine.room.excerpts import Excerpts, Heard
+from engine.room.envelopes import mean_around, power_of, steadiness
+from engine.room.excerpts import Excerpts
 from engine.room.finder import Finder
 from engine.room.model import Decay, RoomModel
-from engine.room.prediction import DELAY, fit_bins, past_of, predict, solve
-from engine.room.spectra import Grid
+from engine.room.spectra import Grid, by_bins
+from engine.room.tails import BRIEF, FINE
 
-FILTER_RANGE_S = (0.15, 1.2)
-RIDGE = 3e-5
-MOST_FRAMES = 1500  # of each bin: those of most weight stand for all
 MASK_DEPTH = 0.7
+HELD_BACK = 0.3  # of the prediction, where a tone is steady
+BOLDNESS = 1.1  # the network was fitted in synthetic rooms, and finds a little too little in measured ones
+OFFSET_BINS = 2  # these hold any DC offset, and nothing that can be heard
+CUES_REACH_S, AHEAD_FRAMES = 0.7, 22
+USUAL = RoomEdits()
 
 
 class Automatic(Finder):
     channels_together = 2
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
-        heard = excerpts.hear(Grid(excerpts.audio.rate), group, share(progress, 0.0, 0.05))
-        steady = steadiness(heard.spectra, heard.power)
-        filters = _fit_tails(heard, steady, decay, share(progress, 0.05, 0.95))
-        residual = heard.spectra - _restrained(heard.spectra, heard.power, steady, filters)
-        return RoomModel(measure_decay(replace(heard, power=power_of(residual))), (filters,))
+        rate = excerpts.audio.rate
+        heard = excerpts.hear(Grid(rate, FINE.hop_s), group, share(progress, 0.0, 0.05), below_hz=FINE.below_hz)
+        fine = FINE.fit(heard, FINE.trust(heard, decay), decay, share(progress, 0.05, 0.15))
+        heard = excerpts.hear(Grid(rate), group, share(progress, 0.15, 0.2))
+        trust = BRIEF.trust(heard, decay)
+        brief = BRIEF.fit(heard, trust, decay, share(progress, 0.2, 0.95))
+
+        def left_in(bins: slice) -> Floats:
+            part = heard.in_bins(bins)
+            return power_of(part.spectra - BRIEF.predict(part.spectra, part.power, brief[..., bins]))
+
+        left = by_bins(left_in, len(heard.hertz), share(progress, 0.95, 1.0))
+        low = slice(len(heard.grid.hertz(FINE.below_hz)))
+        traits = bin_traits(heard.in_bins(low), trust[:, low], left[:, low], decay)
+        return RoomModel(measure_decay(replace(heard, power=left)), (brief, fine), traits)
 
     def reverb(self, audio: Audio, model: RoomModel, edits: RoomEdits, start: int, stop: int) -> Floats:
         grid = Grid(audio.rate)
-        hertz, (filters,) = grid.hertz(), model.filters
-        t60_s = model.decay.t60_at(hertz) * edits.tail_factor
         first, last = grid.stft.frames_over(start, stop)
-        first -= DELAY + len(filters) + grid.frames(0.3 * t60_s.max() + 0.2)
-        spectra = grid.spectra(audio, first, last + 12)
-        power = power_of(spectra)
-        steady = steadiness(spectra, power)
-        fade = np.clip(edits.tail_factor * len(filters) - np.arange(len(filters)), 0, 1).astype(np.float32)
-        reverb = _restrained(spectra, power, steady, filters * fade[:, None, None, None])
-        residual = spectra - reverb
-        left = power_of(residual)
-        late = late_share(model.decay.drop_at(hertz)) * feeding_power(left, t60_s, grid.hop_s) * (1.001 - steady**2)
-        frames = grid.frames(edits.smoothing_s)
-        smooth = mean_around(left, frames)
-        depth = MASK_DEPTH * np.minimum(1, 2 * smooth / mean_around(power, frames))
-        reverb += _diffuse(residual, smooth, late) * depth[:, None]
+        lead = grid.frames(max(CUES_REACH_S, 0.3 * model.decay.t60_s.max() * edits.tail_factor))
+        estimates, reverb, extra = estimate(audio, model, edits, first - lead, last + AHEAD_FRAMES)
+        rows = slice(lead, lead + last - first)
+        reverb = reverb[rows]
+        blended = BOLDNESS * blend(estimates, model.profile, rows, grid.frames(edits.smoothing_s) - 2) + extra[rows]
+        reverb[..., : blended.shape[2]] = blended
+        reverb[..., :OFFSET_BINS] = 0
         return grid.samples(reverb, first, start, stop)
 
 
-def _fit_tails(heard: Heard, steady: Floats, decay: Decay, progress: Progress) -> Complexes:
-    lags = heard.grid.frames(np.clip(0.8 * decay.typical_t60_s, *FILTER_RANGE_S))
-    feeding = feeding_power(heard.power, decay.t60_at(heard.hertz), heard.grid.hop_s)
-    trust = (1.001 - steady) ** 2 * (1.4 * feeding / (1.4 * feeding + mean_over(heard.power, 2, 10))) ** 3
-    usable = np.flatnonzero(heard.usable)
+def estimate(
+    audio: Audio, model: RoomModel, edits: RoomEdits, first: int, last: int
+) -> tuple[Estimates, Complexes, Complexes]:
+    """Return, for these frames, the low bins' estimates, all bins' reverb by rule, and what the settings add to it."""
+    grid, (brief_filters, fine_filters) = Grid(audio.rate), model.filters
+    hertz, past, low = grid.hertz(), BRIEF.delay + len(brief_filters), model.profile.shape[1]
+    spectra = grid.spectra(audio, first - past, last)
+    spectra[..., :OFFSET_BINS] = 0
+    power = power_of(spectra)
+    brief = BRIEF.predict(spectra, power, brief_filters, edits.tail_factor)[past:]
+    spectra, power = spectra[past:], power[past:]
+    steady, residual = steadiness(spectra, power), spectra - brief
+    left = power_of(residual)
 
-    def fit(place: int) -> Complexes:
-        cells, power = heard.spectra[:, :, place], heard.power[usable, place]
-        floor = 1e-3 * power.mean()
-        worth = trust[usable, place] * feeding[usable, place] / (power + floor) ** 0.7
-        frames = usable[np.argsort(worth)[-MOST_FRAMES:]]
-        past, present = past_of(cells, lags, frames), cells[frames]
-        residual = present
-        for _ in range(2):
-            weights = trust[frames, place] * (floor / ((np.abs(residual) ** 2).mean(axis=1) + floor)) ** 0.7
-            taps = solve(past, present, weights, RIDGE)
-            residual = present - past @ taps
-        return taps
+    def mask(edits: RoomEdits, bins: slice) -> tuple[Complexes, Floats]:
+        frames, t60_s = grid.frames(edits.smoothing_s), model.decay.t60_at(hertz[bins]) * edits.tail_factor
+        late = feeding_power(left[:, bins], t60_s, grid.hop_s) * (1.001 - np.square(steady[:, bins]))
+        late *= late_share(model.decay.drop_at(hertz[bins])) * edits.tail_factor
+        smooth = mean_around(left[:, bins], frames)
+        # Masking what the prediction has emptied already would leave holes.
+        depth = MASK_DEPTH * np.minimum(1, 2 * smooth / mean_around(power[:, bins], frames))
+        return diffuse_part(residual[..., bins], smooth, late), depth[:, None]
 
-    return fit_bins(fit, len(heard.hertz), progress)
-
-
-def _restrained(spectra: Complexes, power: Floats, steady: Floats, filters: Complexes) -> Complexes:
-    predicted = predict(spectra, filters)
-    predicted *= (1 - 0.3 * steady * steady * steady)[:, None]
-    predicted *= np.minimum(1, 2 * mean_around(power, 3) / mean_around(power_of(spectra - predicted), 3))[:, None]
-    return predicted
+    diffuse, depth = mask(edits, slice(None))
+    usual_diffuse, usual_depth = mask(USUAL, slice(low))  # the network knows only these settings
+    masked = diffuse * depth
+    fine = _fine_prediction(audio, fine_filters, edits.tail_factor, first, last)
+    return (
+        Estimates(spectra[..., :low], brief[..., :low], fine, usual_diffuse),
+        masked + brief * (1 - HELD_BACK * steady * steady * steady)[:, None],
+        masked[..., :low] - usual_diffuse * usual_depth,
+    )
 
 
-def _diffuse(spectra: Complexes, power: Floats, late: Floats) -> Complexes:
-    if spectra.shape[1] == 1:
-        return spectra * (late / (power + late))[:, None]
-    left, right = spectra[:, 0], spectra[:, 1]
-    lefts, rights = (mean_around(power_of(spectra[:, [side]]), 11) for side in (0, 1))
-    scale = 2 * power / (lefts + rights) / late
-    loading = 1 + 2e-5 * power / late
-    a, d, b = lefts * scale + loading, rights * scale + loading, mean_around(left * right.conj(), 11) * scale
-    b, ratio = b / a, d / a
-    inverse = 1 / (a * (ratio - np.abs(b) ** 2))
-    return np.stack([(ratio * left - b * right) * inverse, (right - b.conj() * left) * inverse], axis=1)
+def _fine_prediction(audio: Audio, filters: Complexes, tail_factor: float, first: int, last: int) -> Complexes:
+    """Predict with the long window, and return that in these frames of the short one."""
+    grid, fine_grid = Grid(audio.rate), Grid(audio.rate, FINE.hop_s)
+    start, stop = (first - 2) * grid.stft.hop, (last + 1) * grid.stft.hop
+    fine_first, fine_last = fine_grid.stft.frames_over(start, stop)
+    fine_first -= FINE.delay + len(filters)
+    spectra = fine_grid.spectra(audio, fine_first, fine_last + 1, FINE.below_hz)
+    spectra[..., :OFFSET_BINS] = 0
+    samples = fine_grid.samples(FINE.predict(spectra, power_of(spectra), filters, tail_factor), fine_first, start, stop)
+    predicted = replace(audio, frames=len(samples), source=lambda start, stop: padded_slice(samples, start, stop))
+    return grid.spectra(predicted, 2, 2 + last - first, FINE.below_hz)
 
 
 AUTO = Automatic()

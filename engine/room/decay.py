@@ -1,18 +1,21 @@
 """Measuring a room from the sound in it. Nothing dies away faster than the room, so the steepest falls describe it."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Doubles, Floats
+from engine.arrays import Doubles, Flags, Floats
 from engine.room.edits import BAND_EDGES_HZ
-from engine.room.envelopes import mean_around, recent_power
+from engine.room.envelopes import TINY, mean_around, mean_over, recent_power, steadiness
 from engine.room.excerpts import Heard
 from engine.room.model import T60_RANGE_S, Decay
 
 STEEPEST = 0.02  # the share of moments that counts as the steepest falls
+MOST_ABRUPT = 0.01  # the same for single partials
 AUDIBLE_DB = 35.0
-DRY_DB, WET_DB = -25.0, -19.0  # how far partials drop in a recording that reads as wholly dry, and as wholly wet
+ROOM_WAVERING, MOST_RINGING_DB = 0.5, 6.0
+DRY_DB, WET_DB = -27.0, -22.0  # how far partials drop in a recording that reads as wholly dry, and as wholly wet
 PARTIALS_HZ = (100.0, 6000.0)
 
 CENTRES_HZ = np.sqrt(np.multiply(BAND_EDGES_HZ[:-1], BAND_EDGES_HZ[1:]))
@@ -35,15 +38,39 @@ def measure_decay(heard: Heard) -> Decay:
     return Decay(CENTRES_HZ[: len(t60_s)], np.clip(t60_s, *T60_RANGE_S), first_db)
 
 
-def measure_wetness(heard: Heard) -> float:
-    """From how abruptly single partials stop. Unlike the level of a band, that shows in legato and in chords."""
-    low, high = np.searchsorted(heard.hertz, PARTIALS_HZ)
-    power = heard.power[:, low : high - 2] + heard.power[:, low + 1 : high - 1] + heard.power[:, low + 2 : high]
+class Drops(NamedTuple):
+    ratios: Floats  # of each usable cell's power to what it was a moment before
+    weights: Floats  # that earlier power, against its mean in the bin
+
+
+def partial_drops(heard: Heard) -> Drops:
+    """How abruptly single partials stop. Unlike the level of a band, that shows in legato and in chords."""
+    power = heard.power.copy()
+    power[:, 1:] += heard.power[:, :-1]
+    power[:, :-1] += heard.power[:, 1:]
     before = recent_power(power, 0.07 / heard.grid.hop_s, delay=4)[heard.usable]
-    drops_db = 10 * np.log10(mean_around(power, 5)[heard.usable] / before)
-    counts, edges_db = np.histogram(drops_db.clip(-60, 0), 600, (-60, 0), weights=before / before.mean(axis=0))
-    drop_db = edges_db[np.searchsorted(np.cumsum(counts), STEEPEST * counts.sum())]
-    return float(np.interp(drop_db, (DRY_DB, WET_DB), (0, 1)))
+    return Drops(mean_around(power, 5)[heard.usable] / before, before / before.mean(axis=0))
+
+
+def measure_wetness(heard: Heard) -> float:
+    bins, drops = slice(*np.searchsorted(heard.hertz, PARTIALS_HZ)), partial_drops(heard)
+    drops_db = (10 * np.log10(drops.ratios[:, bins])).clip(-60, 0)
+    counts, edges_db = np.histogram(drops_db, 600, (-60, 0), weights=drops.weights[:, bins])
+    drop_db = edges_db[np.searchsorted(np.cumsum(counts), MOST_ABRUPT * counts.sum())]
+    return float(np.interp(drop_db - _ringing_db(heard, bins, drops_db < -1), (DRY_DB, WET_DB), (0, 1)))
+
+
+def _ringing_db(heard: Heard, bins: slice, is_dropping: Flags) -> float:
+    """How much steadier than a room's the fading tones are.
+
+    A string rings on by itself and hides its stops. But it fades as a pure tone, where a room's tail wavers.
+    """
+    power = heard.power[:, bins]
+    is_fading = is_dropping & (mean_over(power, 2, 10) < 0.7 * mean_over(power, -8, 0))[heard.usable]
+    wavering = 1 - steadiness(heard.spectra[..., bins], power)[heard.usable]
+    weights = is_fading * power[heard.usable] / np.sqrt(power[heard.usable].mean(axis=0))
+    share = np.sum(wavering * weights) / (weights.sum() + TINY)
+    return float(np.clip(10 * np.log10(ROOM_WAVERING / (share + TINY)), 0, MOST_RINGING_DB))
 
 
 def feeding_power(power: Floats, t60_s: Doubles, hop_s: float) -> Floats:

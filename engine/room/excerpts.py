@@ -1,16 +1,18 @@
 """The passages that a room is learned from. They are bounded, so an hour costs no more to learn than two minutes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from engine.arrays import Complexes, Doubles, Flags, Floats, runs
 from engine.audio.audio import Audio
 from engine.errors import SettingError
+from engine.memo import Memo
 from engine.parallel import in_parallel
 from engine.progress import Progress, silent
 from engine.room.envelopes import TINY, power_of
 from engine.room.spectra import PREDICTED_BELOW_HZ, Grid, channels_of
+from engine.values import fingerprint
 
 EXCERPT_S, EXCERPTS = 10, 9
 PROBES_EACH = 4
@@ -30,18 +32,27 @@ class Heard:
     hertz: Doubles
     grid: Grid
 
+    def in_bins(self, bins: slice) -> "Heard":
+        return replace(self, spectra=self.spectra[..., bins], power=self.power[:, bins], hertz=self.hertz[bins])
+
 
 @dataclass(frozen=True)
 class Excerpts:
     audio: Audio
     spans: tuple[tuple[int, int], ...]
     level: float
+    _memo: Memo = field(default_factory=Memo)
 
     def hear(
         self, grid: Grid, group: slice, progress: Progress = silent, *, below_hz: float = PREDICTED_BELOW_HZ
     ) -> Heard:
         """Return the spectra of a group of channels, at unit level."""
-        audio, stft = channels_of(self.audio, group, self.level), grid.stft
+        audio = channels_of(self.audio, group, self.level)
+        key = fingerprint(group.start, audio.channels, grid.hop_s, below_hz)
+        return self._memo.recall(key, lambda: self._hear(audio, grid, below_hz, progress))
+
+    def _hear(self, audio: Audio, grid: Grid, below_hz: float, progress: Progress) -> Heard:
+        stft = grid.stft
         end = (audio.frames - stft.size // 2) // stft.hop + 1  # later frames hear the file end, which is no decay
 
         def piece(span: tuple[int, int]) -> tuple[Complexes, Flags]:

@@ -14,13 +14,14 @@ class Method:
     module: str
     name: str
     adjustable: bool = False  # whether it heeds the tail, the smoothing and how dry the recording reads
+    block_s: int = 5  # of the layer: longer wastes less on each block's past, and shorter answers sooner
 
     def load(self) -> "Finder":
         return getattr(importlib.import_module(f"engine.room.{self.module}"), self.name)
 
 
 METHODS = {
-    "auto": Method("Automatic", "auto", "AUTO", adjustable=True),
+    "auto": Method("Automatic", "auto", "AUTO", adjustable=True, block_s=10),
     "idiv-hgmm": Method("I-divergence, harmonic model", "papers.yasuraoka", "IDIV_HGMM"),
     "idiv-nmf": Method("I-divergence, NMF model", "papers.yasuraoka", "IDIV_NMF"),
     "is-hgmm": Method("Itakura-Saito, harmonic model", "papers.yasuraoka", "IS_HGMM"),

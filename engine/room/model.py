@@ -44,5 +44,5 @@ class RoomModel(ArrayValue):
 
     decay: Decay
     filters: tuple[Complexes, ...] = ()  # each (lags, channels out, channels in, bins): spectra from their past
-    envelope: Floats = field(default_factory=lambda: np.zeros((0, 0), np.float32))  # (lags, bins): the same for levels
+    profile: Floats = field(default_factory=lambda: np.zeros((0, 0), np.float32))  # some figures for each bin
     scale: Floats = field(default_factory=lambda: np.zeros(0, np.float32))  # (bins,): the levels it was learned at

@@ -11,20 +11,19 @@ from engine.room.analysis import RoomAnalysis
 from engine.room.edits import RoomEdits
 from engine.room.methods import METHODS
 
-LAYER_BLOCK_S = 5
 BANDS_BLOCK_S = 1
 MADE_BLOCK_S = 2
 
 
 def reverb_layer(audio: Audio, analysis: RoomAnalysis, edits: RoomEdits, memo: Memo) -> Audio:
     """Return the reverb that was found, before the amount and the band strengths."""
-    adjustable = METHODS[analysis.method].adjustable
-    strength = analysis.wetness if adjustable and not edits.treat_as_reverberant else 1.0
+    method = METHODS[analysis.method]
+    strength = analysis.wetness if method.adjustable and not edits.treat_as_reverberant else 1.0
     if not (analysis.models and strength):
         return audio.derived(lambda start, stop: np.zeros((stop - start, audio.channels), np.float32), "no reverb")
-    settings = (edits.tail_factor, edits.smoothing_s) if adjustable else ()
+    settings = (edits.tail_factor, edits.smoothing_s) if method.adjustable else ()
     found = audio.derived(partial(_find_reverb, audio, analysis, edits), "reverb", analysis, settings)
-    return _scaled(found.in_blocks(LAYER_BLOCK_S * audio.rate, memo, lasting=True), strength)
+    return _scaled(found.in_blocks(method.block_s * audio.rate, memo, lasting=True), strength)
 
 
 def weighted_reverb(audio: Audio, analysis: RoomAnalysis, edits: RoomEdits, memo: Memo) -> Audio:

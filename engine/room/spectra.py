@@ -1,18 +1,23 @@
 """The time-frequency grid on which reverb is found. It is the same, in seconds and hertz, at every rate."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Complexes, Doubles, Floats, spans
 from engine.audio.audio import Audio
 from engine.dsp.stft import Stft
+from engine.parallel import in_parallel
+from engine.progress import Progress, silent
 
 HOP_S = 0.02
-TREATED_BELOW_HZ = 24000.0
+TREATED_BELOW_HZ = 20000.0
 PREDICTED_BELOW_HZ = 8000.0  # above it air absorbs most reverb, and the least movement spoils a filter
 SAMPLES_AT_ONCE = 2**17
+BINS_AT_ONCE = 64  # so that the frames which a sum over time reaches stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,15 @@ class Grid:
     @cached_property
     def _gain(self) -> np.float32:
         return np.float32(np.linalg.norm(self.stft.window))
+
+
+def bin_groups(bins: int) -> list[slice]:
+    return [slice(*span) for span in spans(bins, BINS_AT_ONCE)]
+
+
+def by_bins(work: Callable[[slice], NDArray], bins: int, progress: Progress = silent) -> Floats:
+    """Join what `work` gives for each group of bins, along the last axis."""
+    return np.concatenate(list(in_parallel(work, bin_groups(bins), progress)), axis=-1, dtype=np.float32)
 
 
 def channels_of(audio: Audio, group: slice, level: float = 1.0) -> Audio:

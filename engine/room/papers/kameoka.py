@@ -14,9 +14,9 @@ from engine.room.excerpts import Excerpts
 from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
 from engine.room.papers.lags import from_future, from_past, lag_products
-from engine.room.papers.masking import Masking, learn_by_bins
+from engine.room.papers.masking import Masking
 from engine.room.prediction import DELAY
-from engine.room.spectra import TREATED_BELOW_HZ, Grid
+from engine.room.spectra import TREATED_BELOW_HZ, Grid, by_bins
 
 TAPS, ITERATIONS = 40, 20
 SPARSITY = 0.2
@@ -56,10 +56,10 @@ class Kameoka(Masking):
         def response_of(bins: slice) -> Floats:
             return last_of(deconvolve(magnitude[:, bins] / scale[bins]))[1]
 
-        return RoomModel(decay, envelope=learn_by_bins(response_of, len(scale), share(progress, 0.1, 1.0)), scale=scale)
+        return RoomModel(decay, profile=by_bins(response_of, len(scale), share(progress, 0.1, 1.0)), scale=scale)
 
     def gains(self, power: Floats, model: RoomModel, bins: slice, grid: Grid) -> Floats:
-        source, response = last_of(deconvolve(np.sqrt(power) / model.scale[bins], model.envelope[:, bins]))
+        source, response = last_of(deconvolve(np.sqrt(power) / model.scale[bins], model.profile[:, bins]))
         return np.maximum(from_past(source, response[:DELAY]) / from_past(source, response), LEAST_GAIN)
 
 

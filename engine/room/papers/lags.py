@@ -4,8 +4,6 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-BINS_AT_ONCE = 64  # so that the frames which a sum reaches stay in the processor's cache
-
 
 @numba.njit(nogil=True, cache=True, fastmath=True)
 def _weighted_sum(values: NDArray, taps: NDArray, first: int, step: int) -> NDArray:

@@ -21,6 +21,7 @@ class Lebart(Masking):
     frames_before = 40
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
+        progress(1.0)
         return RoomModel(decay)
 
     def gains(self, power: Floats, model: RoomModel, bins: slice, grid: Grid) -> Floats:

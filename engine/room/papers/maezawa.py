@@ -17,9 +17,9 @@ from engine.room.excerpts import Excerpts
 from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
 from engine.room.papers.lags import from_past, lag_products
-from engine.room.papers.masking import Masking, learn_by_bins
+from engine.room.papers.masking import Masking
 from engine.room.prediction import DELAY
-from engine.room.spectra import PREDICTED_BELOW_HZ, TREATED_BELOW_HZ, Grid
+from engine.room.spectra import PREDICTED_BELOW_HZ, TREATED_BELOW_HZ, Grid, by_bins
 
 MEAN_COUNT = 1e5
 SOURCE_SHAPE, SOURCE_RATE = 1.0, 1e-6  # U0 and V0
@@ -74,11 +74,11 @@ class Maezawa(Masking):
         def tallies_of(bins: slice) -> Floats:
             return last_of(self.infer(heard.power[:, bins] / scale[bins].astype(float), heard.usable)).tallies
 
-        return RoomModel(decay, envelope=learn_by_bins(tallies_of, len(scale), share(progress, 0.1, 1.0)), scale=scale)
+        return RoomModel(decay, profile=by_bins(tallies_of, len(scale), share(progress, 0.1, 1.0)), scale=scale)
 
     def gains(self, power: Floats, model: RoomModel, bins: slice, grid: Grid) -> Floats:
         counts = power / model.scale[bins].astype(float)
-        mixing, source = self.mixing(model.envelope[:, bins].astype(float)), Belief(counts, counts)
+        mixing, source = self.mixing(model.profile[:, bins].astype(float)), Belief(counts, counts)
         late = _late_counts(counts, mixing)
         for _ in range(self.iterations):
             source = _gamma(*_source_posterior(counts, mixing.direct, late, source))

@@ -1,20 +1,14 @@
 """What the methods that work on levels alone have in common: each keeps a share of every cell."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 
-import numpy as np
-
-from engine.arrays import Floats, spans
+from engine.arrays import Floats
 from engine.audio.audio import Audio
-from engine.parallel import in_parallel
-from engine.progress import Progress
 from engine.room.edits import RoomEdits
 from engine.room.envelopes import power_of
 from engine.room.finder import Finder
 from engine.room.model import RoomModel
-from engine.room.papers.lags import BINS_AT_ONCE
-from engine.room.spectra import Grid
+from engine.room.spectra import Grid, bin_groups
 
 
 class Masking(Finder):
@@ -30,15 +24,6 @@ class Masking(Finder):
         first, last = grid.stft.frames_over(start, stop)
         first -= self.frames_before
         spectra = grid.spectra(audio, first, last + self.frames_after)
-        for bins in _groups(spectra.shape[2]):
+        for bins in bin_groups(spectra.shape[2]):
             spectra[:, 0, bins] *= 1 - self.gains(power_of(spectra[..., bins]), model, bins, grid)
         return grid.samples(spectra, first, start, stop)
-
-
-def learn_by_bins(learn: Callable[[slice], Floats], bins: int, progress: Progress) -> Floats:
-    """Join what `learn` gives for each group of bins, along the last axis."""
-    return np.concatenate(list(in_parallel(learn, _groups(bins), progress)), axis=-1, dtype=np.float32)
-
-
-def _groups(bins: int) -> list[slice]:
-    return [slice(*span) for span in spans(bins, BINS_AT_ONCE)]

@@ -27,7 +27,7 @@ RIDGE = 1e-6  # on each step and not on the filter, so that it cannot make the c
 POWER_FLOOR, MAGNITUDE_FLOOR = 1e-4, 1e-6
 
 Step = Callable[[Complexes, Complexes, Floats], Complexes]
-"""From one bin's past, residual and source model, gives the change to its taps."""
+"""From a few bins' past, residual and source model, gives the change to their taps."""
 
 
 def _itakura_saito_step(past: Complexes, residual: Complexes, power: Floats) -> Complexes:
@@ -35,12 +35,12 @@ def _itakura_saito_step(past: Complexes, residual: Complexes, power: Floats) -> 
 
 
 def _i_divergence_step(past: Complexes, residual: Complexes, magnitude: Floats) -> Complexes:
-    change = np.zeros((past.shape[1], 1), np.complex64)
+    change = np.zeros((len(past), past.shape[2], 1), np.complex64)
     for _ in range(2):
         left = residual - past @ change
-        size = np.abs(left[:, 0]) + MAGNITUDE_FLOOR  # t and b of Eq 13
+        size = np.abs(left[..., 0]) + MAGNITUDE_FLOOR  # t and b of Eq 13
         excess = np.log(size / magnitude) - 2  # D
-        target = left * (1 + np.minimum(excess, 0) / 2)[:, None]  # Eq 10, less the prediction so far
+        target = left * (1 + np.minimum(excess, 0) / 2)[..., None]  # Eq 10, less the prediction so far
         change += solve(past, target, (1 + np.maximum(excess, 0) / 2) / size, RIDGE)  # Eq 11 and 14
     return change
 
@@ -76,13 +76,13 @@ class Yasuraoka(Finder):
         stages = (share(progress, *span) for span in pairwise(np.linspace(0, 1, 2 * ROUNDS + 3)))
 
         def improve(step: Step, source: Floats) -> Complexes:
-            def change_of(place: int) -> Complexes:
-                past, left = past_of(spectra[:, :, place], LAGS, frames), residual[:, place : place + 1]
-                change = step(past, left, source[:, place])
+            def change_of(bins: slice) -> Complexes:
+                past, left = past_of(spectra[..., bins], frames, LAGS), residual.T[bins, :, None]
+                change = step(past, left, source.T[bins])
                 left -= past @ change
                 return change
 
-            return fit_bins(change_of, len(heard.hertz), next(stages))
+            return fit_bins(change_of, len(heard.hertz), len(frames) * LAGS, next(stages))
 
         model = self.source_model(self._observed(residual), heard.hertz, self.source_divergence)
         model.fit(self._observed(residual), FIRST_UPDATES, next(stages))

@@ -1,0 +1,72 @@
+"""Predicting reverb with filters that have learned only from tails.
+
+Plain linear prediction takes a held note for reverb and cancels it. So a frame counts only where little sound follows
+and no tone is being held.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Complexes, Floats
+from engine.progress import Progress
+from engine.room.decay import feeding_power
+from engine.room.envelopes import mean_around, mean_over, power_of, steadiness
+from engine.room.excerpts import Heard
+from engine.room.model import Decay
+from engine.room.prediction import DELAY, fit_bins, past_of, predict, solve
+from engine.room.spectra import HOP_S, PREDICTED_BELOW_HZ, by_bins
+
+FILTER_RANGE_S = (0.3, 1.2)
+FIRST_RIDGE, RIDGE_GROWTH = 1.5e-5, 4.0  # later taps are expected to be smaller, and are held back more
+MOST_FRAMES = 1500  # of each bin: those of most weight stand for all
+MOST_FRAMES_IN_TREBLE, TREBLE_HZ = 700, 2500.0  # where a tail is short and faint, and more would gain little
+
+
+@dataclass(frozen=True)
+class Predictor:
+    hop_s: float
+    below_hz: float
+    delay: int
+    coming: tuple[int, int]  # the frames ahead in which little sound may follow
+
+    def trust(self, heard: Heard, decay: Decay) -> Floats:
+        """How surely each cell lies in a tail."""
+
+        def trust_in(bins: slice) -> Floats:
+            part = heard.in_bins(bins)
+            feeding = 1.4 * feeding_power(part.power, decay.t60_at(part.hertz), self.hop_s)
+            ending = feeding / (feeding + mean_over(part.power, *self.coming))
+            return np.square(1.001 - steadiness(part.spectra, part.power)) * ending * ending * ending
+
+        return by_bins(trust_in, len(heard.hertz))
+
+    def fit(self, heard: Heard, trust: Floats, decay: Decay, progress: Progress) -> Complexes:
+        lags, channels = heard.grid.frames(np.clip(0.8 * decay.typical_t60_s, *FILTER_RANGE_S)), heard.spectra.shape[1]
+        ridge = FIRST_RIDGE * np.exp(RIDGE_GROWTH * np.arange(lags)[::-1] / lags).repeat(channels)
+        usable, t60_s = np.flatnonzero(heard.usable), decay.t60_at(heard.hertz)
+
+        def taps_of(bins: slice) -> Complexes:
+            spectra, power, trusted = heard.spectra[..., bins], heard.power[usable, bins].T, trust[usable, bins].T
+            floor = 1e-3 * power.mean(axis=1, keepdims=True)
+            weights = trusted * (floor / (power + floor)) ** 0.7
+            worth = weights * feeding_power(heard.power[:, bins], t60_s[bins], self.hop_s)[usable].T
+            count = min(len(usable), MOST_FRAMES if heard.hertz[bins.start] < TREBLE_HZ else MOST_FRAMES_IN_TREBLE)
+            each, chosen = np.arange(len(power))[:, None], np.argpartition(worth, -count)[:, -count:]
+            past, present = past_of(spectra, usable[chosen], lags, self.delay), spectra[usable[chosen], :, each]
+            residual = present - past @ solve(past, present, weights[each, chosen], ridge)
+            left = np.square(np.abs(residual)).sum(axis=2) / channels
+            return solve(past, present, trusted[each, chosen] * (floor / (left + floor)) ** 0.7, ridge)
+
+        return fit_bins(taps_of, len(heard.hertz), min(len(usable), MOST_FRAMES) * lags * channels, progress)
+
+    def predict(self, spectra: Complexes, power: Floats, filters: Complexes, tail_factor: float = 1.0) -> Complexes:
+        """A `tail_factor` below 1 drops the later taps. A prediction that would make the sound much louder is cut."""
+        kept = np.clip(tail_factor * len(filters) - np.arange(len(filters)), 0, 1).astype(np.float32)
+        predicted = predict(spectra, filters * kept[:, None, None, None], self.delay)
+        predicted *= np.minimum(1, 2 * mean_around(power, 3) / mean_around(power_of(spectra - predicted), 3))[:, None]
+        return predicted
+
+
+BRIEF = Predictor(HOP_S, PREDICTED_BELOW_HZ, DELAY, (2, 10))
+FINE = Predictor(4 * HOP_S, 2000.0, 2, (1, 4))  # its long window tells apart the close partials of a chord
