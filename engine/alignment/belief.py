@@ -11,7 +11,7 @@ ANOTHER_PIECE = "The score does not match the recording. It seems to be of anoth
 SHORTEST_RUN_S = 1.0
 LUCK, MOST_LUCK_OF_WHOLE = 0.9, 0.3  # a run's match owes up to LUCK over the root of its seconds to chance
 LEAST_MERIT, SURE_MERIT = 0.28, 0.42  # between them, the fine pass decides
-MOST_DOUBTFUL = 0.25
+MOST_DOUBTFUL = 0.3
 LEAST_SHARE_OF_BEST = 0.6  # once one run has merit, the others need only this share of its match
 
 

@@ -20,9 +20,9 @@ REACH = 100  # frames that an onset may lie from its guess
 ROUNDS = ((REACH, 0.25), (40, 0.15), (40, 0.1))  # frames that it may move, and the spread of log length
 NETWORK_WEIGHT, FIT_WEIGHT = 0.7, 0.5 * FIT_PER_S * FRAME_S
 CHUNK_ONSETS, CHUNK_S, OVERLAP_ONSETS, GROUP_ONSETS = 300, 50.0, 10, 8
-# Confidence is the chance of lying near the answer under a wary model, which trusts neither sound nor tempo much.
-WARY_ROUND, WARY_WEIGHT = (50, 0.25), 0.8
-NEAR_FRAMES, DOUBTFUL_CHANCE = 5, 0.95
+# Confidence comes from the chance of lying near the answer if the sound is trusted half as much.
+WARY_WEIGHT, NEAR_FRAMES = 0.5, 5
+DOUBTFUL_CHANCE = 0.989  # becomes a confidence of 0.5
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def _refine_chunk(features: Features, templates: Templates, guess: Guess) -> Dou
     for number, (reach, spread) in enumerate(ROUNDS):
         expected = _expected_lengths(guess.paced_s, at, is_rough=number == 0)
         at = np.maximum.accumulate(_medians(*_posteriors(evidence, frames, at, expected, reach, spread)))
-    posteriors, windows = _posteriors(WARY_WEIGHT * evidence, frames, at, expected, *WARY_ROUND)
+    posteriors, windows = _posteriors(WARY_WEIGHT * evidence, frames, at, expected, *ROUNDS[-1])
     chance = (posteriors * (abs(windows - at[:, None]) <= NEAR_FRAMES)).sum(axis=1).clip(0, 1)
     confidence = chance ** (np.log(0.5) / np.log(DOUBTFUL_CHANCE))
     return np.array([(at * FRAME_S).clip(guess.earliest_s, guess.latest_s), confidence])
