@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.audio.audio import Audio
-from engine.parts.division import MARKS, MUTED, SOLOED, Division
+from engine.parts.division import MARKS, MUTED, PLAIN, SOLOED, Division
 from engine.parts.edits import MixEdits, Strip
 from engine.parts.pan import strip_matrix, through
 from engine.parts.strips import Lane, is_soloing, strip_of
@@ -26,6 +26,13 @@ class Balance:
     def mixed(self) -> Audio:
         """Return the sum of the strips, before the master's fader."""
         return self._sound(self._matrices)
+
+    def without_silenced(self) -> Audio:
+        """Return the sound less what is muted or faded right out, and with no other control applied."""
+        is_heard = self._matrices.any(axis=(1, 2), keepdims=True)
+        if is_heard[PLAIN :: len(MARKS)].all() and self.mix.notes.is_neutral:
+            return self.source if self.change is None else self.source.plus(self.change)
+        return self._sound(is_heard * np.eye(self.source.channels, dtype=np.float32))
 
     def stems(self) -> list[Audio]:
         """Return each lane's sound with its controls at rest. They add up to the source and the change."""

@@ -8,7 +8,8 @@ from engine.arrays import Ints
 from engine.errors import SettingError, check_range
 from engine.values import ArrayValue
 
-GAIN_RANGE_DB = (-120.0, 24.0)
+SILENT_DB = -120.0  # the foot of a fader, where nothing is left
+GAIN_RANGE_DB = (SILENT_DB, 24.0)
 HIGHEST_INDEX = 65535
 
 

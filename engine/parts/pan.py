@@ -6,12 +6,13 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.audio.speakers import CENTRE, STEREO_SHARES
-from engine.parts.edits import Strip
+from engine.parts.edits import SILENT_DB, Strip
 
 
 def strip_matrix(strip: Strip, channels: int) -> Floats:
     """Return (from, to) gains, whatever the mute and solo. They are exactly the identity at rest."""
-    return (10 ** (strip.gain_db / 20) * _pan_matrix(strip.pan, channels)).astype(np.float32)
+    gain = 10 ** (strip.gain_db / 20) if strip.gain_db > SILENT_DB else 0.0
+    return (gain * _pan_matrix(strip.pan, channels)).astype(np.float32)
 
 
 def _pan_matrix(pan: float, channels: int) -> np.ndarray:

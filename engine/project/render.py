@@ -9,7 +9,7 @@ from engine.parts.balance import Balance, through_strip
 from engine.parts.division import ByScore, ByVoice, Division
 from engine.parts.edits import Strip
 from engine.parts.separator import part_separator
-from engine.parts.strips import ROOM, Lane, lanes_of
+from engine.parts.strips import ROOM, Lane, at_rest, lanes_of
 from engine.progress import Progress, silent
 from engine.project.analyses import ROOM as ROOM_ANALYSIS
 from engine.project.analyses import analysed, heard_analyses, played_score, strip_analyses
@@ -37,7 +37,7 @@ def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = s
 
     Each keeps its own reverb, unless `room_apart` asks for dry stems and one more that holds all of the room.
     """
-    song = song.with_edits(song.edits.with_mix(room=Strip()))
+    song = song.with_edits(replace(song.edits, mix=at_rest(song.edits.mix, song.edits.score.score)))
     song = analysed(song, (*heard_analyses(song), *strip_analyses(song), *[ROOM_ANALYSIS] * room_apart), progress)
     balance = balance_of(song.with_edits(song.edits.with_mix(room=Strip(mute=room_apart))))
     assert balance is not None
@@ -49,24 +49,31 @@ def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = s
 
 def balance_of(song: Song) -> Balance | None:
     """Return the strips that are in force, or None until the analysis that parts them is ready."""
-    division, edits = _division(song), song.edits
-    if division is None:
-        return None
     source = _roomed(song)
-    return Balance(source, _pitch_change(song, source), division, lanes_of(edits.score.score, edits.mix), edits.mix)
+    return _balance(song, source, _pitch_change(song, source))
 
 
 def room_strip_sound(song: Song) -> Audio:
     """Return the reverb that is left at the room's amount, with any made room, after the Room's pan and mute."""
-    roomed = with_room(song.audio, song.room, song.edits.room, song.memo)
-    return through_strip(roomed.minus(_dry(song)), song.edits.mix.room)
+    return through_strip(_in_room(song).minus(_dry(song)), song.edits.mix.room)
 
 
 def _roomed(song: Song) -> Audio:
     strip = song.edits.mix.room
     if strip.is_neutral:
-        return with_room(song.audio, song.room, song.edits.room, song.memo)
+        return _in_room(song)
     return room_strip_sound(song) if strip.solo else _dry(song).plus(room_strip_sound(song))
+
+
+def _in_room(song: Song) -> Audio:
+    """A made room is fed only by strips that are heard. Its tails are not in the recording, so no mask knows them."""
+    edits = song.edits.room
+    if edits.made_room.level and song.edits.is_balanced:
+        recorded = with_room(song.audio, song.room, replace(edits, made_room=MadeRoom()), song.memo)
+        balance = _balance(song, recorded, None)
+        if balance and (feed := balance.without_silenced()) is not recorded:
+            return recorded.plus(with_room(feed, None, edits, song.memo).minus(feed))
+    return with_room(song.audio, song.room, edits, song.memo)
 
 
 def _dry(song: Song) -> Audio:
@@ -85,6 +92,13 @@ def _pitch_change(song: Song, source: Audio) -> Audio | None:
     return note_change(song.audio, source, song.melody, song.memo, method=song.edits.voice.edit_method, stem=song.stem)
 
 
+def _balance(song: Song, source: Audio, change: Audio | None) -> Balance | None:
+    division, edits = _division(song), song.edits
+    if division is None:
+        return None
+    return Balance(source, change, division, lanes_of(edits.score.score, edits.mix), edits.mix)
+
+
 def _division(song: Song) -> Division | None:
     voice, melody = song.edits.voice, song.melody
     if not song.edits.mixes_by_score:
@@ -96,5 +110,6 @@ def _division(song: Song) -> Division | None:
     if played is None:
         return None
     separator = part_separator(song.audio, played.notes, played.score.parts, song.memo)
-    sung = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in (melody.notes if melody else ())], float)
+    notes = melody.notes if melody and voice.melody else ()  # they matter only once they can be edited
+    sung = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in notes], float)
     return ByScore(separator, played, song.edits.mix, sung.reshape(-1, 3), voice.sung_part)

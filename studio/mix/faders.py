@@ -7,12 +7,11 @@ from PySide6.QtCore import QRectF, Qt, Signal, SignalInstance
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
-from engine.parts.edits import GAIN_RANGE_DB
+from engine.parts.edits import SILENT_DB
 from studio import theme
 from studio.widgets.basics import button, described
 from studio.widgets.numbers import NumberField, Slider
 
-SILENT_DB = GAIN_RANGE_DB[0]
 CUTS_DB = (SILENT_DB, *np.arange(-60, -30, 2.0), *np.arange(-30, 0, 0.5))
 BOOST_STEPS = 24
 HANDLE = 14  # pixels across, as the theme has it

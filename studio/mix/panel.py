@@ -48,7 +48,7 @@ class MixPanel(QWidget):
             _following(mixer.staves),
             _following(mixer.outside),
             row(self._karaoke, action_button(mixer.reset)),
-            row(action_button(mixer.export_mix), action_button(mixer.export_stems)),
+            row(action_button(mixer.export_mix, "Export the mix…"), action_button(mixer.export_stems, "Export stems…")),
             self._notes,
         )
         self.setLayout(layout)
@@ -78,10 +78,10 @@ class MixPanel(QWidget):
 
 def _advice(song: Song) -> str:
     if song.edits.mixes_by_score:
-        return "Move a fader, or mute (M) or solo (S) a part."
+        return "Move a fader, or mute or solo a part."
     if song.edits.score.score is not None:
-        return "Choose the score's parts for a strip each."
-    return "Move a fader, or mute (M) the voice. Open a score for a strip for each part."
+        return "Move a fader, or choose the score's parts."
+    return "Move a fader, or click Karaoke. Open a score for a strip for each part."
 
 
 def _remarks(song: Song) -> str:

@@ -25,6 +25,7 @@ class Rack(QWidget):
         self._shown: object = None
         self._column = column(self.master, self.room)
         self._column.setSpacing(GAP)
+        self._column.setContentsMargins(0, GAP // 2, 0, GAP)
         self.setLayout(self._column)
         self._building = QTimer(self, singleShot=True, interval=0)
         self._building.timeout.connect(self._refresh)

@@ -8,13 +8,13 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from engine.parts.edits import GAIN_RANGE_DB
+from engine.parts.edits import GAIN_RANGE_DB, SILENT_DB
 from engine.parts.strips import ROOM, Lane, strip_of, with_strip
 from engine.project.edits import Edits
 from engine.room.edits import AMOUNT_RANGE
 from studio import theme
 from studio.document import Document
-from studio.mix.faders import SILENT_DB, Fader, GainField, Meter, Pan, Title, pan_in_words, switch
+from studio.mix.faders import Fader, GainField, Meter, Pan, Title, pan_in_words, switch
 from studio.widgets.basics import column, described, label, row
 from studio.words import as_tooltip
 

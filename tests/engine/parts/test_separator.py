@@ -134,3 +134,18 @@ def test_notes_that_explain_nothing_lose_no_sound(rows):
     mix = stems().sum(axis=0)
 
     assert level_db(split(mix, Notes.of(rows)).sum(axis=0) - mix, mix) < -100
+
+
+def test_parts_in_unison_are_told_apart_by_where_they_stand():
+    """Each has a solo first. A mask on each channel would leave an error of -8 dB."""
+    time_s, fade = np.arange(RATE) / RATE, signal.windows.tukey(RATE, 0.05)
+    first, second = (
+        0.1 * fade * sum(np.sin(2 * np.pi * k * f0_hz * time_s) / k for k in range(1, 6)) for f0_hz in (440, 441)
+    )
+    left = np.concatenate([first, 0 * first, first])[:, None] * [1, 0.3]
+    right = np.concatenate([0 * second, second, second])[:, None] * [0.3, 1]
+    notes = Notes.of([(0, 1, 69, 80, 0, 0), (1, 2, 69, 80, 1, 0), (2, 3, 69, 80, 0, 0), (2, 3, 69, 80, 1, 0)])
+
+    found = split(left + right, notes, (Part("First", 40), Part("Second", 40)))
+
+    assert level_db((found[0] - left)[2 * RATE :], left[2 * RATE :]) < -11

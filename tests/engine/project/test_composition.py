@@ -88,6 +88,12 @@ def test_a_muted_parts_reverb_goes_with_it(live):
     assert np.divide(*(power_near(tail, RATE, hz(TUNE[-1])) for tail in tails)) < 0.03
 
 
+def test_a_muted_voice_rings_in_no_made_room(song):
+    hall = in_room(song, 1.0, made_room=MadeRoom(1.0, 3.0))
+
+    assert power_db(with_setting(hall, "Voice", mute=True), OLD_HZ, BEAT + 1) < power_db(hall, OLD_HZ, BEAT + 1) - 15
+
+
 def test_the_change_goes_through_the_part_that_the_user_names(live):
     named = retuned(live.with_edits(live.edits.with_voice(melody=live.melody, sung_part=1)))
 

@@ -83,7 +83,7 @@ def test_the_editor_remix_and_render_give_the_same_samples(scored, secco_command
     editor.type_number(editor.control("Piano level", QDoubleSpinBox), -7.5)
     editor.slide(editor.control("Voice pan"), 0.0)
     editor.files += [folder / "mix.wav", folder / "song.secco"]
-    editor.press(editor.control("Export the mix"))
+    editor.press(editor.control("Export the mix…"))
     editor.keys("Ctrl+S")
     editor.settle()
 
@@ -104,11 +104,11 @@ def test_one_hand_is_soloed_and_the_stems_are_exported(scored):
     (folder / "1-Voice.wav").write_text("mine")
     editor.files += [folder, folder]
 
-    editor.press(editor.control("Export stems"))
+    editor.press(editor.control("Export stems…"))
     editor.settle()
     assert (folder / "1-Voice.wav").read_text() == "mine"
     editor.answers.append("Replace")
-    editor.press(editor.control("Export stems"))
+    editor.press(editor.control("Export stems…"))
 
     assert level_db(editor.heard() - LEFT, LEFT) < -10
     assert [strip.title.is_heard for strip in tool.panel.rack.strips] == [False, False, True]
