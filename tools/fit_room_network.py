@@ -33,7 +33,7 @@ TRAIT_NOISE = 0.8  # without it the network knows each scene by its traits, and 
 def lesson(scene: Scene, random: np.random.Generator) -> dict[str, np.ndarray]:
     """Some cells of a scene: their cues, the products of their ingredients, and their weights in the two losses."""
     audio, grid, group = Audio.of(scene.heard, RATE), Grid(RATE), slice(0, 2)
-    excerpts = Excerpts(audio, ((0, audio.frames),), 1.0)
+    excerpts = Excerpts(audio, ((0, audio.frames),), 1.0, np.zeros(audio.channels, np.float32))
     heard = excerpts.hear(grid, group)
     wetness = {"dry" if scene.is_dry else "wet": np.array([measure_wetness(heard)])}
     if scene.is_dry:  # sparing these is the wetness's job: a network that shares it grows timid

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from engine.arrays import Doubles
+import numpy as np
+
+from engine.arrays import Doubles, Floats
 from engine.audio.audio import Audio
 from engine.errors import SettingError, check_range
 from engine.progress import Progress, share, silent
@@ -19,7 +21,8 @@ class RoomAnalysis(ArrayValue):
     method: str
     wetness: float  # from 0, where partials stop as abruptly as no room would let them, to 1
     decay: Decay
-    level: float  # the models work on the samples divided by this
+    level: float  # the models work on the samples less each channel's offset, and divided by this
+    offsets: Floats
     models: tuple[RoomModel, ...]  # one for each group of channels, or none if there was nothing to learn from
 
     def __post_init__(self) -> None:
@@ -60,7 +63,7 @@ def analyse_room(audio: Audio, edits: RoomEdits, progress: Progress = silent) ->
     progress(0.0)
     excerpts = choose_excerpts(audio, edits.learn_span_s, share(progress, 0.0, 0.05))
     if excerpts is None:
-        return RoomAnalysis(edits.method, 0.0, NO_DECAY, 1.0, ())
+        return RoomAnalysis(edits.method, 0.0, NO_DECAY, 1.0, np.zeros(audio.channels, np.float32), ())
     heard = excerpts.hear(Grid(audio.rate), slice(0, audio.channels), share(progress, 0.05, 0.1))
     decay, wetness = measure_decay(heard), measure_wetness(heard)
     finder = METHODS[edits.method].load()
@@ -70,4 +73,4 @@ def analyse_room(audio: Audio, edits: RoomEdits, progress: Progress = silent) ->
         finder.learn(excerpts, group, decay, share(learning, done / len(groups), (done + 1) / len(groups)))
         for done, group in enumerate(groups)
     )
-    return RoomAnalysis(edits.method, wetness, decay, excerpts.level, models)
+    return RoomAnalysis(edits.method, wetness, decay, excerpts.level, excerpts.offsets, models)

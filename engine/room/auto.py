@@ -19,13 +19,12 @@ from engine.room.envelopes import mean_around, power_of, steadiness
 from engine.room.excerpts import Excerpts
 from engine.room.finder import Finder
 from engine.room.model import Decay, RoomModel
-from engine.room.spectra import Grid, by_bins
+from engine.room.spectra import OFFSET_BINS, Grid, by_bins
 from engine.room.tails import BRIEF, FINE
 
 MASK_DEPTH = 0.7
 HELD_BACK = 0.3  # of the prediction, where a tone is steady
 BOLDNESS = 1.1  # the network was fitted in synthetic rooms, and finds a little too little in measured ones
-OFFSET_BINS = 2  # these hold any DC offset, and nothing that can be heard
 CUES_REACH_S, AHEAD_FRAMES = 0.7, 22
 USUAL = RoomEdits()
 

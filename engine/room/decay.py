@@ -13,6 +13,7 @@ from engine.room.model import T60_RANGE_S, Decay
 
 STEEPEST = 0.02  # the share of moments that counts as the steepest falls
 MOST_ABRUPT = 0.01  # the same for single partials
+SPLATTER_S, MOST_SPLATTERED = 0.5, 0.75
 AUDIBLE_DB = 35.0
 ROOM_WAVERING, MOST_RINGING_DB = 0.5, 6.0
 DRY_DB, WET_DB = -27.0, -22.0  # how far partials drop in a recording that reads as wholly dry, and as wholly wet
@@ -55,7 +56,12 @@ def partial_drops(heard: Heard) -> Drops:
 def measure_wetness(heard: Heard) -> float:
     bins, drops = slice(*np.searchsorted(heard.hertz, PARTIALS_HZ)), partial_drops(heard)
     drops_db = (10 * np.log10(drops.ratios[:, bins])).clip(-60, 0)
-    counts, edges_db = np.histogram(drops_db, 600, (-60, 0), weights=drops.weights[:, bins])
+    weights = drops.weights[:, bins]
+    # Clipping comes after the room, so its splatter stops as abruptly as a dry note.
+    splattered = mean_over(heard.clipped.astype(np.float32), -heard.grid.frames(SPLATTER_S), 2)[heard.usable] > 0
+    if splattered.mean() < MOST_SPLATTERED:
+        weights = weights * ~splattered[:, None]
+    counts, edges_db = np.histogram(drops_db, 600, (-60, 0), weights=weights)
     drop_db = edges_db[np.searchsorted(np.cumsum(counts), MOST_ABRUPT * counts.sum())]
     return float(np.interp(drop_db - _ringing_db(heard, bins, drops_db < -1), (DRY_DB, WET_DB), (0, 1)))
 

@@ -11,7 +11,7 @@ from engine.memo import Memo
 from engine.parallel import in_parallel
 from engine.progress import Progress, silent
 from engine.room.envelopes import TINY, power_of
-from engine.room.spectra import PREDICTED_BELOW_HZ, Grid, channels_of
+from engine.room.spectra import OFFSET_BINS, PREDICTED_BELOW_HZ, Grid, channels_of
 from engine.values import fingerprint
 
 EXCERPT_S, EXCERPTS = 10, 9
@@ -29,6 +29,7 @@ class Heard:
     spectra: Complexes
     power: Floats
     usable: Flags
+    clipped: Flags
     hertz: Doubles
     grid: Grid
 
@@ -41,13 +42,14 @@ class Excerpts:
     audio: Audio
     spans: tuple[tuple[int, int], ...]
     level: float
+    offsets: Floats
     _memo: Memo = field(default_factory=Memo)
 
     def hear(
         self, grid: Grid, group: slice, progress: Progress = silent, *, below_hz: float = PREDICTED_BELOW_HZ
     ) -> Heard:
         """Return the spectra of a group of channels, at unit level."""
-        audio = channels_of(self.audio, group, self.level)
+        audio = channels_of(self.audio, group, self.level, self.offsets)
         key = fingerprint(group.start, audio.channels, grid.hop_s, below_hz)
         return self._memo.recall(key, lambda: self._hear(audio, grid, below_hz, progress))
 
@@ -55,16 +57,16 @@ class Excerpts:
         stft = grid.stft
         end = (audio.frames - stft.size // 2) // stft.hop + 1  # later frames hear the file end, which is no decay
 
-        def piece(span: tuple[int, int]) -> tuple[Complexes, Flags]:
+        def piece(span: tuple[int, int]) -> tuple[Complexes, Flags, Flags]:
             start, stop = span[0] // stft.hop, span[1] // stft.hop
             first, last = max(start - grid.frames(BEFORE_S), -1), min(stop + grid.frames(AFTER_S), end)
             numbers = np.arange(first, last)
-            return grid.spectra(audio, first, last, below_hz), (numbers >= start) & (numbers < stop)
+            clipped = _clipped(audio.read(first * stft.hop, last * stft.hop), len(numbers))
+            return grid.spectra(audio, first, last, below_hz), (numbers >= start) & (numbers < stop), clipped
 
-        pieces, wanted = zip(*in_parallel(piece, self.spans, progress), strict=True)
-        spectra = np.concatenate(pieces)
+        spectra, wanted, clipped = map(np.concatenate, zip(*in_parallel(piece, self.spans, progress), strict=True))
         power = power_of(spectra)
-        return Heard(spectra, power, np.concatenate(wanted) & ~_cuts(power, grid), grid.hertz(below_hz), grid)
+        return Heard(spectra, power, wanted & ~_cuts(power, grid), clipped, grid.hertz(below_hz), grid)
 
 
 def choose_excerpts(audio: Audio, span_s: tuple[float, float] | None, progress: Progress = silent) -> Excerpts | None:
@@ -79,16 +81,20 @@ def choose_excerpts(audio: Audio, span_s: tuple[float, float] | None, progress: 
     slots = -(-(stop - start) // length)
     numbers = np.linspace(0, slots - 1, min(slots, EXCERPTS * PROBES_EACH)).round().astype(int).tolist()
     probes = [(start + number * length, min(start + (number + 1) * length, stop)) for number in numbers]
-    powers = np.array(list(in_parallel(lambda span: _power_about_mean(audio.read(*span)), probes, progress)))
+    means, powers = map(
+        np.array, zip(*in_parallel(lambda span: _mean_and_power(audio.read(*span)), probes, progress), strict=True)
+    )
     if powers.max() < 1e-30:
         return None
     sounding = np.flatnonzero(powers >= QUIET_SHARE * powers.max())
     chosen = sounding[np.linspace(0, len(sounding) - 1, min(len(sounding), EXCERPTS)).round().astype(int)]
-    return Excerpts(audio, _joined([probes[index] for index in chosen]), float(np.sqrt(powers[chosen].mean())))
+    level, offsets = float(np.sqrt(powers[chosen].mean())), np.median(means[chosen], axis=0).astype(np.float32)
+    return Excerpts(audio, _joined([probes[index] for index in chosen]), level, offsets)
 
 
-def _power_about_mean(samples: Floats) -> float:
-    return float(np.var(np.ascontiguousarray(samples.T), axis=1, dtype=float).mean())
+def _mean_and_power(samples: Floats) -> tuple[Doubles, float]:
+    channels = np.ascontiguousarray(samples.T, float)
+    return channels.mean(axis=1), float(channels.var(axis=1).mean())
 
 
 def _joined(spans: list[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
@@ -101,12 +107,20 @@ def _joined(spans: list[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
     return tuple(joined)
 
 
+def _clipped(samples: Floats, frames: int) -> Flags:
+    """Mark the frames that reach a channel's top or bottom, if several do: unclipped sound gets there once."""
+    hops = np.ascontiguousarray(samples.T).reshape(samples.shape[1], frames, -1)
+    peaks = np.concatenate([hops.max(axis=2), -hops.min(axis=2)])
+    at_peak = peaks > 0.9999 * np.abs(peaks.max(axis=1, keepdims=True))
+    return at_peak[at_peak.sum(axis=1) > 1].any(axis=0)
+
+
 def _cuts(power: Floats, grid: Grid) -> Flags:
     """Mark digital silence, and the frames that see it coming: a cut says nothing of the room.
 
     Sound that stops dead again and again is another matter. That is how it was played, and it is dry.
     """
-    is_silent = power.mean(axis=1) < 2 * TINY
+    is_silent = power[:, OFFSET_BINS:].mean(axis=1) < 2 * TINY
     silences = runs(is_silent)
     cuts = sum(start > 0 for start, _ in silences)
     marked = np.zeros(len(power), bool)

@@ -55,7 +55,8 @@ def _find_reverb(audio: Audio, analysis: RoomAnalysis, edits: RoomEdits, start: 
     finder = METHODS[analysis.method].load()
     reverb = np.empty((stop - start, audio.channels), np.float32)
     for group, model in zip(finder.channel_groups(audio.channels), analysis.models, strict=True):
-        reverb[:, group] = finder.reverb(channels_of(audio, group, analysis.level), model, edits, start, stop)
+        channels = channels_of(audio, group, analysis.level, analysis.offsets)
+        reverb[:, group] = finder.reverb(channels, model, edits, start, stop)
     return reverb * np.float32(analysis.level)
 
 

@@ -16,6 +16,7 @@ from engine.progress import Progress, silent
 HOP_S = 0.02
 TREATED_BELOW_HZ = 20000.0
 PREDICTED_BELOW_HZ = 8000.0  # above it air absorbs most reverb, and the least movement spoils a filter
+OFFSET_BINS = 2  # these hold any DC offset, and nothing that can be heard
 SAMPLES_AT_ONCE = 2**17
 BINS_AT_ONCE = 64  # so that the frames which a sum over time reaches stay in the processor's cache
 
@@ -65,11 +66,11 @@ def by_bins(work: Callable[[slice], NDArray], bins: int, progress: Progress = si
     return np.concatenate(list(in_parallel(work, bin_groups(bins), progress)), axis=-1, dtype=np.float32)
 
 
-def channels_of(audio: Audio, group: slice, level: float = 1.0) -> Audio:
-    """Return these channels alone, divided by `level`."""
+def channels_of(audio: Audio, group: slice, level: float, offsets: Floats) -> Audio:
+    """Return these channels alone, less their DC offsets, which would click at the file's ends, and at unit level."""
 
     def read(start: int, stop: int) -> Floats:
-        return audio.read(start, stop)[:, group] / np.float32(level)
+        return (audio.read(start, stop)[:, group] - offsets[group]) / np.float32(level)
 
-    chosen = audio.derived(read, "channels", group.start, group.stop, level)
+    chosen = audio.derived(read, "channels", group.start, group.stop, level, offsets)
     return replace(chosen, channels=len(range(audio.channels)[group]))

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+import soundfile
+import soxr
+
+from engine.audio.audio import Audio
+from engine.room.excerpts import choose_excerpts
+from engine.room.methods import METHODS
+from engine.room.papers.source_models import HarmonicModel
+from engine.room.papers.yasuraoka import MAGNITUDE_FLOOR, POWER_FLOOR
+from engine.room.spectra import Grid
+from tests.engine.room.rooms import RATE, in_room, phrase, treated
+from tests.measuring import level_db
+
+
+def i_divergence(residual, source):
+    magnitude = np.abs(residual) + MAGNITUDE_FLOOR
+    return np.sum(magnitude * np.log(magnitude / source) - magnitude + source)
+
+
+def itakura_saito(residual, source):
+    ratio = (np.abs(residual) ** 2 + POWER_FLOOR) / source
+    return np.sum(ratio + np.log(source / POWER_FLOOR))
+
+
+@pytest.mark.parametrize("method", ["idiv-hgmm", "idiv-nmf", "is-hgmm", "is-nmf"])
+def test_the_cost_never_rises(method):
+    heard = choose_excerpts(Audio.of(in_room(phrase())[0], RATE), None).hear(Grid(RATE), slice(0, 1))
+    cost = i_divergence if method.startswith("idiv") else itakura_saito
+
+    costs = np.array([cost(fit.residual.astype(complex), fit.source) for fit in METHODS[method].load().fit(heard)])
+
+    assert len(costs) == 8
+    assert np.diff(costs).max() <= 1e-5 * costs[0]
+    assert costs[-1] < 0.98 * costs[0]
+
+
+def test_itakura_saito_cuts_a_dry_pianos_notes_short_and_the_i_divergence_does_so_less(corpus):
+    piano, rate = soundfile.read(corpus / "reverb" / "dry" / "music-piano.flac", always_2d=True)
+    dry = soxr.resample(piano, rate, RATE)
+
+    lost_db = {method: level_db(treated(dry, method=method) - dry, dry) for method in ("idiv-nmf", "is-nmf")}
+
+    assert lost_db["idiv-nmf"] < lost_db["is-nmf"] - 3
+
+
+def test_the_harmonic_model_follows_a_tone_that_lies_between_its_first_guesses():
+    hertz = np.arange(400) * 12.5
+    tone = sum(np.exp(-0.5 * ((hertz - 221.2 * number) / 10) ** 2) / number for number in range(1, 16))
+    observed = (tone[None] + 1e-4).astype(np.float32)
+
+    model = HarmonicModel(observed, hertz, "kl").fit(observed, 30, lambda fraction: None)
+
+    assert level_db(model - observed, observed) < -30
