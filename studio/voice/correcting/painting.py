@@ -41,13 +41,16 @@ def paint_contour(painter: QPainter, view: View, contour: Contour) -> None:
     frames = frames_in_view(contour, view)
     x, y = contour_points(contour, view)
     voiced, is_sure = contour.voiced[frames], contour.confidence[frames] >= SURE_CONFIDENCE
-    if is_detailed(view):
-        painter.setPen(pen(theme.FAINT, opacity=0.5))
-        painter.drawPoints(polygon(x[~voiced], y[~voiced]))
+    if not is_detailed(view):  # too few points to a note for a line
+        painter.setPen(pen(theme.TEXT))
+        painter.drawPoints(polygon(x[voiced], y[voiced]))
+        return
+    painter.setPen(pen(theme.FAINT, opacity=0.5))
+    painter.drawPoints(polygon(x[~voiced], y[~voiced]))
     painter.setPen(pen(theme.WARNING, 2.4))
     spaced = np.arange(frames.start, frames.stop, frames.step) // frames.step % (1 + (view.pixels_per_s < 300)) == 0
     painter.drawPoints(polygon(x[voiced & ~is_sure & spaced], y[voiced & ~is_sure & spaced]))
-    painter.setPen(pen(theme.TEXT, 1.5 if is_detailed(view) else 1.0))
+    painter.setPen(pen(theme.TEXT, 1.5))
     for line in contour_lines(view, x, y, voiced & is_sure):
         painter.drawPolyline(line)
 
@@ -71,7 +74,7 @@ def paint_candidate(painter: QPainter, view: View, contour: Contour, span: Span,
     time_s = np.arange(frames.start, frames.stop, frames.step) * STEP_S
     x, y = contour_points(contour, view)
     shown = contour.voiced[frames] & (time_s >= span[0]) & (time_s < span[1])
-    painter.setPen(pen(CANDIDATE, 1.2))
+    painter.setPen(pen(CANDIDATE, opacity=0.8))
     for line in contour_lines(view, x, y, shown):
         painter.drawPolyline(line)
     if shown.any():

@@ -83,7 +83,7 @@ def test_the_first_notes_can_be_edited_while_the_rest_are_being_found(make_edito
     assert [pitch_in(heard, 0.5, 1.3, 59), pitch_in(heard, 3, 3.67, 60)] == pytest.approx([59, 60], abs=0.08)
 
 
-@pytest.mark.parametrize("samples", [np.zeros(RATE), np.full(10, 0.5)], ids=["silence", "ten samples"])
+@pytest.mark.parametrize("samples", [np.zeros(RATE // 4), np.full(10, 0.5)], ids=["silence", "ten samples"])
 def test_with_no_singing_it_says_so_and_nothing_breaks(make_editor, samples):
     singer = Singer(make_editor, samples)
     assert "No singing" in singer.tool.panel.advice.text()

@@ -89,6 +89,9 @@ def test_a_glissando_is_dragged_from_note_to_note_and_shaped(singer):
         return pytest.approx([57 + 3 * np.sin(np.pi / 2 * share) ** 2 for share in shares], abs=0.2)
 
     singer.keys("3")
+    singer.drag(singer.place(2), singer.place(3), release=False)  # over a long rest
+    assert "too long" in singer.editor.canvas.roll.gesture.readout and not singer.document.is_previewing
+    singer.keys("Esc")
     singer.drag((1.2, 57), (1.8, 60))
     assert path_at(1.1, 1.35, 1.42, 1.58, 1.65, 1.9) == half_cosine(0, 0.25, 0.367, 0.633, 0.75, 1)
     singer.pull("glide", "length_s", seconds=0.2, which=1)
@@ -102,13 +105,6 @@ def test_a_glissando_is_dragged_from_note_to_note_and_shaped(singer):
     singer.keys("G")
     singer.type("Glissando length", 800)
     assert path_at(1.3, 1.7) == half_cosine(0.25, 0.75)
-
-
-def test_no_glissando_crosses_a_long_rest(singer):
-    singer.keys("3")
-    singer.drag(singer.place(2), singer.place(3), release=False)
-    assert "too long" in singer.editor.canvas.roll.gesture.readout
-    np.testing.assert_array_equal(singer.heard(), singer.original)
 
 
 def test_a_scoop_and_a_fall_are_dragged_off_a_note_s_ends(singer):

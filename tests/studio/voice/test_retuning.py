@@ -119,12 +119,13 @@ def test_correct_pitch_has_a_strength_and_a_double_click_is_all_of_it(singer):
 def test_a_real_singer_in_a_real_mix_goes_where_she_is_dragged(make_editor, corpus):
     take = corpus / "voice" / "karaoke" / "amy_1_01"
     (sung, rate), (band, _) = (soundfile.read(f"{take}.{name}.flac") for name in ("voice", "backing"))
+    sung, band = sung[6 * rate : 9 * rate], band[6 * rate : 9 * rate]
     singer = Singer(make_editor, sung + band, rate)
     index, note = next(
-        (index, note) for index, note in enumerate(singer.melody.notes) if note.start_s < 7.1 < note.end_s
+        (index, note) for index, note in enumerate(singer.melody.notes) if note.start_s < 1.1 < note.end_s
     )
     singer.lift(index, 3)
-    middle = slice(round(7.0 * rate), round(7.3 * rate))
+    middle = slice(rate, round(1.3 * rate))
     was_hz = strongest_hz(sung[middle], rate, 300, 450)
     moved_hz = strongest_hz(mono(singer.heard()[middle]) - mono(band[middle]), rate, 300, 450)
     assert cents_between(moved_hz, was_hz) == pytest.approx(

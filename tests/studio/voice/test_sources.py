@@ -13,7 +13,7 @@ def table(path):
     return np.genfromtxt(path, delimiter=",", names=True)
 
 
-def test_the_voice_the_backing_and_the_contour_are_heard_alone(singer):
+def test_the_voice_the_backing_and_the_contour_are_heard_alone_and_follow_a_correction(singer):
     singer.keys("Shift+V")
     sung = singer.heard()[:, 0]
     singer.press("Backing")
@@ -26,8 +26,6 @@ def test_the_voice_the_backing_and_the_contour_are_heard_alone(singer):
     np.testing.assert_array_equal(singer.heard(), singer.original)
     assert singer.steps == []
 
-
-def test_a_deleted_note_leaves_the_voice_that_is_heard(singer):
     singer.keys("Shift+V", "C")
     before = singer.heard()
     singer.click(3)
