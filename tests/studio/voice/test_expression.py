@@ -90,7 +90,8 @@ def test_a_glissando_is_dragged_from_note_to_note_and_shaped(singer):
 
     singer.keys("3")
     singer.drag(singer.place(2), singer.place(3), release=False)  # over a long rest
-    assert "too long" in singer.editor.canvas.roll.gesture.readout and not singer.document.is_previewing
+    assert "too long" in singer.editor.canvas.roll.gesture.readout
+    np.testing.assert_array_equal(singer.heard(), singer.original)
     singer.keys("Esc")
     singer.drag((1.2, 57), (1.8, 60))
     assert path_at(1.1, 1.35, 1.42, 1.58, 1.65, 1.9) == half_cosine(0, 0.25, 0.367, 0.633, 0.75, 1)
