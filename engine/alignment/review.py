@@ -13,7 +13,7 @@ from engine.score.score import Score
 
 DOUBTFUL_BELOW = 0.5
 DOUBT_GAP_S = 1.5  # doubtful onsets this close are one place
-NOTABLE_CENTS, NOTABLE_GAP_S, POOR_MATCH = 10, 3.0, 0.6
+NOTABLE_CENTS, NOTABLE_DRIFT_CENTS, NOTABLE_GAP_S, POOR_MATCH = 10, 30, 3.0, 0.6
 INTERVALS = (
     *("a semitone", "a tone", "a minor third", "a major third", "a fourth", "a tritone", "a fifth"),
     *("a minor sixth", "a major sixth", "a minor seventh", "a major seventh", "an octave"),
@@ -89,7 +89,7 @@ def _pitch_findings(score: Score, alignment: Alignment) -> list[str]:
         texts.append(f"It is tuned {abs(cents):.0f} cents {way}, to A = {440 * 2 ** (cents / 1200):.0f} Hz.")
     if alignment.drift:
         opening_cents = alignment.drift[0][1] if alignment.drift[0][0] == 0 else 0.0
-        if abs(moved := alignment.drift[-1][1] - opening_cents) >= NOTABLE_CENTS:
+        if abs(moved := alignment.drift[-1][1] - opening_cents) >= NOTABLE_DRIFT_CENTS:
             texts.append(f"The pitch {'rises' if moved > 0 else 'sinks'} by {abs(moved):.0f} cents from start to end.")
     for part, octaves in zip(score.parts, alignment.part_octaves, strict=False):
         if octaves:
