@@ -14,7 +14,7 @@ from torch import Tensor, nn
 
 from engine.audio.audio import Audio
 from engine.progress import silent
-from engine.room.auto import AUTO, estimate
+from engine.room.auto import AUTO, Span
 from engine.room.blend import ingredients
 from engine.room.cues import ROOM_TRAITS, find_cues
 from engine.room.decay import measure_decay, measure_wetness
@@ -39,7 +39,9 @@ def lesson(scene: Scene, random: np.random.Generator) -> dict[str, np.ndarray]:
     if scene.is_dry:  # sparing these is the wetness's job: a network that shares it grows timid
         return wetness
     model, rows = AUTO.learn(excerpts, group, measure_decay(heard), silent), slice(0, audio.frames // grid.stft.hop - 4)
-    estimates, by_rule, _ = estimate(audio, model, RoomEdits(), 0, rows.stop + 4)
+    span = Span(audio, model, RoomEdits(), 0, rows.stop + 4)
+    low = span.low_band()
+    estimates, by_rule = span.estimates(low), low.by_rule(RoomEdits())
     early, spectra = grid.spectra(Audio.of(scene.early, RATE), 0, rows.stop), estimates.spectra[rows]
     early[..., :2] = 0
     power = power_of(spectra)

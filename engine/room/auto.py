@@ -3,11 +3,11 @@
 Below 2 kHz, where held notes make that hardest, a second prediction joins in and a network weighs the estimates.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Complexes, Floats, padded_slice
+from engine.arrays import Complexes, Doubles, Floats, padded_slice
 from engine.audio.audio import Audio
 from engine.progress import Progress, share
 from engine.room.blend import blend
@@ -19,7 +19,7 @@ from engine.room.envelopes import mean_around, power_of, steadiness
 from engine.room.excerpts import Excerpts
 from engine.room.finder import Finder
 from engine.room.model import Decay, RoomModel
-from engine.room.spectra import OFFSET_BINS, Grid, by_bins
+from engine.room.spectra import HOP_S, OFFSET_BINS, Grid, by_bins
 from engine.room.tails import BRIEF, FINE
 
 MASK_DEPTH = 0.7
@@ -53,47 +53,77 @@ class Automatic(Finder):
         grid = Grid(audio.rate)
         first, last = grid.stft.frames_over(start, stop)
         lead = grid.frames(max(CUES_REACH_S, 0.3 * model.decay.t60_s.max() * edits.tail_factor))
-        estimates, reverb, extra = estimate(audio, model, edits, first - lead, last + AHEAD_FRAMES)
         rows = slice(lead, lead + last - first)
-        reverb = reverb[rows]
-        blended = BOLDNESS * blend(estimates, model.profile, rows, grid.frames(edits.smoothing_s) - 2) + extra[rows]
-        reverb[..., : blended.shape[2]] = blended
+        span = Span(audio, model, edits, first - lead, last + AHEAD_FRAMES)
+        reverb = np.empty((last - first, *span.spectra.shape[1:]), np.complex64)
+        low = span.low_band()
+        width = low.power.shape[1]
+        blended = blend(span.estimates(low), model.profile, rows, grid.frames(edits.smoothing_s) - 2)
+        reverb[..., :width] = BOLDNESS * blended
+        if (edits.tail_factor, edits.smoothing_s) != (USUAL.tail_factor, USUAL.smoothing_s):
+            reverb[..., :width] += (low.masked(edits) - low.masked(USUAL))[rows]  # the network knows only the usual
+        for lowest in range(width, reverb.shape[2], width):
+            bins = slice(lowest, lowest + width)
+            reverb[..., bins] = span.band(bins).by_rule(edits)[rows]
         reverb[..., :OFFSET_BINS] = 0
         return grid.samples(reverb, first, start, stop)
 
 
-def estimate(
-    audio: Audio, model: RoomModel, edits: RoomEdits, first: int, last: int
-) -> tuple[Estimates, Complexes, Complexes]:
-    """Return, for these frames, the low bins' estimates, all bins' reverb by rule, and what the settings add to it."""
-    grid, (brief_filters, fine_filters) = Grid(audio.rate), model.filters
-    hertz, past, low = grid.hertz(), BRIEF.delay + len(brief_filters), model.profile.shape[1]
-    spectra = grid.spectra(audio, first - past, last)
-    spectra[..., :OFFSET_BINS] = 0
-    power = power_of(spectra)
-    brief = BRIEF.predict(spectra, power, brief_filters, edits.tail_factor)[past:]
-    spectra, power = spectra[past:], power[past:]
-    steady, residual = steadiness(spectra, power), spectra - brief
-    left = power_of(residual)
+@dataclass(frozen=True)
+class Band:
+    """Some bins of a span, after prediction."""
 
-    def mask(edits: RoomEdits, bins: slice) -> tuple[Complexes, Floats]:
-        frames, t60_s = grid.frames(edits.smoothing_s), model.decay.t60_at(hertz[bins]) * edits.tail_factor
-        late = feeding_power(left[:, bins], t60_s, grid.hop_s) * (1.001 - np.square(steady[:, bins]))
-        late *= late_share(model.decay.drop_at(hertz[bins])) * edits.tail_factor
-        smooth = mean_around(left[:, bins], frames)
+    hertz: Doubles
+    decay: Decay
+    spectra: Complexes
+    predicted: Complexes
+    residual: Complexes
+    power: Floats
+    left: Floats  # the residual's power
+    steady: Floats
+
+    def diffuse(self, edits: RoomEdits) -> tuple[Complexes, Floats]:
+        """Return the late sound in the residual, and how much of it to take."""
+        frames, t60_s = round(edits.smoothing_s / HOP_S), self.decay.t60_at(self.hertz) * edits.tail_factor
+        late = feeding_power(self.left, t60_s, HOP_S) * (1.001 - np.square(self.steady))
+        late *= late_share(self.decay.drop_at(self.hertz)) * edits.tail_factor
+        smooth = mean_around(self.left, frames)
         # Masking what the prediction has emptied already would leave holes.
-        depth = MASK_DEPTH * np.minimum(1, 2 * smooth / mean_around(power[:, bins], frames))
-        return diffuse_part(residual[..., bins], smooth, late), depth[:, None]
+        depth = MASK_DEPTH * np.minimum(1, 2 * smooth / mean_around(self.power, frames))
+        return diffuse_part(self.residual, smooth, late), depth[:, None]
 
-    diffuse, depth = mask(edits, slice(None))
-    usual_diffuse, usual_depth = mask(USUAL, slice(low))  # the network knows only these settings
-    masked = diffuse * depth
-    fine = _fine_prediction(audio, fine_filters, edits.tail_factor, first, last)
-    return (
-        Estimates(spectra[..., :low], brief[..., :low], fine, usual_diffuse),
-        masked + brief * (1 - HELD_BACK * steady * steady * steady)[:, None],
-        masked[..., :low] - usual_diffuse * usual_depth,
-    )
+    def masked(self, edits: RoomEdits) -> Complexes:
+        return np.multiply(*self.diffuse(edits))
+
+    def by_rule(self, edits: RoomEdits) -> Complexes:
+        return self.masked(edits) + self.predicted * (1 - HELD_BACK * self.steady * np.square(self.steady))[:, None]
+
+
+class Span:
+    """Frames `first` to `last - 1`. They are worked on a band at a time, which stays in the processor's cache."""
+
+    def __init__(self, audio: Audio, model: RoomModel, edits: RoomEdits, first: int, last: int) -> None:
+        self._audio, self._model, self._tail_factor, self._frames = audio, model, edits.tail_factor, (first, last)
+        self._grid, self._past = Grid(audio.rate), BRIEF.delay + len(model.filters[0])
+        self.spectra = self._grid.spectra(audio, first - self._past, last)
+        self.spectra[..., :OFFSET_BINS] = 0
+
+    def band(self, bins: slice) -> Band:
+        spectra, filters = np.ascontiguousarray(self.spectra[..., bins]), self._model.filters[0][..., bins]
+        power = power_of(spectra)
+        predicted = (
+            BRIEF.predict(spectra, power, filters, self._tail_factor) if filters.size else np.zeros_like(spectra)
+        )
+        spectra, power, predicted = (values[self._past :] for values in (spectra, power, predicted))
+        hertz, residual, steady = self._grid.hertz()[bins], spectra - predicted, steadiness(spectra, power)
+        return Band(hertz, self._model.decay, spectra, predicted, residual, power, power_of(residual), steady)
+
+    def low_band(self) -> Band:
+        return self.band(slice(self._model.profile.shape[1]))
+
+    def estimates(self, low: Band) -> Estimates:
+        fine = _fine_prediction(self._audio, self._model.filters[1], self._tail_factor, *self._frames)
+        return Estimates(low.spectra, low.predicted, fine, low.diffuse(USUAL)[0])
 
 
 def _fine_prediction(audio: Audio, filters: Complexes, tail_factor: float, first: int, last: int) -> Complexes:
