@@ -29,7 +29,7 @@ class Balance:
 
     def without_silenced(self) -> Audio:
         """Return the sound less what is muted or faded right out, and with no other control applied."""
-        is_heard = self._matrices.any(axis=(1, 2), keepdims=True)
+        is_heard = np.abs(self._matrices).max(axis=(1, 2), keepdims=True) > 0
         if is_heard[PLAIN :: len(MARKS)].all() and self.mix.notes.is_neutral:
             return self.source if self.change is None else self.source.plus(self.change)
         return self._sound(is_heard * np.eye(self.source.channels, dtype=np.float32))

@@ -115,7 +115,7 @@ def _draw(
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
-def _bell(offset: float) -> float:
+def _bell(offset: np.float32) -> np.float32:
     return ONE / (ONE + offset * offset * STEEPNESS)
 
 

@@ -34,9 +34,8 @@ HELD = Family(fade_per_s=0.0, release_s=0.08, width=0.006, skirt=0.005, tilt=1.2
 SUNG = Family(fade_per_s=0.0, release_s=0.08, width=0.018, skirt=0.005, tilt=1.2, pitch_step=1.0, level_trust=0.1)
 STRUCK = Family(fade_per_s=0.5, release_s=0.2, width=0.004, skirt=0.005, tilt=1.2, pitch_step=0.0, level_trust=0.6)
 DRUM = Family(fade_per_s=0.0, release_s=0.12, width=0.004, skirt=3.0, tilt=0.7, pitch_step=0.0, level_trust=0.6)
-FAMILIES = dict.fromkeys((*range(16), *range(24, 38), 45, 46, 47, *range(104, 109)), STRUCK) | dict.fromkeys(
-    (52, 53, 54, 85), SUNG
-)
+STRUCK_PROGRAMS, SUNG_PROGRAMS = (*range(16), *range(24, 38), 45, 46, 47, *range(104, 109)), (52, 53, 54, 85)
+FAMILIES = dict.fromkeys(STRUCK_PROGRAMS, STRUCK) | dict.fromkeys(SUNG_PROGRAMS, SUNG)
 
 
 class Expectation:

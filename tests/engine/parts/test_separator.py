@@ -11,6 +11,7 @@ from engine.alignment.alignment import played_notes
 from engine.audio.audio import Audio
 from engine.memo import Memo
 from engine.parts.separator import part_separator
+from engine.project.cache import DiskCache, LastingMemo
 from engine.score.reader import read_score
 from engine.score.score import Notes, Part
 from tests.ensemble import PARTS, RATE, hz, score, stems
@@ -149,3 +150,30 @@ def test_parts_in_unison_are_told_apart_by_where_they_stand():
     found = split(left + right, notes, (Part("First", 40), Part("Second", 40)))
 
     assert level_db((found[0] - left)[2 * RATE :], left[2 * RATE :]) < -11
+
+
+def test_a_fit_from_the_disk_gives_the_same_samples(tmp_path, monkeypatch):
+    audio = Audio.of(stems().sum(axis=0), RATE)
+
+    def separated():
+        return part_separator(audio, score().notes, PARTS, LastingMemo(DiskCache(tmp_path))).split(audio, 0, 3 * RATE)
+
+    fresh = separated()
+    monkeypatch.setattr("engine.parts.separator.fit_combs", lambda *_: pytest.fail("it was fitted again"))
+
+    np.testing.assert_array_equal(separated(), fresh)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(8))
+def test_any_score_over_any_sound_adds_up(seed):
+    random = np.random.default_rng(seed)
+    parts = (Part("Drums", is_drums=True), Part("Piano"), Part("Choir", 52), Part("Tuba", 58))
+    starts_s = random.uniform(0, 12, random.choice([1, 3, 60]))
+    rows = [(s, s + 10 ** random.uniform(-2, 2), random.integers(128), 80, random.integers(4), 0) for s in starts_s]
+    loudness = np.repeat(10 ** random.uniform(-8, 0, 20) * random.integers(2, size=20), 8000)
+    mix = (random.normal(size=(len(loudness), 1 + seed % 3)) * loudness[:, None]).astype(np.float32)
+
+    found = split(mix, Notes.of([(0, 99, 36, 80, 0, 0), *rows]), parts, 8000)
+
+    assert level_db(found.sum(axis=0) - mix, mix) < -90 and level_db(found, mix) < 3
