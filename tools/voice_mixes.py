@@ -21,7 +21,7 @@ RATE = 16000
 STORED_RATE = 2 * RATE  # so that reading between samples along straight lines does little harm
 HOP = round(RATE * STEP_S)
 VOICE_SHARES = {"karaoke": 0.38, "solo": 0.16, "produced": 0.12, "classical": 0.07, "speech": 0.03, "made": 0.16}
-BACKING_SHARES = {"karaoke": 0.46, "produced": 0.18, "songs": 0.16, "classical": 0.2}
+BACKING_SHARES = {"karaoke": 0.53, "produced": 0.2, "songs": 0.08, "classical": 0.19}
 WHOLE_SONG_SHARE = 1 - sum(VOICE_SHARES.values())
 
 
@@ -58,11 +58,7 @@ def load_corpus(corpus: Path) -> tuple[list[Clip], list[Clip]]:
     backings = {
         "karaoke": ["voice/karaoke/*.backing.flac"],
         "produced": ["voice/produced/*.backing.flac"],
-        "songs": [
-            "reverb/recorded/jazz-combo.flac",
-            "reverb/dry/part-*.flac",
-            *(f"reverb/dry/music-{name}.flac" for name in ("guitar", "drums", "cello", "sax")),
-        ],
+        "songs": ["reverb/recorded/jazz-combo.flac", "reverb/dry/music-guitar.flac", "reverb/dry/music-drums.flac"],
         "classical": [f"alignment/{kind}-*/audio.*" for kind in ("chamber", "orchestra", "piano", "violin")],
     }
     return _load(corpus, voices, sung=True), _load(corpus, backings, sung=False)
@@ -169,7 +165,7 @@ class Mixer:
         lengths = random.integers(15, 160, frames // 15 + 1)
         notes = np.clip(random.uniform(40, 85) + random.normal(0, 3, len(lengths)), 37, 88)
         tune = ndimage.uniform_filter1d(np.repeat(notes, lengths)[:frames], random.integers(1, 10))
-        tune += random.choice([0, 0, 0, 0.15, 0.5]) * np.sin(
+        tune += random.choice([0, 0, 0.1, 0.25, 0.5]) * np.sin(
             np.arange(frames) * 2 * np.pi * random.uniform(4.5, 7) * STEP_S
         )
         sung = np.repeat(random.random(len(lengths)) < 0.8, lengths)[:frames]

@@ -48,6 +48,16 @@ def find_cues(samples: Floats, frames: int) -> Floats:
     return cues
 
 
+def harmonic_sum(cues: Floats) -> Floats:
+    """Return (frames, pitches): plain subharmonic summation, as a log against each frame's highest."""
+    standing = np.exp(2 * cues[:, 0]) * (cues[:, 2] > 0)  # the magnitude of the bands that stand above their neighbours
+    total = np.full((len(cues), len(PITCH_MIDI)), 1e-6, np.float32)
+    for number in range(1, 9):
+        harmonic = standing[:, round(12 * BANDS_PER_SEMITONE * np.log2(number)) :][:, : len(PITCH_MIDI)]
+        total[:, : harmonic.shape[1]] += 0.86**number * harmonic
+    return np.log(total / total.max(axis=1, keepdims=True) + 0.02)
+
+
 def _in_bands(values: Floats, filters: Filters) -> Floats:
     return np.hstack([values[:, bins] @ weights for bins, weights in filters])
 

@@ -24,6 +24,7 @@ SLIDE_COST, LEAP_COST = 0.9, 12.0  # for each semitone, and at most
 RANGE_COST = 2.0  # for each squared octave from the singer's middle
 NEAR_SEMITONES = 0.7
 VOICING_BIAS = -0.3
+PLAIN_WEIGHT = 6.0
 LINE_LEVEL, LINE_PURITY, LINE_ODDS = 0.25, 0.85, 2.0
 SURE_ODDS, SURE_FRAMES, COMPANY_FRAMES = 4.5, 25, 150  # within 3 s of any note, a singer is this plain for 0.5 s
 
@@ -73,13 +74,22 @@ class Excerpt:
     @cached_property
     def heard(self) -> tuple[Floats, Floats]:
         """The log probability of each of `PITCH_MIDI`, and the log odds that someone sings."""
-        return network.listen(cues.find_cues(self.samples, len(self.heard_s)), network.fitted_weights())
+        seen = cues.find_cues(self.samples, len(self.heard_s))
+        scores, odds = network.listen(seen, network.fitted_weights())
+        # The network looks away from whatever it takes for an instrument. Far from any singer, the strongest line is
+        # the better guess.
+        share = _absence(odds)[:, None]
+        if share.any():
+            scores = (1 - 0.8 * share) * scores + PLAIN_WEIGHT * share * cues.harmonic_sum(seen)
+            scores -= np.log(np.exp(scores).sum(axis=1, keepdims=True))
+        return scores, odds
 
     def best_path(self, favour: Floats | None = None) -> Doubles:
         """Return the MIDI pitch in each of the network's frames. `favour` is added to their log probabilities."""
         scores, odds = self.heard
         sung = _probability(odds)
-        scores = scores * (0.2 + 0.8 * sung[:, None])  # in a rest the path should wait for the singer
+        trust = np.maximum(sung, _absence(odds))
+        scores = scores * (0.2 + 0.8 * trust[:, None])  # in a short rest the path should wait for the singer
         if favour is None:
             path = _decode(scores)
             weights = sung * np.exp(scores[np.arange(len(path)), path]) + 1e-9
@@ -129,6 +139,11 @@ def _doubt(odds: Floats) -> Floats:
     held = sliding_window_view(np.pad(odds.clip(-3, 6), reach, "reflect"), SURE_FRAMES).mean(axis=1)
     best = sliding_window_view(np.pad(held, COMPANY_FRAMES, "edge"), 2 * COMPANY_FRAMES + 1).max(axis=1)
     return np.maximum(SURE_ODDS - best, 0)
+
+
+def _absence(odds: Floats) -> Floats:
+    """From 0 where a singer may be near, to 1 where there is no sign of one."""
+    return ((_doubt(odds) - SURE_ODDS / 2) / (SURE_ODDS / 2)).clip(0, 1)
 
 
 def _decode(scores: Floats) -> Ints:
