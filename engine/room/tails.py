@@ -19,8 +19,8 @@ from engine.room.spectra import HOP_S, PREDICTED_BELOW_HZ, by_bins
 
 FILTER_RANGE_S = (0.3, 1.2)
 FIRST_RIDGE, RIDGE_GROWTH = 1.5e-5, 4.0  # later taps are expected to be smaller, and are held back more
-MOST_FRAMES = 1500  # of each bin: those of most weight stand for all
-MOST_FRAMES_IN_TREBLE, TREBLE_HZ = 700, 2500.0  # where a tail is short and faint, and more would gain little
+MOST_FRAMES = 1000  # of each bin: those of most weight stand for all
+MOST_FRAMES_IN_TREBLE, TREBLE_HZ = 640, 2500.0  # where a tail is short and faint, and more would gain little
 
 
 @dataclass(frozen=True)
