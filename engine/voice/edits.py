@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from engine.errors import SettingError, check_range
+from engine.voice.editing.scales import SEMITONES, Key
 from engine.voice.melody import Melody
 from engine.voice.pitch.methods import METHODS as PITCH_METHODS
 from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
@@ -17,6 +18,7 @@ class VoiceEdits:
     edit_method: str = "auto"
     stem: VocalStem | None = None
     sung_part: int | None = None  # an index into the score's parts
+    key: Key = SEMITONES  # what notes snap to
 
     def __post_init__(self) -> None:
         for job, name, table in (

@@ -114,10 +114,11 @@ class Excerpt:
         scores, odds = self.heard
         is_near = np.abs(PITCH_MIDI - np.interp(self.heard_s, time_s, midi_pitch)[:, None]) < NEAR_SEMITONES
         support = np.interp(time_s, self.heard_s, (np.exp(scores) * is_near).sum(axis=1)).clip(0, 1)
-        doubt = _doubt(odds)
-        odds = np.interp(time_s, self.heard_s, odds + extra_odds + (0 if self.has_singer else VOICING_BIAS - doubt))
-        is_line = _lone_line(harmonics) & (np.interp(time_s, self.heard_s, doubt) > 0)
-        sung = _probability(np.where(is_line, np.maximum(odds, LINE_ODDS), odds)) * (harmonics.level > 1e-3)
+        odds = np.interp(
+            time_s, self.heard_s, odds + extra_odds + (0 if self.has_singer else VOICING_BIAS - _doubt(odds))
+        )
+        odds = np.where(_lone_line(harmonics), np.maximum(odds, LINE_ODDS), odds)
+        sung = _probability(odds) * (harmonics.level > 1e-3)
         return Contour(
             (to_hz(midi_pitch) if exact else harmonics.f0_hz).astype(np.float32),
             sung > 0.5,
