@@ -145,7 +145,7 @@ class Trial:
         self.rest(1)
         card.blocks, card.times = [], []
         player.play()
-        self.rest(1)
+        self.wait(lambda: player.position_s > 1)
         for turn in range(TRIES):
             first, began = len(card.times), time.monotonic()
             slider.setValue(slider.value() + (-1) ** turn * (slider.maximum() - slider.minimum()) // (6 + turn))

@@ -47,6 +47,8 @@ def _run_every_job() -> None:
 
     from engine.audio.recording import Recording
     from engine.memo import Memo
+    from engine.parts.edits import Strip
+    from engine.parts.strips import lanes_of, with_strip
     from engine.project.analyses import ALIGNMENT, MELODY, ROOM, analysed
     from engine.project.render import render
     from engine.voice.expression import NoteEdit
@@ -58,9 +60,11 @@ def _run_every_job() -> None:
     song = analysed(song, (ROOM, MELODY, ALIGNMENT))
     assert song.melody is not None
     notes = tuple(replace(note, edit=NoteEdit(shift_cents=100)) for note in song.melody.notes[:2])
-    render(
-        song.with_edits(song.edits.with_room(amount=1.0).with_voice(melody=replace(song.melody, notes=notes)))
-    ).samples()
+    edits = song.edits.with_room(amount=1.0).with_voice(melody=replace(song.melody, notes=notes))
+    for by_score in (False, True):
+        mix = with_strip(edits.mix, lanes_of(edits.score.score, edits.mix)[0], gain_db=3.0)
+        mix = replace(mix, voice=Strip(3.0), prefers_score=by_score)
+        render(song.with_edits(replace(edits, mix=mix))).samples()
 
 
 if __name__ == "__main__":

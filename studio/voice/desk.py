@@ -5,7 +5,7 @@ from enum import Enum
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.voice.editing.scales import SEMITONES, Key
+from engine.voice.editing.scales import Key
 from engine.voice.melody import Melody
 from studio import theme
 from studio.voice.audition import Audition
@@ -37,9 +37,10 @@ class Desk(QObject):
         self.chosen = ChosenNotes(bench.document)
         self.audition = Audition(bench)
         self.reviser = Reviser(bench)
-        self.mode, self.key = Mode.SHAPE, SEMITONES
+        self.mode, self.key = Mode.SHAPE, self.document.edits.voice.key
         self._in_hand = dict.fromkeys(Mode, 0)
         bench.document.opened.connect(self._start_afresh)
+        bench.document.changed.connect(self._follow_key)
 
     @property
     def melody(self) -> Melody:
@@ -59,8 +60,7 @@ class Desk(QObject):
         self.changed.emit()
 
     def set_key(self, key: Key) -> None:
-        self.key = key
-        self.changed.emit()
+        self.document.commit("Key", self.document.committed.with_voice(key=key), merge=True)
 
     def settled_melody(self) -> Melody:
         """The melody without any preview."""
@@ -88,5 +88,10 @@ class Desk(QObject):
         return self.commit(label, operation(self.settled_melody(), self.chosen.indices), merge=merge)
 
     def _start_afresh(self) -> None:
-        self.mode, self.key, self._in_hand = Mode.SHAPE, SEMITONES, dict.fromkeys(Mode, 0)
+        self.mode, self._in_hand = Mode.SHAPE, dict.fromkeys(Mode, 0)
         self.changed.emit()
+
+    def _follow_key(self) -> None:
+        if self.key != self.document.edits.voice.key:
+            self.key = self.document.edits.voice.key
+            self.changed.emit()

@@ -9,6 +9,7 @@ from engine.parts.edits import NoteMarks, Strip
 from engine.project.edits import Edits
 from engine.room.edits import MadeRoom
 from engine.score.score import Bar, Notes, Part, Score
+from engine.voice.editing.scales import Key
 from engine.voice.expression import Bend, Glide, NoteEdit, Stroke, Tremolo, Vibrato
 
 
@@ -34,7 +35,7 @@ def every_edit(melody):
         Edits()
         .with_room(amount=0.5, curve=((0.0, 0.2), (2.0, 0.8)), band_strengths=(1, 0.5, 1, 2), learn_span_s=(0.5, 2.5))
         .with_room(tail_factor=1.5, smoothing_s=0.2, made_room=MadeRoom(0.05, 0.8))
-        .with_voice(melody=melody, sung_part=0)
+        .with_voice(melody=melody, sung_part=0, key=Key(9, "Minor"))
         .with_score(score=score, alignment=Alignment((passage,), (Pin(0.5, 1.0),), tuning_cents=2.0))
         .with_mix(voice=Strip(2, -0.3), backing=Strip(mute=True), master_db=-3, prefers_score=False)
         .with_mix(notes=NoteMarks(np.array([3]), np.array([0, 1])))
