@@ -3,12 +3,15 @@
 Below 2 kHz, where held notes make that hardest, a second prediction joins in and a network weighs the estimates.
 """
 
+import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from engine.arrays import Complexes, Doubles, Floats, padded_slice
 from engine.audio.audio import Audio
+from engine.dsp.stft import Stft
 from engine.progress import Progress, share
 from engine.room.blend import blend
 from engine.room.cues import Estimates, bin_traits
@@ -26,6 +29,7 @@ MASK_DEPTH = 0.7
 HELD_BACK = 0.3  # of the prediction, where a tone is steady
 BOLDNESS = 1.1  # the network was fitted in synthetic rooms, and finds a little too little in measured ones
 CUES_REACH_S, AHEAD_FRAMES = 0.7, 22
+SPARSE_RATE = 4400  # holds the fine prediction's band
 USUAL = RoomEdits()
 
 
@@ -134,9 +138,14 @@ def _fine_prediction(audio: Audio, filters: Complexes, tail_factor: float, first
     fine_first -= FINE.delay + len(filters)
     spectra = fine_grid.spectra(audio, fine_first, fine_last + 1, FINE.below_hz)
     spectra[..., :OFFSET_BINS] = 0
-    samples = fine_grid.samples(FINE.predict(spectra, power_of(spectra), filters, tail_factor), fine_first, start, stop)
-    predicted = replace(audio, frames=len(samples), source=lambda start, stop: padded_slice(samples, start, stop))
-    return grid.spectra(predicted, 2, 2 + last - first, FINE.below_hz)
+    predicted = FINE.predict(spectra, power_of(spectra), filters, tail_factor)
+    # Only low bins are in use, so the samples on the way between the windows can be sparse.
+    common = math.gcd(grid.stft.hop, fine_grid.stft.hop)
+    step = max(step for step in range(1, 1 + max(1, audio.rate // SPARSE_RATE)) if common % step == 0)
+    short, long = (Stft(stft.size // step, stft.hop // step) for stft in (grid.stft, fine_grid.stft))
+    samples = long.synthesise(predicted, fine_first, start // step, stop // step)
+    spectra = short.analyse(partial(padded_slice, samples), 2, 2 + last - first)
+    return spectra[..., : len(grid.hertz(FINE.below_hz))] * np.float32(math.sqrt(long.size / short.size))
 
 
 AUTO = Automatic()
