@@ -43,7 +43,7 @@ class Stage:
         t60_s, late_db = np.exp(random.uniform(np.log(0.4), np.log(3.0))), random.uniform(-8, 4)
         late_db += 8 * np.log10(t60_s / 1.5)
         early, late = np.zeros((2, length, channels))
-        key = random.integers(12)
+        key = int(random.integers(12))
         for _ in range(players):
             sound = self._player(random, length, key)[:, None] * 10 ** random.uniform(-0.2, 0.2)
             angle = random.uniform(0.15, 0.85) * np.pi / 2
