@@ -18,6 +18,7 @@ RATE = 16000
 STFT = Stft(2048, 512)  # its frames and bins are spaced as the steps and sidebands are
 BINS = 960  # up to 7.5 kHz
 BLOCK_STEPS, CONTEXT_STEPS = 96, 64
+PASSBAND = 0.9  # of a slower recording's band; resampling dulls the rest
 HIDDEN_HZ = 18.0
 LAYERS = MIX, MODELLED, BEFORE, AFTER, STEPS_BEFORE, STEPS_AFTER = range(6)
 
@@ -28,7 +29,8 @@ def backdrop(recording: Audio, contour: Contour, first: int, last: int, memo: Me
     The layers are amplitudes of the mix, of an NMF of the backing, and of each bin when it was last and is next free
     of the voice; then how many steps away those two times are.
     """
-    return gather(partial(_block, recording, contour, memo), BLOCK_STEPS, first, last)
+    bins = BINS if recording.rate >= RATE else int(PASSBAND * recording.rate / 2 * STFT.size / RATE)
+    return gather(partial(_block, recording, contour, memo), BLOCK_STEPS, first, last)[:, :, :bins]
 
 
 def _block(recording: Audio, contour: Contour, memo: Memo, number: int) -> Floats:
