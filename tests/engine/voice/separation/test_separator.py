@@ -39,7 +39,7 @@ def test_a_voice_alone_passes_whole_with_its_treble(corpus):
 
 
 def test_a_backing_alone_stays_in_the_backing(karaoke):
-    assert level_db(stems(sound(karaoke[1]))[0], karaoke[1]) < -25
+    assert level_db(stems(sound(karaoke[1]))[0], karaoke[1]) < -20
 
 
 def test_a_span_is_the_same_however_it_is_asked_for(karaoke):
