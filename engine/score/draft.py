@@ -62,9 +62,13 @@ class Draft:
         if not self.notes:
             raise BadScore("has no notes")
         check_note_count(len(self.notes))
-        hours = self._seconds([max(note[1] for note in self.notes)])[0] / 3600
+        self.check_length(max(note[1] for note in self.notes))
+
+    def check_length(self, end: float) -> None:
+        hours = self._seconds([end])[0] / 3600
         if not hours <= LONGEST_HOURS:
-            raise BadScore(f"lasts {hours:.3g} hours; the limit for a score is {LONGEST_HOURS} hours")
+            shown = max(hours, LONGEST_HOURS + 0.01)  # or a length just past the limit would read as the limit
+            raise BadScore(f"lasts {shown:.3g} hours; the limit for a score is {LONGEST_HOURS} hours")
 
     def finish(self) -> Score:
         self.check_limits()

@@ -88,7 +88,8 @@ class PartReader:
             rest = element.find("rest")
             if rest is None or rest.get("measure") != "yes":  # such a rest is often a whole bar long in an upbeat too
                 bar.filled = max(bar.filled, self._position)
-        staff = min(max(int(number_in(element.findtext("staff"), 1)), 1), MOST_STAVES) - 1
+        stated = element.findtext("staff")
+        staff = min(max(int(number_in(stated, 1)), 1), MOST_STAVES) - 1 if stated else 0
         midi_pitch = None if element.find("cue") is not None else self._pitch(element, staff)
         if midi_pitch is None:
             return

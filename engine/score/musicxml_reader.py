@@ -27,7 +27,7 @@ def read_musicxml(content: bytes, name: str) -> Score:
     bar_count = 0
     for part_id, measures in _parts(root):
         entry = listed.get(part_id, Element("score-part"))
-        pitched, unpitched = (sum(len(m.findall(f"note/{tag}")) for _, m in measures) for tag in ("pitch", "unpitched"))
+        pitched, unpitched = (sum(len([*m.iter(tag)]) for _, m in measures) for tag in ("pitch", "unpitched"))
         reader = PartReader(len(draft.parts), _drum_keys(entry) if unpitched > pitched else None)
         for index, (label, measure) in enumerate(measures):
             written[index].label = written[index].label or label
@@ -76,7 +76,7 @@ def _play(draft: Draft, bars: list[WrittenBar]) -> None:
     order = playing_order(signs)
     check_note_count(sum(len(bars[index].notes) + len(bars[index].quarter_s) for index in order) // MOST_TIED)
     settings = list(_in_force(bars))
-    notes = []
+    placed = []
     position = missing = 0.0
     for played, index in enumerate(order):
         bar, (number, full_length, beat_unit, quarter_s) = bars[index], settings[index]
@@ -85,9 +85,14 @@ def _play(draft: Draft, bars: list[WrittenBar]) -> None:
         draft.add_bar(number, position, length, beat_unit, is_upbeat=is_upbeat)
         draft.quarter_s[position] = quarter_s
         draft.quarter_s |= {position + at: length_s for at, length_s in bar.quarter_s.items() if at < length}
-        notes += [(position + note.start, note) for note in bar.notes]
+        if bar.notes:
+            placed.append((position, index))
         position, missing = position + length, 0 if is_upbeat else full_length - length
-    draft.notes = _joined(sorted(notes, key=lambda placed: placed[0]))
+    # Before the notes are laid out, which is slow for a score that repeats have made long.
+    ends = [max((note.start + note.length for note in bar.notes), default=0) for bar in bars]
+    draft.check_length(max((start + ends[index] for start, index in placed), default=0))
+    notes = [(start + note.start, note) for start, index in placed for note in bars[index].notes]
+    draft.notes = _joined(sorted(notes, key=lambda pair: pair[0]))
 
 
 def _in_force(bars: list[WrittenBar]) -> Iterator[tuple[int, float, int, float]]:

@@ -177,6 +177,8 @@ def test_no_entity_is_loaded_from_another_file(read, tmp_path):
         (lambda: document(note() * 100 + THRICE.replace("3", "50000")), "more than 200,000 notes"),
         (lambda: document(note() + THRICE.replace("3", "99999999")), "more than 400,000 bars"),
         (lambda: document(note(duration=50_000)), "the limit for a score is 3 hours"),
+        (lambda: document(note(duration=43_201)), "lasts 3.01 hours"),
+        (lambda: document(note(duration=20_000) + THRICE), "lasts 4.17 hours"),
         (lambda: document(note())[:-9], "incomplete XML"),
     ],
 )
