@@ -22,10 +22,10 @@ ENDING = ".cached"
 
 
 @cache
-def engine_digest() -> str:
-    """Tell this code from any other, whose results may differ and so must never be taken for its own."""
+def engine_digest(folder: Path = Path(__file__).parents[1]) -> str:
+    """Tell this code and its weights from any other, whose results may differ and must never be taken for its own."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+    for source in sorted([*folder.rglob("*.py"), *folder.rglob("*.npz")]):
         digest.update(source.read_bytes())
     return digest.hexdigest()
 
