@@ -1,4 +1,4 @@
-"""Names for the array types that the engine passes around, and small helpers on them."""
+"""Names for the array types that the engine passes around, and small functions on them."""
 
 from collections.abc import Callable
 from typing import Annotated

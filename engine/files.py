@@ -67,6 +67,13 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(folder, f"cannot be used as a folder: {error.strerror or error}") from error
+
+
 def unwritable(path: Path, error: OSError) -> FileError:
     return FileError(path, f"cannot be written: {error.strerror or error}")
 

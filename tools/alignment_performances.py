@@ -13,13 +13,13 @@ from scipy import signal
 
 from engine.alignment.features import RATE
 from engine.alignment.smoothing import smoothed
-from engine.alignment.templates import FADING, SUNG
 from engine.arrays import Doubles, Floats
+from engine.score.instruments import DRUM_CHANNEL, STRUCK_PROGRAMS, SUNG_PROGRAMS
 from engine.score.score import Notes, Part, Score
 
 SECONDS, LEAD_IN_S = 24.0, 1.0
 ATTACK_S = 0.03  # a held sound is heard to begin this long after it does
-MOST_PARTS, DRUM_CHANNEL, TICKS_PER_S = 9, 9, 1000
+MOST_PARTS, TICKS_PER_S = 9, 1000
 STRINGS, WINDS, BRASS = (40, 40, 41, 42), (73, 68, 71, 65, 66, 70), (56, 60, 57, 58)
 ENSEMBLES = {
     "piano": 0.2,
@@ -43,7 +43,7 @@ class Performance:
 def perform(score: Score, soundfont: Path, random: Generator) -> Performance:
     ensemble = str(random.choice(list(ENSEMBLES), p=list(ENSEMBLES.values())))
     score = _arranged(_excerpt(score, random), ensemble, random)
-    notes, is_held = score.notes, np.array([not p.is_drums and p.program not in FADING for p in score.parts])
+    notes, is_held = score.notes, np.array([not p.is_drums and p.program not in STRUCK_PROGRAMS for p in score.parts])
     grid_s = np.arange(0, score.seconds + 1, 0.05)
     played_s = LEAD_IN_S + np.cumsum(0.05 * _slowness(len(grid_s), random))
     starts_s, owners = np.unique(notes.start_s, return_inverse=True)
@@ -116,9 +116,8 @@ def _arranged(score: Score, ensemble: str, random: Generator) -> Score:
         line = lines[random.integers(len(lines))]
         joins = _wander(int(SECONDS) + 1, 2, random)[line.start_s.astype(int)] > -0.4
         octave = -1 if line.midi_pitch.mean() < 55 else 1
-        players.append(
-            (line[joins], of_range(WINDS if random.random() < 0.7 else BRASS, line), 12 * octave * random.integers(2))
-        )
+        program = of_range(WINDS if random.random() < 0.7 else BRASS, line)
+        players.append((line[joins], program, 12 * octave * int(random.integers(2))))
     rows = [
         (start_s, end_s, pitch + shift, 80, number, 0)
         for number, (line, _, shift) in enumerate(players)
@@ -150,7 +149,7 @@ def _rendered(notes: Notes, parts: tuple[Part, ...], soundfont: Path, random: Ge
                     events.append(
                         (at_s + delay_s, mido.Message("control_change", channel=channel, control=64, value=value))
                     )
-        elif len(own) and not part.is_drums and part.program not in FADING:
+        elif len(own) and not part.is_drums and part.program not in STRUCK_PROGRAMS:
             times_s = np.arange(0, seconds, 0.025)
             for at_s, cents in zip(times_s, _intonation(times_s, own, part, random), strict=True):
                 events.append(
@@ -173,7 +172,7 @@ def _rendered(notes: Notes, parts: tuple[Part, ...], soundfont: Path, random: Ge
 
 def _intonation(times_s: Doubles, notes: Notes, part: Part, random: Generator) -> Doubles:
     """Return cents: each note a little out of tune, with vibrato and, for a voice, a scoop."""
-    is_sung = part.program in SUNG
+    is_sung = part.program in SUNG_PROGRAMS
     starts_s = np.sort(notes.start_s)
     current = (np.searchsorted(starts_s, times_s + 0.02) - 1).clip(0)
     age_s = (times_s - starts_s[current]).clip(0)

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.audio.audio import Audio
 from engine.memo import Memo
-from engine.parts.separator import part_separator
+from engine.parts.separator import PartSeparator
 from tools.parts_pieces import RATE, make_piece
 
 
@@ -24,7 +24,7 @@ def main() -> None:
     for seed in range(options.seeds[0], options.seeds[1] + 1):
         piece = make_piece(seed, options.soundfonts)
         audio = Audio.of(piece.stems.sum(axis=0), RATE)
-        stems = part_separator(audio, piece.notes, piece.parts, Memo()).split(audio, 0, audio.frames)
+        stems = PartSeparator(audio, piece.notes, piece.parts, Memo()).split(audio, 0, audio.frames)
         errors = np.array([stems - piece.stems, audio.samples() / len(stems) - piece.stems])
         ratios = (piece.stems**2).sum(axis=(1, 2)) / (errors**2).sum(axis=(2, 3))
         found[", ".join(part.name for part in piece.parts)].append(10 * np.log10(ratios).mean(axis=1))

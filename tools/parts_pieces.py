@@ -11,6 +11,7 @@ import soundfile
 from scipy import signal
 
 from engine.arrays import Floats
+from engine.score.instruments import DRUM_CHANNEL
 from engine.score.score import Notes, Part
 
 RATE, SECONDS, SLOT_S, TICKS_PER_S = 22050, 12, 16, 960
@@ -59,7 +60,7 @@ def make_piece(seed: int, soundfonts: list[Path]) -> Piece:
     beat_s = random.uniform(0.35, 1.0)
     beats_s = 0.4 + np.cumsum([0, *beat_s * random.choice([1, 1, 1, 1, 1.05, 0.95, 2], 40)])
     beats_s = beats_s[beats_s < SECONDS - 0.8]
-    key, roots = random.integers(12), random.choice([0, 0, 3, 4, 4, 5, 1, 2], len(beats_s))
+    key, roots = int(random.integers(12)), random.choice([0, 0, 3, 4, 4, 5, 1, 2], len(beats_s))
     rows = [row for part, role in enumerate(roles) for row in _line(random, role, part, beats_s, roots, key)]
     written = Notes.of(rows)
     dry = _played(random, written, parts, soundfonts[random.integers(len(soundfonts))])
@@ -81,7 +82,7 @@ def _line(random: np.random.Generator, role: str, part: int, beats_s: np.ndarray
             chosen = allowed[np.argsort(distance)[: random.integers((at_once + 1) // 2, at_once + 1)]]
             pitch = chosen.mean()
             if role == "drums":
-                chosen = [42] if step else [42, random.choice([36, 38])]
+                chosen = np.array([42] if step else [42, random.choice([36, 38])])
             rows += [(edges_s[step], edges_s[step + 1], own, 80, part, 0) for own in chosen]
     return rows
 
@@ -107,7 +108,7 @@ def _played(random: np.random.Generator, notes: Notes, parts: tuple[Part, ...], 
 
 def _part_events(random: np.random.Generator, notes: Notes, part: Part) -> list[tuple[float, mido.Message]]:
     """A player is a little out of time and tune, swells, and may use vibrato, scoops or the pedal."""
-    channel, is_voice = 9 * part.is_drums, "voice" in part.name
+    channel, is_voice = DRUM_CHANNEL * part.is_drums, "voice" in part.name
     is_held = not part.is_drums and part.program >= 40 and part.program != 46
 
     def message(kind: str, **fields: float) -> mido.Message:

@@ -92,13 +92,6 @@ class Alignment(ArrayValue):
             check_range("A drift in pitch", cents, -1200, 1200)
             earliest_s = audio_s
 
-    def score_time_at(self, audio_s: float) -> float | None:
-        """Return the place in the score that is played then, if any is."""
-        for passage in self.passages:
-            if passage.audio_s[0] <= audio_s < passage.audio_s[-1]:
-                return float(np.interp(audio_s, passage.audio_s, passage.score_s))
-        return None
-
 
 def drift_cents(drift: Drift, audio_s: Doubles) -> Doubles:
     times_s, cents = np.array([(-np.inf, 0.0), *drift]).T

@@ -11,13 +11,14 @@ from engine.alignment.fine import Guess, refine
 from engine.alignment.onsets import chord_starts, score_points
 from engine.alignment.route import Grid, Route, find_route
 from engine.alignment.survey import SURVEY_POOL, Survey, grid_of, survey
-from engine.alignment.templates import SUNG, Templates
+from engine.alignment.templates import Templates
 from engine.alignment.tuning import find_tuning
 from engine.arrays import Doubles, Floats, Ints
 from engine.audio.audio import Audio
 from engine.errors import SeccoError
 from engine.memo import Memo
 from engine.progress import Progress, share
+from engine.score.instruments import SUNG_PROGRAMS
 from engine.score.score import Notes, Part, Score
 
 SHORT_SCORE_CELLS, NEAR_SURVEY_S = 1800, 10.0  # a longer score is searched only near the survey's route
@@ -120,7 +121,7 @@ def _octaves(
             choice = max(((whole, octaves) for octaves in moves), key=fit)
         return choice
 
-    singers = [number for number, part in enumerate(parts) if part.program in SUNG and not part.is_drums]
+    singers = [number for number, part in enumerate(parts) if part.program in SUNG_PROGRAMS and not part.is_drums]
     wholes = dict.fromkeys([-round(transposition / 12) if singers else 0, 0])
     return max(map(with_singers_placed, wholes), key=fit)
 

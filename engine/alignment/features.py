@@ -6,11 +6,11 @@ from functools import cache, partial
 import numpy as np
 
 from engine.alignment.alignment import Drift, drift_cents
-from engine.arrays import Doubles, Floats, padded_slice
+from engine.arrays import Doubles, Floats, Reader, padded_slice
 from engine.audio.audio import Audio, gather
 from engine.audio.convert import at_rate, in_mono
 from engine.dsp.pitch import to_hz
-from engine.dsp.stft import Reader, Stft
+from engine.dsp.stft import Stft
 from engine.memo import Memo
 from engine.parallel import in_parallel
 from engine.progress import Progress, silent

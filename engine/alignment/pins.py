@@ -139,8 +139,8 @@ def _realigned(
     held = {_index(points, own.score_s) for own in alignment.pins if own != pin and old.has_pin(own)}
     centre = _index(points, score_s)
     first, last = np.searchsorted(points.audio_s, span_s).tolist()
-    first = max(min(first - 1, centre - 1), *(index for index in held if index < centre), -1, -1)
-    last = min(max(last, centre + 1), *(index for index in held if index > centre), count, count)
+    first = max(min(first - 1, centre - 1), *(index for index in held if index < centre), -1)
+    last = min(max(last, centre + 1), *(index for index in held if index > centre), count)
     audio_s, confidence = points.audio_s.copy(), points.confidence.copy()
     if pin is not None:
         audio_s[centre], confidence[centre] = pin.audio_s, 1.0

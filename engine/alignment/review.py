@@ -75,11 +75,6 @@ def tempo_curves(score: Score, alignment: Alignment) -> tuple[tuple[Doubles, Dou
     return tuple(curves)
 
 
-def bar_times(score: Score, alignment: Alignment, number: int) -> tuple[float, ...]:
-    """Return each time in the recording when the bar with this printed number begins."""
-    return tuple(playing.bar.start_s for playing in bar_playings(score, alignment) if playing.bar.number == number)
-
-
 def _pitch_findings(score: Score, alignment: Alignment) -> list[str]:
     texts = []
     if alignment.transposition:

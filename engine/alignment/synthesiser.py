@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numba
 import numpy as np
 
-from engine.alignment.templates import FADING
 from engine.arrays import Doubles, Floats, Ints
 from engine.dsp.pitch import to_hz
+from engine.score.instruments import STRUCK_PROGRAMS
 from engine.score.score import Notes, Part
 
 HELD, STRUCK, DRUM = range(3)
@@ -25,7 +25,8 @@ class Synthesiser:
         at_once = (notes.end_s - notes.start_s).sum() / max(np.ptp(notes.start_s), 1.0) if len(notes) else 1.0
         notes = notes[~np.isin(notes.part, hidden)]
         self._rate = rate
-        self._kinds = np.array([DRUM if part.is_drums else int(part.program in FADING) for part in parts])[notes.part]
+        by_part = [DRUM if part.is_drums else STRUCK if part.program in STRUCK_PROGRAMS else HELD for part in parts]
+        self._kinds = np.array(by_part)[notes.part]
         is_drum = self._kinds == DRUM
         hertz, noise = to_hz(notes.midi_pitch), np.zeros(len(notes))
         hertz[is_drum] = [SKINS_HZ.get(round(key), 0) for key in notes.midi_pitch[is_drum]]

@@ -9,11 +9,8 @@ import numpy as np
 from engine.alignment.features import BAND_PITCHES
 from engine.arrays import Doubles, Floats, Ints
 from engine.dsp.pitch import to_hz
+from engine.score.instruments import STRUCK_PROGRAMS, SUNG_PROGRAMS
 from engine.score.score import Notes, Part
-
-# General MIDI programs
-FADING = frozenset([*range(16), *range(24, 38), 45, 46, 47, *range(104, 109)])  # struck or plucked
-SUNG = frozenset([52, 53, 54, 85])
 
 PARTIALS = np.arange(1, 13)
 PLAYED_WIDTH, SUNG_WIDTH, LEAST_WIDTH_HZ = 0.3, 0.6, 3.0  # of a partial; the first two in semitones
@@ -30,7 +27,8 @@ class Templates:
 
     def __init__(self, notes: Notes, parts: Sequence[Part], trust: float = TRUST) -> None:
         self._trust = trust
-        kinds = np.array([(part.program in FADING, part.program in SUNG, part.is_drums) for part in parts])[notes.part]
+        by_part = [(part.program in STRUCK_PROGRAMS, part.program in SUNG_PROGRAMS, part.is_drums) for part in parts]
+        kinds = np.array(by_part)[notes.part]
         self._all_starts_s, self._kinds = notes.start_s, kinds & (~kinds[:, 2:] | [False, False, True])
         self.notes, (fades, is_sung, _) = notes[~kinds[:, 2]], kinds[~kinds[:, 2]].T
         self._fade_rates = fades / FADE_S

@@ -15,9 +15,6 @@ class Separator(Protocol):
     @property
     def key(self) -> str: ...
 
-    @property
-    def names(self) -> tuple[str, ...]: ...
-
     def split(self, source: Audio, start: int, stop: int) -> Floats:
         """Return (parts, frames, channels) for a span inside `source`. The parts sum to it."""
         ...

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Doubles, Floats, Ints
 from engine.dsp.pitch import to_hz
+from engine.score.instruments import STRUCK_PROGRAMS, SUNG_PROGRAMS
 from engine.score.score import Notes, Part
 
 PARTIALS = np.arange(1, 49)
@@ -34,7 +35,6 @@ HELD = Family(fade_per_s=0.0, release_s=0.08, width=0.006, skirt=0.005, tilt=1.2
 SUNG = Family(fade_per_s=0.0, release_s=0.08, width=0.018, skirt=0.005, tilt=1.2, pitch_step=1.0, level_trust=0.1)
 STRUCK = Family(fade_per_s=0.5, release_s=0.2, width=0.004, skirt=0.005, tilt=1.2, pitch_step=0.0, level_trust=0.6)
 DRUM = Family(fade_per_s=0.0, release_s=0.12, width=0.004, skirt=3.0, tilt=0.7, pitch_step=0.0, level_trust=0.6)
-STRUCK_PROGRAMS, SUNG_PROGRAMS = (*range(16), *range(24, 38), 45, 46, 47, *range(104, 109)), (52, 53, 54, 85)
 FAMILIES = dict.fromkeys(STRUCK_PROGRAMS, STRUCK) | dict.fromkeys(SUNG_PROGRAMS, SUNG)
 
 

@@ -1,6 +1,6 @@
 """The parts of a score in any span of its recording, from masks that are fitted a block at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -23,14 +23,12 @@ BLOCK_FRAMES = 160  # about 8 s
 CONTEXT_FRAMES = 48  # heard on each side of a block
 
 
-def part_separator(audio: Audio, notes: Notes, parts: Sequence[Part], memo: Memo) -> "PartSeparator":
-    """Return what splits `audio`, or a sound made from it. `notes` are in its time, at the pitch that is heard."""
-    return PartSeparator(audio, notes, tuple(parts), memo)
-
-
 @dataclass(frozen=True)
 class PartSeparator:
-    """Each note has its own share of the sound, so any grouping of notes is served by the same fit."""
+    """Splits `audio`, or a sound made from it. `notes` are in its time, at the pitch that is heard.
+
+    Each note has its own share of the sound, so any grouping of notes is served by the same fit.
+    """
 
     audio: Audio
     notes: Notes
@@ -41,10 +39,6 @@ class PartSeparator:
     @cached_property
     def key(self) -> str:
         return fingerprint("parts", self.audio.key, self.notes, self.parts)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(part.name for part in self.parts)
 
     def split(self, source: Audio, start: int, stop: int) -> Floats:
         count = len(self.parts)

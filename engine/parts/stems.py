@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.files import safe_name, unwritable
+from engine.files import safe_name
 from engine.parts.strips import Lane
 
 
@@ -16,10 +16,3 @@ def stem_paths(folder: Path, lanes: Sequence[Lane]) -> list[Path]:
         # The end of a very long name is cut off, and the staff with it.
         paths.append(path.with_stem(f"{path.stem} {(lane.staff or 0) + 1}") if path in paths else path)
     return paths
-
-
-def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise unwritable(folder, error) from error

@@ -8,7 +8,7 @@ from engine.audio.audio import Audio
 from engine.parts.balance import Balance, through_strip
 from engine.parts.division import ByScore, ByVoice, Division
 from engine.parts.edits import Strip
-from engine.parts.separator import part_separator
+from engine.parts.separator import PartSeparator
 from engine.parts.strips import ROOM, Lane, at_rest, lanes_of
 from engine.progress import Progress, silent
 from engine.project.analyses import ROOM as ROOM_ANALYSIS
@@ -109,7 +109,7 @@ def _division(song: Song) -> Division | None:
     played = played_score(song)
     if played is None:
         return None
-    separator = part_separator(song.audio, played.notes, played.score.parts, song.memo)
+    separator = PartSeparator(song.audio, played.notes, played.score.parts, song.memo)
     notes = melody.notes if melody and voice.melody else ()  # they matter only once they can be edited
     sung = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in notes], float)
     return ByScore(separator, played, song.edits.mix, sung.reshape(-1, 3), voice.sung_part)

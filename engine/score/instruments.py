@@ -28,6 +28,8 @@ GENERAL_MIDI = (
 )
 PROGRAM_NAMES = GENERAL_MIDI.split(",")
 KEYBOARDS = frozenset([*range(9), *range(16, 21)])
+STRUCK_PROGRAMS = frozenset([*range(16), *range(24, 38), 45, 46, 47, *range(104, 109)])  # or plucked: a note fades
+SUNG_PROGRAMS = frozenset([52, 53, 54, 85])
 VOICE = PROGRAM_NAMES.index("Voice")
 DRUM_CHANNEL = 9
 OTHER_NAMES = {  # the beginnings of words, in the languages of printed scores

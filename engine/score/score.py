@@ -54,9 +54,7 @@ class Part:
 class Bar:
     number: int  # as printed, so a repeated bar has its number twice
     start_s: float
-    beats_s: tuple[
-        float, ...
-    ]  # when each of its beats falls, by the time signature's lower number; a short upbeat has none
+    beats_s: tuple[float, ...]  # when each beat of the signature's lower number falls; a short upbeat has none
     beat_unit: int = 4  # that lower number
 
 

@@ -3,20 +3,16 @@
 import argparse
 from pathlib import Path
 
-from engine.alignment.align import align
 from engine.alignment.exports import write_labels, write_map, write_retimed_midi
 from engine.alignment.methods import METHODS
 from engine.alignment.review import findings
-from engine.audio.audio import Audio
 from engine.audio.reader import read_recording
-from engine.errors import FileError, SeccoError
 from engine.files import check_outputs
-from engine.memo import Memo
-from engine.room.analysis import analyse_room
-from engine.room.edits import RoomEdits
+from engine.project.edits import Edits
+from engine.project.song import Song
 from engine.room.methods import METHODS as ROOM_METHODS
-from engine.room.render import with_room
 from engine.score.reader import read_score
+from studio.commands.aligning import aligned
 from studio.commands.console import say_all, showing
 
 EXAMPLE = "secco align quartet.flac quartet.mxl -o map.csv --midi played.mid"
@@ -44,13 +40,9 @@ def run(options: argparse.Namespace) -> int:
     with showing("Reading") as progress:
         recording = read_recording(options.audio, progress)
     say_all(recording.notices)
-    memo = Memo()
-    audio = _dried(recording.audio, options.dereverb, memo) if options.dereverb else recording.audio
-    with showing("Aligning") as progress:
-        try:
-            alignment = align(audio, score, method=options.method, memo=memo, progress=progress)
-        except SeccoError as error:
-            raise FileError(options.score, f"cannot be aligned to {options.audio}. {error}") from error
+    edits = Edits().with_score(score=score, method=options.method, dereverb=options.dereverb)
+    alignment = aligned(Song(recording, edits=edits), options.score).alignment
+    assert alignment is not None
     for path, write in (
         (options.output, write_map),
         (options.midi, write_retimed_midi),
@@ -58,11 +50,5 @@ def run(options: argparse.Namespace) -> int:
     ):
         if path:
             write(path, score, alignment)
-    say_all(finding.text for finding in findings(score, alignment, audio.seconds))
+    say_all(finding.text for finding in findings(score, alignment, recording.audio.seconds))
     return 0
-
-
-def _dried(audio: Audio, method: str, memo: Memo) -> Audio:
-    edits = RoomEdits(amount=1.0, method=method)
-    with showing("Learning the room") as progress:
-        return with_room(audio, analyse_room(audio, edits, progress), edits, memo)

@@ -7,17 +7,17 @@ from typing import Any
 
 from engine.audio.reader import read_recording
 from engine.audio.writer import check_audio_outputs, write_audio
-from engine.errors import FileError, SeccoError, SettingError
-from engine.files import check_outputs
+from engine.errors import FileError, SettingError
+from engine.files import check_outputs, make_folder
 from engine.parts.edits import MixEdits, Strip
-from engine.parts.stems import make_folder, stem_paths
+from engine.parts.stems import stem_paths
 from engine.parts.strips import Lane, lanes_of, with_staves, with_strip
-from engine.project.analyses import ALIGNMENT, analysed
 from engine.project.edits import Edits
 from engine.project.render import render, render_stems
 from engine.project.song import Song
 from engine.score.reader import read_score
 from engine.score.score import Score
+from studio.commands.aligning import aligned
 from studio.commands.console import say_all, showing
 
 EXAMPLE = "secco remix quartet.flac quartet.mxl --gain viola=6 --mute 1 -o practice.flac"
@@ -63,7 +63,7 @@ def run(options: argparse.Namespace) -> int:
     check_audio_outputs([options.output], recording)
     if options.pan and recording.audio.channels == 1:
         raise FileError(options.audio, "is mono, so there is nowhere to pan to")
-    song = _aligned(Song(recording, edits=replace(Edits().with_new_score(score), mix=mix)), options)
+    song = aligned(Song(recording, edits=replace(Edits().with_new_score(score), mix=mix)), options.score)
     outputs = {options.output: render(song)} if options.output else {}
     if options.stems:
         make_folder(options.stems)
@@ -72,14 +72,6 @@ def run(options: argparse.Namespace) -> int:
     with showing("Separating") as progress:
         say_all(write_audio(outputs, recording, progress))
     return 0
-
-
-def _aligned(song: Song, options: argparse.Namespace) -> Song:
-    with showing("Aligning") as progress:
-        try:
-            return analysed(song, [ALIGNMENT], progress)
-        except SeccoError as error:
-            raise FileError(options.score, f"cannot be aligned to {options.audio}. {error}") from error
 
 
 def _mix_of(options: argparse.Namespace, score: Score) -> MixEdits:

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.alignment.review import Doubt, Finding, bar_times, doubtful_stretches, findings, tempo_curves
+from engine.alignment.alignment import played_bars
+from engine.alignment.review import Doubt, Finding, doubtful_stretches, findings, tempo_curves
 from engine.score.score import Bar
 from tests.performing import compose, steady_alignment
 
@@ -48,7 +49,7 @@ def test_a_repeat_is_found_at_its_second_playing():
     alignment = steady_alignment(SCORE, [(0, 6), (4, 20)])
 
     assert findings(SCORE, alignment) == (Finding("Bar 3 is played twice.", 10.0),)
-    assert bar_times(SCORE, alignment, 3) == (7, 10)
+    assert [bar.start_s for bar in played_bars(SCORE, alignment) if bar.number == 3] == [7, 10]
 
 
 @pytest.mark.parametrize("spans_s", [[(0, 4)], [(4, 8)], [(0, 1), (5, 8)]])

@@ -10,7 +10,7 @@ from engine.alignment.align import align
 from engine.alignment.alignment import played_notes
 from engine.audio.audio import Audio
 from engine.memo import Memo
-from engine.parts.separator import part_separator
+from engine.parts.separator import PartSeparator
 from engine.project.cache import DiskCache, LastingMemo
 from engine.score.reader import read_score
 from engine.score.score import Notes, Part
@@ -20,7 +20,7 @@ from tests.measuring import level_db
 
 def split(samples, notes, parts=PARTS, rate=RATE):
     audio = Audio.of(samples, rate)
-    return part_separator(audio, notes, parts, Memo()).split(audio, 0, audio.frames)
+    return PartSeparator(audio, notes, parts, Memo()).split(audio, 0, audio.frames)
 
 
 @pytest.mark.parametrize("rate", [8000, 44100, 96000])
@@ -88,8 +88,8 @@ def test_drums_go_to_their_own_part():
 
 def test_a_span_is_the_same_however_and_by_whomever_it_is_read():
     audio = Audio.of(stems(3).sum(axis=0), RATE)
-    whole = part_separator(audio, score(3).notes, PARTS, Memo()).split(audio, 0, audio.frames)
-    fresh = part_separator(audio, score(3).notes, PARTS, Memo())
+    whole = PartSeparator(audio, score(3).notes, PARTS, Memo()).split(audio, 0, audio.frames)
+    fresh = PartSeparator(audio, score(3).notes, PARTS, Memo())
     spans = [(start, min(start + 2047, audio.frames)) for start in range(audio.frames - 5, 0, -4099)] + [(0, 1)]
 
     with ThreadPoolExecutor(4) as pool:
@@ -156,7 +156,7 @@ def test_a_fit_from_the_disk_gives_the_same_samples(tmp_path, monkeypatch):
     audio = Audio.of(stems().sum(axis=0), RATE)
 
     def separated():
-        return part_separator(audio, score().notes, PARTS, LastingMemo(DiskCache(tmp_path))).split(audio, 0, 3 * RATE)
+        return PartSeparator(audio, score().notes, PARTS, LastingMemo(DiskCache(tmp_path))).split(audio, 0, 3 * RATE)
 
     fresh = separated()
     monkeypatch.setattr("engine.parts.separator.fit_combs", lambda *_: pytest.fail("it was fitted again"))
