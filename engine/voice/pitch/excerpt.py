@@ -15,6 +15,7 @@ from engine.voice.melody import STEP_S, Contour
 from engine.voice.pitch import cues, network
 from engine.voice.pitch.cues import BANDS_PER_SEMITONE, PITCH_MIDI, RATE
 from engine.voice.pitch.refinement import STFT, Harmonics, refine
+from engine.voice.pitch.vote import with_vote
 
 STRIDE = cues.HOP // STFT.hop  # the network hears every second frame of the contour
 LEVEL_PROBES = 48
@@ -75,7 +76,7 @@ class Excerpt:
     def heard(self) -> tuple[Floats, Floats]:
         """The log probability of each of `PITCH_MIDI`, and the log odds that someone sings."""
         seen = cues.find_cues(self.samples, len(self.heard_s))
-        scores, odds = network.listen(seen, network.fitted_weights())
+        scores, odds = with_vote(self.samples, *network.listen(seen, network.fitted_weights()))
         # The network looks away from whatever it takes for an instrument. Far from any singer, the strongest line is
         # the better guess.
         share = _absence(odds)[:, None]
