@@ -1,6 +1,7 @@
 """Run the benchmarks, and print their tables as Markdown."""
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -12,6 +13,8 @@ from pathlib import Path
 from benchmarks.commands import SECCO, Commands, Row
 from benchmarks.inputs import Inputs
 from benchmarks.timing import cost_of
+from engine.progress import silent
+from studio import kernels
 from studio.folders import cache_folder
 
 ROOT = Path(__file__).parents[1]
@@ -22,7 +25,7 @@ def window_rows(*files: Path) -> Iterator[Row]:
     yield f"in the window, on {files[0].stem}", "figure"
     yield "`secco --help`", f"{cost_of(SECCO, '--help', tries=5).seconds:.2f} s"
     with tempfile.TemporaryDirectory() as home:  # an empty analysis cache, but the usual compiled kernels
-        environment = {"NUMBA_CACHE_DIR": str(cache_folder() / "kernels"), **os.environ, "SECCO_HOME": home}
+        environment = os.environ | {"SECCO_HOME": home}
         trial = f'exec "{sys.executable}" -m benchmarks.window "$(date +%s.%N)" "$@"'
         command = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", "sh", "-c", trial, "-", *map(str, files)]
         with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as child:
@@ -50,6 +53,11 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder() / "kernels"))
+    for package in ("engine", "studio", "resources"):  # as an install does
+        compileall.compile_dir(ROOT / package, quiet=1)
+    if not kernels.are_compiled():
+        kernels.compile_in_background(silent)
     with tempfile.TemporaryDirectory() as scratch:
         inputs = Inputs(options.suite / "corpus", (options.inputs or Path(scratch)).resolve())
         commands = Commands(inputs, Path(scratch))

@@ -185,7 +185,7 @@ def main(spawned_at: float, song: Path, score: Path | None) -> None:
     application = start_application()
     from tests.studio.cards import MemoryCard
 
-    window = open_window(card := MemoryCard())
+    window = open_window(application, card := MemoryCard())
     while not window.windowHandle().isExposed():
         application.processEvents()
     window.repaint()

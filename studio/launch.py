@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from studio.window.window import Window
 
 SWITCH_INTERVAL_S = 0.001  # how long the window or the sound card can wait for a worker to hand Python over
+LOADED_AHEAD = ("engine.audio.picture", "pyqtgraph", "engine.project.render", "swift_f0")  # in order of need
 WAKE_MS = 200  # Python sees Ctrl+C only when it runs
 
 log = logging.getLogger(__name__)
@@ -30,7 +31,7 @@ log = logging.getLogger(__name__)
 
 def launch(path: Path | None, *, demo: bool = False) -> int:
     application = start_application()
-    window = open_window()
+    window = open_window(application)
     if not window.recovery.offer():
         if path:
             window.open(path)
@@ -68,13 +69,18 @@ def start_application() -> "QApplication":
     return application
 
 
-def open_window(card: "SoundCard | None" = None) -> "Window":
+def open_window(application: "QApplication", card: "SoundCard | None" = None) -> "Window":
+    gc.disable()  # while the modules load there is nothing to collect, and each search for it stalls the window
     from studio import kernels
     from studio.jobs import APPLICATION
     from studio.messages import describe
     from studio.window.window import Window
 
+    # Under a style sheet, Qt restyles a widget each time that it is nested deeper, which triples the time to build.
+    sheet = application.styleSheet()
+    application.setStyleSheet("")
     window = Window(card)
+    application.setStyleSheet(sheet)
     window.show()
     jobs = window.bench.jobs
 
@@ -83,9 +89,12 @@ def open_window(card: "SoundCard | None" = None) -> "Window":
         window.bench.messages.warn(describe(error))
 
     def load_methods(progress: object) -> bool:
-        for name in ("engine.audio.picture", "pyqtgraph", "engine.project.render"):
-            importlib.import_module(name)
-        gc.freeze()  # or each full collection would walk all of numba while the window waits
+        try:
+            for name in LOADED_AHEAD:
+                importlib.import_module(name)
+        finally:
+            gc.freeze()  # or each full collection would walk all of numba while the window waits
+            gc.enable()
         return kernels.are_compiled()
 
     def compile_once(are_compiled: bool) -> None:
