@@ -1,6 +1,7 @@
 """The one family of errors that the engine raises. Every message is fit to show to a musician."""
 
 import math
+from collections.abc import Collection
 
 
 class SeccoError(Exception):
@@ -24,6 +25,11 @@ class SettingError(SeccoError):
 
 class Cancelled(SeccoError):
     """Raised by a `progress` callback to stop the work that called it."""
+
+
+def check_method(job: str, name: str, methods: Collection[str]) -> None:
+    if name not in methods:
+        raise SettingError(f"There is no {job} method named {name!r}; choose from {', '.join(methods)}.")
 
 
 def check_range(name: str, value: float, lowest: float, highest: float) -> None:

@@ -18,6 +18,7 @@ from engine.progress import Progress
 
 REACH = 100  # frames that an onset may lie from its guess
 ROUNDS = ((REACH, 0.25), (40, 0.15), (40, 0.1))  # frames that it may move, and the spread of log length
+ROUGH_TEMPO_ONSETS, TEMPO_ONSETS, MEDIAN_ONSETS = 6, 2, 3  # how far each way the local tempo looks
 NETWORK_WEIGHT, FIT_WEIGHT = 0.7, 0.5 * FIT_PER_S * FRAME_S
 CHUNK_ONSETS, CHUNK_S, OVERLAP_ONSETS, GROUP_ONSETS = 300, 50.0, 10, 8
 # Confidence comes from the chance of lying near the answer if the sound is trusted half as much.
@@ -65,7 +66,7 @@ def _refine_chunk(features: Features, templates: Templates, guess: Guess) -> Dou
     evidence = _evidence(features, templates, guess.paced_s, frames)
     evidence[(frames < lowest) | (frames > highest)] = -np.inf
     for number, (reach, spread) in enumerate(ROUNDS):
-        expected = _expected_lengths(guess.paced_s, at, is_rough=number == 0)
+        expected = (_expected_lengths if number else _rough_lengths)(guess.paced_s, at)
         at = np.maximum.accumulate(_medians(*_posteriors(evidence, frames, at, expected, reach, spread)))
     posteriors, windows = _posteriors(WARY_WEIGHT * evidence, frames, at, expected, *ROUNDS[-1])
     chance = (posteriors * (abs(windows - at[:, None]) <= NEAR_FRAMES)).sum(axis=1).clip(0, 1)
@@ -97,12 +98,21 @@ def _posteriors(
     return onset_posteriors(np.take_along_axis(evidence, columns, axis=1), windows[:, 0], expected, spread), windows
 
 
-def _expected_lengths(paced_s: Doubles, at: Doubles, *, is_rough: bool) -> Doubles:
-    """Return each written length in frames, at the tempo of its neighbours."""
-    written, played = np.diff(paced_s), np.maximum(np.diff(at), 0.5)
-    if is_rough:
-        return written * smoothed(played, 6) / smoothed(written, 6)
-    return written * np.exp(smoothed(running_median(np.log(played / written), 3), 2))
+def _rough_lengths(paced_s: Doubles, at: Doubles) -> Doubles:
+    """Return the frames to expect between points whose times are too coarse to give any one length a tempo."""
+    gaps_s = np.diff(paced_s)
+    return gaps_s * smoothed(_gaps(at), ROUGH_TEMPO_ONSETS) / smoothed(gaps_s, ROUGH_TEMPO_ONSETS)
+
+
+def _expected_lengths(paced_s: Doubles, at: Doubles) -> Doubles:
+    """Return the frames to expect between points. The median keeps a pause out of the tempo round it."""
+    gaps_s = np.diff(paced_s)
+    log_frames_per_s = running_median(np.log(_gaps(at) / gaps_s), MEDIAN_ONSETS)
+    return gaps_s * np.exp(smoothed(log_frames_per_s, TEMPO_ONSETS))
+
+
+def _gaps(at: Doubles) -> Doubles:
+    return np.maximum(np.diff(at), 0.5)
 
 
 def _medians(posteriors: Doubles, windows: Ints) -> Doubles:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from engine.alignment.alignment import Alignment
 from engine.audio.audio import Audio
-from engine.errors import SettingError
+from engine.errors import check_method
 from engine.memo import Memo
 from engine.progress import Progress
 from engine.score.score import Score
@@ -34,6 +34,5 @@ METHODS = {
 
 
 def find_method(name: str) -> Method:
-    if name not in METHODS:
-        raise SettingError(f"There is no alignment method {name!r}. Choose from {', '.join(METHODS)}.")
+    check_method("alignment", name, METHODS)
     return METHODS[name]
