@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from engine.audio.audio import Audio
-from engine.audio.formats import FORMATS
 from engine.files import safe_name
 from engine.parts.stems import stem_paths
 from engine.parts.strips import ROOM, lanes_of
@@ -14,9 +13,8 @@ from studio.workbench import Workbench
 
 
 def export_mix(bench: Workbench) -> None:
-    kinds = {own.title: [ending for ending in FORMATS if FORMATS[ending] is own] for own in FORMATS.values()}
     name = safe_name(f"{bench.document.path.stem} mix") + ".wav"
-    path = dialogs.choose_output(bench.settings, "Export the mix", name, kinds)
+    path = dialogs.choose_output(bench.settings, "Export the mix", name, dialogs.WRITTEN_SOUNDS)
     if path is None:
         return
 

@@ -142,7 +142,7 @@ class SettingActions(_RoomActions):
 
     def _set_amount(self, amount: float) -> None:
         room = curve.with_strongest(self._room, amount, self._document.selection, self._document.seconds)
-        self._commit("Amount", room, merge=True)
+        self._commit("Room amount", room, merge=True)
 
     def _step_amount(self, steps: int) -> None:
         amount = round(curve.strongest(self._room, self._document.selection) + steps * AMOUNT_STEP, 2)

@@ -49,8 +49,11 @@ class VoiceTool(Tool):
         }
         self.panel = VoicePanel(desk, faces, choosing, hearing, pages, Sections(desk, sources, exporting))
         self.menu = []
-        for mode, commands in ((Mode.SHAPE, shaping.menu), (Mode.CORRECT, correcting.menu)):
-            self.menu += [choosing.modes[mode], ("Pointer", [*choosing.pointers[mode]]), *commands, None]
+        for mode, pointers, commands in (
+            (Mode.SHAPE, "Shaping pointer", shaping.menu),
+            (Mode.CORRECT, "Correcting pointer", correcting.menu),
+        ):
+            self.menu += [choosing.modes[mode], (pointers, [*choosing.pointers[mode]]), *commands, None]
         self.menu += [("Choose", choosing.menu), ("Listen", hearing.menu), None, *sources.menu, None, *exporting.menu]
         for signal in (bench.document.changed, bench.analyst.changed):
             signal.connect(self._follow_analysis)

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from engine.alignment.belief import ANOTHER_PIECE
 from engine.project.analyses import Analysis
 from studio.analyst import Analyst
 from studio.widgets.basics import button, column, label, row
@@ -22,5 +23,5 @@ class AnalysisNote(QWidget):
     def _refresh(self) -> None:
         trouble = self._analyst.trouble(self._analysis)
         self.text.setText(trouble or f"{self._analysis.title}…")
-        self.retry.setVisible(trouble is not None)
+        self.retry.setVisible(trouble not in (None, ANOTHER_PIECE))  # that verdict would only come again
         self.setVisible(trouble is not None or self._analyst.is_running(self._analysis))

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
+from engine.audio.formats import FORMATS
 from engine.audio.reader import EXTENSIONS as SOUND_EXTENSIONS
 from engine.files import free_path
 from engine.score.reader import EXTENSIONS as SCORE_EXTENSIONS
@@ -15,6 +16,7 @@ Kinds = Mapping[str, Sequence[str]]
 """The endings of each kind of file, by its name: {"MIDI": [".mid"]}."""
 
 RECORDINGS, SCORES = SOUND_EXTENSIONS, SCORE_EXTENSIONS
+WRITTEN_SOUNDS: Kinds = {own.title: [end for end in FORMATS if FORMATS[end] is own] for own in FORMATS.values()}
 
 
 def ask(question: str, detail: str, answers: Sequence[str], *, default: str, escape: str) -> str:
@@ -53,6 +55,7 @@ def choose_output(settings: Settings, title: str, name: str, kinds: Kinds) -> Pa
             title,
             str(free_path(suggestion)),
             ";;".join(endings),
+            next((kind for kind, known in endings.items() if suggestion.suffix.lower() in known), ""),
             options=QFileDialog.Option.DontConfirmOverwrite,
         )
         path = _remembered(settings, "saved", typed)

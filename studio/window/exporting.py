@@ -11,7 +11,6 @@ from studio.document import Span
 from studio.widgets import dialogs
 from studio.workbench import Workbench
 
-FORMATS = {"WAV": [".wav"], "FLAC": [".flac"], "Ogg Vorbis": [".ogg"], "MP3": [".mp3"], "AIFF": [".aiff", ".aif"]}
 EDITED, CANCEL = "The edited song", "Cancel"
 
 
@@ -26,7 +25,8 @@ def export_sound(bench: Workbench, span: Span | None) -> None:
             return
         monitor = None if answer == EDITED else monitor
     name = safe_name(f"{bench.document.path.stem} {'excerpt' if span else 'edited'}") + ".wav"
-    path = dialogs.choose_output(bench.settings, "Export the selection" if span else "Export", name, FORMATS)
+    title = "Export the selection" if span else "Export"
+    path = dialogs.choose_output(bench.settings, title, name, dialogs.WRITTEN_SOUNDS)
     if path is None:
         return
     shown = bench.document.song

@@ -83,9 +83,11 @@ class Filing(QObject):
         document = self._bench.document
         answer = "Discard"
         if document.is_modified:
-            question = f"Save the changes to {document.path.name}?"
+            as_what = "" if document.project_path else " as a project"
+            question = f"Save the changes to {document.path.name}{as_what}?"
+            detail = "They are lost otherwise. The recording itself is never changed."
             answers = ("Save", "Discard", "Cancel")
-            answer = dialogs.ask(question, "They are lost otherwise.", answers, default="Save", escape="Cancel")
+            answer = dialogs.ask(question, detail, answers, default="Save", escape="Cancel")
         if answer == "Save":
             self.save(then)
         elif answer == "Discard":

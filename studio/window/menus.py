@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QAction, QActionGroup, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from engine import VERSION
@@ -22,6 +22,8 @@ ALWAYS_ENABLED = ("&File", "&Help")
 
 
 class Menus(QObject):
+    escaped = Signal()  # Esc found nothing else to give up
+
     def __init__(
         self,
         window: QMainWindow,
@@ -53,6 +55,15 @@ class Menus(QObject):
         self.outputs.aboutToShow.connect(self._list_outputs)
         bench.document.opened.connect(self._enable)
         self._enable()
+        for widget in (window.menuBar(), *window.menuBar().findChildren(QMenu), self.recent, self.outputs):
+            widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """While the menus have the keyboard, a letter picks an entry. Qt would take it for any tool's shortcut."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            event.setAccepted(not event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+            return True
+        return False
 
     def _own_menus(self, window: QMainWindow, a: Actions) -> dict[str, Menu]:
         make, bench = partial(action, self), self._bench
@@ -92,6 +103,8 @@ class Menus(QObject):
     def _escape(self) -> None:
         tool = self._side.current
         if not self._bench.canvas.cancel_gesture() and not (tool and tool.escape()):
+            if self._bench.document.selection is None:
+                self.escaped.emit()
             self._bench.document.select(None)
         self._bench.canvas.setFocus()
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QLayout, QMenu, QTreeWidget, QTreeWidgetItem, QUndoView, QWidget
+from PySide6.QtWidgets import QDialog, QLayout, QLineEdit, QMenu, QTreeWidget, QTreeWidgetItem, QUndoView, QWidget
 
 from engine.progress import Progress
 from studio.jobs import APPLICATION
@@ -49,9 +49,20 @@ def show_shortcuts(parent: QWidget, menus: dict[str, QMenu]) -> QDialog:
             group.addChildren([QTreeWidgetItem(list(line)) for line in lines])
     tree.expandAll()
     tree.resizeColumnToContents(0)
-    return _show(
-        parent, "Shortcuts", label("A tool's keys work while that tool is open.", "hint"), tree, size=(560, 600)
-    )
+    search = QLineEdit(placeholderText="Find an action, a tool or a key")
+    search.setAccessibleName("Find a shortcut")
+    search.textChanged.connect(lambda text: _show_matches(tree.invisibleRootItem(), text.casefold()))
+    hint = label("A tool's keys work while that tool is open.", "hint")
+    return _show(parent, "Shortcuts", hint, search, tree, size=(560, 600))
+
+
+def _show_matches(item: QTreeWidgetItem, wanted: str) -> bool:
+    """Hide the lines that neither hold this text nor lie in a group that does. Return whether any is left."""
+    matches = wanted in f"{item.text(0)} {item.text(1)}".casefold()
+    children = (item.child(index) for index in range(item.childCount()))
+    shown = [_show_matches(child, "" if matches else wanted) for child in children if child]
+    item.setHidden(not (matches or any(shown)))
+    return not item.isHidden()
 
 
 def _shortcuts_in(menu: QMenu) -> Iterator[tuple[str, str]]:

@@ -3,6 +3,8 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QStatusBar, QWidget
 
+from engine.project.analyses import ALIGNMENT, MELODY, ROOM
+from studio.analyst import Analyst
 from studio.jobs import Job, Jobs
 from studio.messages import Messages
 from studio.widgets.actions import action
@@ -13,8 +15,10 @@ MOST_JOBS = 2
 
 
 class Banner(QFrame):
-    def __init__(self, messages: Messages) -> None:
+    def __init__(self, messages: Messages, analyst: Analyst) -> None:
         super().__init__()
+        self._analyst = analyst
+        self._troubles: set[str | None] = set()
         self.setObjectName("banner")
         self.text = label()
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -28,10 +32,17 @@ class Banner(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.hide()
         messages.warned.connect(self._show)
+        analyst.changed.connect(self._drop_stale)
 
     def _show(self, text: str) -> None:
         self.text.setText(text)
         self.show()
+
+    def _drop_stale(self) -> None:
+        """An analysis's complaint goes with its cause, as when the right score takes the place of a wrong one."""
+        before, self._troubles = self._troubles, {self._analyst.trouble(each) for each in (ROOM, MELODY, ALIGNMENT)}
+        if self.text.text() in before - self._troubles:
+            self.hide()
 
 
 class JobMeter(QWidget):
@@ -66,7 +77,9 @@ class StatusBar(QStatusBar):
         self.text.setIndent(8)
         self.meters = [JobMeter(jobs) for _ in range(MOST_JOBS)]
         self.addWidget(self.text, 1)
-        self.addPermanentWidget(holding(row(*self.meters)))
+        meters = holding(row(*self.meters))
+        meters.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)  # also while a menu's tip shows
+        self.addPermanentWidget(meters)
         self._telling = QTimer(self, singleShot=True, interval=TOLD_MS)
         self._telling.timeout.connect(lambda: self.text.setText(self._hint))
         jobs.changed.connect(self._show_jobs)

@@ -72,9 +72,13 @@ def test_a_score_of_another_piece_is_reported_in_the_panel(open_duet, tmp_path):
     note = editor.score.panel.note
 
     assert note.isVisible() and "another piece" in note.text.text()
-    assert not editor.control("Go to bar").isVisible()
+    assert not editor.control("Go to bar").isVisible() and not note.retry.isVisible()
 
-    editor.open(saved(duet(), tmp_path / "right.mid"))
+    assert editor.window.banner.isVisible()
+    editor.files.append(saved(duet(), tmp_path / "right.mid"))
+    editor.keys("Ctrl+Shift+O")
+    editor.settle()
+    assert not editor.window.banner.isVisible()
     assert not note.isVisible() and editor.control("Go to bar").isVisible()
     editor.keys("Ctrl+Z")
     assert note.isVisible() and "another piece" in note.text.text()

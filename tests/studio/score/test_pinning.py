@@ -48,6 +48,7 @@ def test_a_bar_line_is_dragged_in_the_ruler_and_a_double_click_removes_its_pin(l
 
     lined_up.double_click(ruler, in_strip(lined_up, to_s))
     assert not len(pins(lined_up)) and lined_up.document.song.alignment == found
+    assert lined_up.document.edits.score.alignment is None
 
 
 def test_quick_pins_are_all_kept_and_never_cross(lined_up):

@@ -76,7 +76,7 @@ def test_closing_asks_about_unsaved_work(edited, answer, closes, saves):
     edited.settle()
     edited.wait(0.1)
 
-    assert edited.questions == ["Save the changes to song.wav?"]
+    assert edited.questions == ["Save the changes to song.wav as a project?"]
     assert (not edited.window.isVisible(), (edited.folder / "take.secco").exists()) == (closes, saves)
 
 
