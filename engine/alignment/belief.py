@@ -1,11 +1,17 @@
 """Telling a performance of the score from other music, some stretch of which always matches by chance."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from engine.alignment.alignment import Passage, WrongScore
 from engine.alignment.review import DOUBTFUL_BELOW
-from engine.alignment.route import Route
 from engine.arrays import Ints
+
+if TYPE_CHECKING:  # it brings numba, and the window reads ANOTHER_PIECE as it starts
+    from engine.alignment.route import Route
 
 ANOTHER_PIECE = "The score does not match the recording. It seems to be of another piece."
 SHORTEST_RUN_S = 1.0
