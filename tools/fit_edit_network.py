@@ -7,7 +7,6 @@ It learns from pitches that the network itself has corrected, as an edit's are. 
 short round on the labels as they stand.
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +18,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from engine.audio.audio import Audio
+from engine.dsp.network import Weights
 from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.voice.editing import sidebands
@@ -26,12 +26,12 @@ from engine.voice.editing.backdrop import backdrop
 from engine.voice.editing.cues import CUE_COUNT, find_cues
 from engine.voice.editing.estimate import tuned
 from engine.voice.editing.partials import analyse
-from engine.voice.editing.pieces import Song, track_of
-from engine.voice.editing.shares import LOOKS, OVERSHOOT, Weights
+from engine.voice.editing.pieces import Material, track_of
+from engine.voice.editing.shares import LOOKS, OVERSHOOT
 from engine.voice.editing.track import FRAME_S, Track
 from engine.voice.melody import STEP_S, Contour
-from tools.voice_mixes import HOP, RATE, STORED_RATE, Clip, Mix, Mixer, load_corpus
-from tools.voice_optimiser import fit
+from tools.optimiser import fit
+from tools.voice_mixes import HOP, RATE, STORED_RATE, Clip, Mix, Mixer, fitting_parser, load_corpus
 
 WIDTH, LAST_WIDTH, GROUPS = 48, 64, 2 * sidebands.OUTERMOST + 1
 MIX_FRAMES, SEEN_STEPS, SEEN_HARMONICS, BATCH = 600, 32, 12, 12
@@ -110,6 +110,7 @@ class Lessons:
 
     def _in_room(self, mix: Mix) -> Mix:
         """As wet as a song is with its room turned up, and at times with the band far behind."""
+        assert mix.backing is not None
         random = self._random
         room = self._rooms[random.integers(len(self._rooms))] * np.float32(10 ** (random.uniform(-10, 3) / 20))
         voice, backing = (part + signal.fftconvolve(part, room)[: len(part)] for part in (mix.voice, mix.backing))
@@ -121,13 +122,16 @@ class Lessons:
         f0_hz = to_hz(np.where(sung, mix.midi_pitch + wander, 60)).clip(30, 2000).astype(np.float32)
         nothing = np.zeros(len(sung), np.float32)
         contour, audio = Contour(f0_hz, sung, nothing, nothing), Audio.of(mix.samples[:, None], RATE)
-        song, track = Song(audio, audio, None, contour, Memo()), track_of(contour, 0, int(len(sung) * STEP_S / FRAME_S))
+        material, track = (
+            Material(audio, audio, None, contour, Memo()),
+            track_of(contour, 0, int(len(sung) * STEP_S / FRAME_S)),
+        )
         if weights:
-            track = tuned(song, track, weights)
+            track = tuned(material, track, weights)
         count = int(np.clip(7000 / np.median(track.f0_hz), SEEN_HARMONICS, 40))
         alone = Audio.of(mix.voice[:, None], RATE)
         both, voice = (sidebands.split(analyse(each, track, count), track) for each in (audio, alone))
-        known = backdrop(audio, contour, 0, len(both), song.memo)
+        known = backdrop(audio, contour, 0, len(both), material.memo)
         # Above its band there is no backdrop, which a recording at this rate would never teach.
         cues = find_cues(both, track, known[:, :, : random.integers(250, known.shape[2] + 400)])
 
@@ -174,10 +178,7 @@ def loss_of(network: ShareNetwork, cues: Tensor, powers: Tensor, weights: Tensor
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("-o", dest="output", type=Path, required=True)
-    parser.add_argument("--hold-out", type=int, choices=(0, 1), help="leave out this fold of singers and backings")
+    parser = fitting_parser(__doc__)
     parser.add_argument("--start", type=Path, help="weights to go on from")
     parser.add_argument("--mixes", type=int, default=350)
     parser.add_argument("--steps", type=int, default=1600)
@@ -192,7 +193,11 @@ def main() -> None:
     for share in (1.0,) if options.start else (0.1, 0.9):
         lessons.add(round(share * options.mixes), network.weights() if share > 0.1 else None)
         fit(network, lambda: loss_of(network, *lessons.batch()), round(share * options.steps), 0.005)
-    np.savez(options.output, **{name: values.astype(np.float16) for name, values in network.weights().items()})
+    np.savez(
+        options.output,
+        allow_pickle=False,
+        **{name: values.astype(np.float16) for name, values in network.weights().items()},
+    )
 
 
 if __name__ == "__main__":

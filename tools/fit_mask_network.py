@@ -3,9 +3,6 @@
 python -m tools.fit_mask_network CORPUS -o engine/voice/separation/learned.npz
 """
 
-import argparse
-from pathlib import Path
-
 import numpy as np
 import torch
 from torch import nn
@@ -15,8 +12,8 @@ from engine.audio.audio import Audio
 from engine.voice.pitch.analysis import find_melody
 from engine.voice.separation.cues import CUE_COUNT, find_cues
 from engine.voice.separation.scene import TOP_HZ, Singing, transform_at
-from tools.voice_mixes import RATE, Mixer, load_corpus
-from tools.voice_optimiser import fit
+from tools.optimiser import fit
+from tools.voice_mixes import RATE, Clip, Mixer, fitting_parser, load_corpus
 
 MIX_FRAMES, CELLS_PER_MIX, BATCH = 700, 4000, 2048
 LOUDNESS_POWER = 1.5  # cells are drawn by their magnitude to this power; 2 would be plain SNR, and deaf to the treble
@@ -61,18 +58,22 @@ def fit_to(cells: Floats, steps: int) -> dict[str, Floats]:
     return {name: values.numpy() for name, values in network.state_dict().items()}
 
 
+def _in_fold(clips: list[Clip], fold: int) -> list[Clip]:
+    return [clip for clip in clips if clip.fold == fold]
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("-o", dest="output", type=Path, required=True)
-    parser.add_argument("--hold-out", type=int, choices=(0, 1), help="leave out this fold of singers and backings")
+    parser = fitting_parser(__doc__)
     parser.add_argument("--mixes", type=int, default=130, help="for each fold")
     parser.add_argument("--steps", type=int, default=2000)
     options = parser.parse_args()
-    corpus = load_corpus(options.corpus)
-    folds = [fold for fold in (0, 1) if fold != options.hold_out]
-    mixers = [Mixer(*([clip for clip in clips if clip.fold == fold] for clips in corpus), fold) for fold in folds]
-    np.savez(options.output, **fit_to(np.concatenate([cells_of(m, options.mixes) for m in mixers]), options.steps))
+    voices, backings = load_corpus(options.corpus)
+    cells = [
+        cells_of(Mixer(_in_fold(voices, fold), _in_fold(backings, fold), fold), options.mixes)
+        for fold in (0, 1)
+        if fold != options.hold_out
+    ]
+    np.savez(options.output, allow_pickle=False, **fit_to(np.concatenate(cells), options.steps))
 
 
 if __name__ == "__main__":

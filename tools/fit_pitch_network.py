@@ -3,7 +3,6 @@
 python -m tools.fit_pitch_network CORPUS -o engine/voice/pitch/network.npz
 """
 
-import argparse
 from collections import deque
 from pathlib import Path
 from typing import Any
@@ -15,8 +14,8 @@ from torch.nn import functional
 
 from engine.voice.pitch.cues import CUE_COUNT, PITCH_MIDI, find_cues
 from engine.voice.pitch.network import COMB_SHIFTS, PHRASE_STEPS, TRACK_STEPS
-from tools.voice_mixes import Mixer, load_corpus
-from tools.voice_optimiser import fit
+from tools.optimiser import fit
+from tools.voice_mixes import Mixer, fitting_parser, load_corpus
 
 WIDTH, PARTIAL_WIDTH = 16, 8
 PITCHES, BELOW = len(PITCH_MIDI), -COMB_SHIFTS[0]
@@ -101,10 +100,7 @@ def loss_of(network: PitchNetwork, cues: Tensor, midi_pitch: Tensor) -> Tensor:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("-o", dest="output", type=Path, required=True)
-    parser.add_argument("--hold-out", type=int, choices=(0, 1), help="leave out this fold of singers and backings")
+    parser = fitting_parser(__doc__)
     parser.add_argument("--start", type=Path, help="weights to go on from")
     parser.add_argument("--steps", type=int, default=3200)
     parser.add_argument("--rate", type=float, default=0.006)
@@ -116,7 +112,9 @@ def main() -> None:
     if options.start:
         network.load_state_dict({name: torch.tensor(values) for name, values in np.load(options.start).items()})
     fit(network, lambda: loss_of(network, *lessons.batch()), options.steps, options.rate)
-    np.savez(options.output, **{name: values.numpy() for name, values in network.state_dict().items()})
+    np.savez(
+        options.output, allow_pickle=False, **{name: values.numpy() for name, values in network.state_dict().items()}
+    )
 
 
 if __name__ == "__main__":

@@ -22,8 +22,8 @@ from engine.room.edits import RoomEdits
 from engine.room.envelopes import mean_around, power_of
 from engine.room.excerpts import Excerpts
 from engine.room.spectra import Grid
+from tools.optimiser import fit
 from tools.room_scenes import RATE, Scene, Stage
-from tools.voice_optimiser import fit
 
 CELLS_EACH, BATCH, WIDTHS = 5000, 2048, (48, 32)
 HOLE_WEIGHT = 0.03  # of the Itakura-Saito distance, against the squared error

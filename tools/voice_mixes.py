@@ -4,6 +4,7 @@ Every singer, with the backings that came with them, falls in one of two folds, 
 that it never heard. Voices that have no pitch labels are model-labelled, by SwiftF0 on the voice alone.
 """
 
+import argparse
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,6 +44,15 @@ class Mix:
     @property
     def samples(self) -> Floats:
         return self.voice if self.backing is None else self.voice + self.backing
+
+
+def fitting_parser(description: str | None) -> argparse.ArgumentParser:
+    """Return a parser with the arguments that every fit on these mixes takes."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("-o", dest="output", type=Path, required=True)
+    parser.add_argument("--hold-out", type=int, choices=(0, 1), help="leave out this fold of singers and backings")
+    return parser
 
 
 def load_corpus(corpus: Path) -> tuple[list[Clip], list[Clip]]:

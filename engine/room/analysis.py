@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Doubles, Floats
 from engine.audio.audio import Audio
-from engine.errors import SettingError, check_range
+from engine.errors import check_method, check_range
 from engine.progress import Progress, share, silent
 from engine.room.edits import TAIL_FACTOR_RANGE, RoomEdits
 from engine.room.methods import METHODS
@@ -28,8 +28,7 @@ class RoomAnalysis(ArrayValue):
     def __post_init__(self) -> None:
         check_range("The wetness", self.wetness, 0, 1)
         check_range("The level", self.level, 1e-30, 1e38)
-        if self.method not in METHODS:
-            raise SettingError(f"There is no room method called {self.method!r}.")
+        check_method("room", self.method, METHODS)
 
     @property
     def reads_as_dry(self) -> bool:

@@ -92,7 +92,7 @@ class Band:
         late = feeding_power(self.left, t60_s, HOP_S) * (1.001 - np.square(self.steady))
         late *= late_share(self.decay.drop_at(self.hertz)) * edits.tail_factor
         smooth = mean_around(self.left, frames)
-        # Masking what the prediction has emptied already would leave holes.
+        # The less of a cell the prediction leaves, the more gently it is masked, or it would drop out.
         depth = MASK_DEPTH * np.minimum(1, 2 * smooth / mean_around(self.power, frames))
         return diffuse_part(self.residual, smooth, late), depth[:, None]
 

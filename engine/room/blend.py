@@ -3,16 +3,13 @@
 Its weights are real and shared by the channels, so it moves no player. tools/fit_room_network.py fits it.
 """
 
-from functools import cache
-from pathlib import Path
-
 import numpy as np
 
 from engine.arrays import Complexes, Floats, spans
+from engine.dsp.network import through_dense_layers, weights_beside
 from engine.room.cues import Estimates, find_cues
 from engine.room.envelopes import mean_around
 
-NETWORK = Path(__file__).with_name("blend.npz")
 CELLS_AT_ONCE = 4096
 
 
@@ -37,14 +34,5 @@ def blend(estimates: Estimates, traits: Floats, rows: slice, smoothing_frames: i
 
 
 def _forward(values: Floats) -> Floats:
-    for number, (matrix, bias) in enumerate(_layers()):
-        values = matrix @ (np.maximum(values, 0, out=values) if number else values)
-        values += bias[:, None]
-    return np.tanh(values)  # on sound unlike any that it was fitted to, it still cannot run away
-
-
-@cache
-def _layers() -> tuple[tuple[Floats, Floats], ...]:
-    with np.load(NETWORK) as file:
-        arrays = [file[name] for name in file.files]
-    return tuple(zip(arrays[::2], arrays[1::2], strict=True))
+    # On sound unlike any that it was fitted to, it still cannot run away.
+    return np.tanh(through_dense_layers(values, weights_beside(__file__)))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Doubles
-from engine.errors import SettingError, check_range
+from engine.errors import SettingError, check_method, check_range
 from engine.room.methods import METHODS
 
 BAND_EDGES_HZ = (80.0, 500.0, 1500.0, 4000.0, 8000.0)  # the strengths of the outer bands reach on past the outer edges
@@ -66,8 +66,7 @@ class RoomEdits:
                 check_range("A time of the passage to learn from", time_s, 0, LATEST_S)
             if end_s - start_s < SHORTEST_LEARN_S:
                 raise SettingError(f"The passage to learn from must last at least {SHORTEST_LEARN_S:g} second.")
-        if self.method not in METHODS:
-            raise SettingError(f"There is no room method called {self.method!r}. Choose from {', '.join(METHODS)}.")
+        check_method("room", self.method, METHODS)
 
     @property
     def analysis_settings(self) -> tuple[str, tuple[float, float] | None]:

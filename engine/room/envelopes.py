@@ -80,7 +80,7 @@ def recent_power(power: Floats, memory_frames: Doubles | float, delay: int) -> F
 
 
 def steadiness(spectra: Complexes, power: Floats) -> Floats:
-    """Near 1 where a bin holds one tone of constant pitch and level; lower in noise, attacks and tails."""
+    """Return, from 0 to 1, how evenly each bin's phase turns. Only a held partial comes near 1."""
     agreement = np.abs(mean_over(_turns(np.ascontiguousarray(spectra), 3), -2, 4))
     level = mean_over(power, -2, 4) + mean_over(power, -5, 1)
     return np.minimum(agreement * np.float32(2 / spectra.shape[1]) / level, 1)

@@ -1,7 +1,7 @@
 """Predicting reverb with filters that have learned only from tails.
 
-Plain linear prediction takes a held note for reverb and cancels it. So a frame counts only where little sound follows
-and no tone is being held.
+Plain linear prediction takes a held note for reverb and cancels it. So a cell is trusted as far as it is unsteady
+and the next frames are quiet.
 """
 
 from dataclasses import dataclass

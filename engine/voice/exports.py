@@ -7,12 +7,13 @@ import numpy as np
 from engine.arrays import Doubles
 from engine.dsp.pitch import to_hz
 from engine.errors import FileError
+from engine.score.instruments import VOICE
 from engine.score.score import Notes, Part, Score
 from engine.tables import read_table, write_table
 from engine.voice.melody import HIGHEST_MIDI, LOWEST_MIDI, Contour, Melody
 
 MIDI_EXTENSIONS = (".mid", ".midi")
-VOICE_OOHS, VELOCITY = 53, 90
+VELOCITY = 90
 
 
 def write_contour(path: Path, contour: Contour) -> None:
@@ -30,15 +31,13 @@ def write_notes(path: Path, melody: Melody) -> None:
 
     tuning = melody.tuning_cents / 100
     notes = Notes.of([(note.start_s, note.end_s, note.midi_pitch - tuning, VELOCITY, 0, 0) for note in melody.notes])
-    write_midi(path, Score(path.stem, (Part("Voice", VOICE_OOHS),), notes, ()))
+    write_midi(path, Score(path.stem, (Part("Voice", VOICE),), notes, ()))
 
 
 def read_contour(path: Path) -> tuple[Doubles, Doubles]:
     """Return (time_s, f0_hz) for `corrections.with_contour`. A rest is a pitch of 0 or less, or a `voiced` of 0."""
     table = read_table(path, ("time_s", "f0_hz"), optional=("voiced",))
     time_s = table["time_s"]
-    if not len(time_s):
-        raise FileError(path, "has no rows")
     if np.any(np.diff(time_s) <= 0):
         raise FileError(path, "its times must rise from row to row")
     f0_hz = np.maximum(table["f0_hz"], 0) * (table.get("voiced", 1) > 0)

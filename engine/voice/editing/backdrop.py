@@ -20,7 +20,7 @@ BINS = 960  # up to 7.5 kHz
 BLOCK_STEPS, CONTEXT_STEPS = 96, 64
 PASSBAND = 0.9  # of a slower recording's band; resampling dulls the rest
 HIDDEN_HZ = 18.0
-LAYERS = MIX, MODELLED, BEFORE, AFTER, STEPS_BEFORE, STEPS_AFTER = range(6)
+MIX, MODELLED, BEFORE, AFTER, STEPS_BEFORE, STEPS_AFTER = range(6)
 
 
 def backdrop(recording: Audio, contour: Contour, first: int, last: int, memo: Memo) -> Floats:

@@ -10,14 +10,14 @@ import numpy as np
 
 from engine.arrays import Doubles, Flags, Floats, padded_slice
 from engine.audio.audio import Audio
-from engine.errors import SettingError
+from engine.errors import check_method
 from engine.memo import Memo
 from engine.progress import Progress, silent
 from engine.values import fingerprint
 from engine.voice.editing.curves import FURTHEST_S, Controls, controls_at, is_changed, reach_s
 from engine.voice.editing.methods import METHODS
 from engine.voice.editing.operations import notes_between
-from engine.voice.editing.pieces import Piece, Song, cut_into_pieces, surroundings
+from engine.voice.editing.pieces import Material, Piece, cut_into_pieces, surroundings
 from engine.voice.editing.plan import Plan, Tail
 from engine.voice.editing.shift_curve import ShiftCurve
 from engine.voice.melody import STEP_S, Melody
@@ -40,8 +40,8 @@ def note_change(
         return controls_at(melody, notes_between(melody, time_s[0] - FURTHEST_S, time_s[-1] + FURTHEST_S), time_s)
 
     edits = "".join(note.edit.key if not note.edit.is_neutral else "-" for note in melody.notes)
-    song = Song(recording, source, stem, melody.contour, memo)
-    return _change(song, method, Plan(melody, partial(_edited_frames, melody), controls, rings_on=True), edits)
+    material = Material(recording, source, stem, melody.contour, memo)
+    return _change(material, method, Plan(melody, partial(_edited_frames, melody), controls, rings_on=True), edits)
 
 
 def curve_change(
@@ -52,9 +52,9 @@ def curve_change(
     def controls(time_s: Doubles) -> Controls:
         return Controls(curve.at(time_s), *np.zeros((3, len(time_s))))
 
-    song = Song(recording, recording, stem, melody.contour, memo)
+    material = Material(recording, recording, stem, melody.contour, memo)
     plan = Plan(melody, lambda: curve.at(melody.contour.time_s) != 0, controls, rings_on=False)
-    return _change(song, method, plan, curve)
+    return _change(material, method, plan, curve)
 
 
 def warm_notes(
@@ -73,7 +73,7 @@ def warm_notes(
     Call it on a worker when the pointer comes to rest on a note, or the selection changes. Of a long selection
     it takes only the start.
     """
-    song = Song(recording, source, stem, melody.contour, memo)
+    material = Material(recording, source, stem, melody.contour, memo)
     spans_s = np.array([reach_s(melody, index) for index in chosen]).reshape(-1, 2)
     pieces = [
         piece
@@ -82,7 +82,7 @@ def warm_notes(
     ][:WARMED_PIECES]
     for done, piece in enumerate(pieces):
         progress(done / len(pieces))
-        _editor(method).prepare(song, piece)
+        _editor(method).prepare(material, piece)
 
 
 def _edited_frames(melody: Melody, also: Collection[int] = ()) -> Flags:
@@ -98,26 +98,25 @@ def _editor(method: str) -> ModuleType:
     return importlib.import_module(f"{__package__}.{METHODS[method].module}")
 
 
-def _change(song: Song, method: str, plan: Plan, recipe: object) -> Audio:
-    if method not in METHODS:
-        raise SettingError(f"There is no editing method named {method!r}; choose from {', '.join(METHODS)}.")
-    rate, channels = song.source.rate, song.source.channels
+def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audio:
+    check_method("editing", method, METHODS)
+    rate, channels = material.source.rate, material.source.channels
 
     @cache
     def key_of(part: Piece | Tail) -> str:
         if isinstance(part, Tail):
-            return fingerprint("voice tail", song.source.key, part)
-        return fingerprint("voice change", method, surroundings(song, part), part, plan.controls_of(part))
+            return fingerprint("voice tail", material.source.key, part)
+        return fingerprint("voice change", method, surroundings(material, part), part, plan.controls_of(part))
 
     def render_piece(piece: Piece) -> Floats:
         if (controls := plan.controls_of(piece)).is_neutral:
             return np.zeros((0, channels), np.float32)
-        return piece.faded(_editor(method).render(song, piece, controls), rate)
+        return piece.faded(_editor(method).render(material, piece, controls), rate)
 
     def render_tail(tail: Tail) -> Floats:
         from engine.voice.editing.ringing import tail_change
 
-        return tail_change(song.source, tail)
+        return tail_change(material.source, tail)
 
     def read(start: int, stop: int) -> Floats:
         times_s = start / rate, stop / rate
@@ -127,9 +126,9 @@ def _change(song: Song, method: str, plan: Plan, recipe: object) -> Audio:
         change = np.zeros((stop - start, channels), np.float32)
         for piece, key, render in parts:
             begin = piece.samples(rate)[0]
-            change += padded_slice(song.memo.recall(key, render), start - begin, stop - begin)
+            change += padded_slice(material.memo.recall(key, render), start - begin, stop - begin)
         return change
 
     places = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in plan.melody.notes], float)
-    sounds = song.recording.key, song.stem and song.stem.key
-    return song.source.derived(read, "voice change", sounds, song.contour, places, method, recipe)
+    sounds = material.recording.key, material.stem and material.stem.key
+    return material.source.derived(read, "voice change", sounds, material.contour, places, method, recipe)

@@ -13,7 +13,7 @@ from engine.values import fingerprint
 from engine.voice.editing.curves import Controls
 from engine.voice.editing.envelope import TINY, levels_at
 from engine.voice.editing.phase import meeting_turns, moved_track
-from engine.voice.editing.pieces import Piece, Song, surroundings, track_of
+from engine.voice.editing.pieces import Material, Piece, surroundings, track_of
 from engine.voice.editing.track import FRAME_S, Track
 from engine.voice.separation.harmonics import harmonic_mask, nearest_harmonics
 
@@ -49,26 +49,27 @@ class _Stretch:
         return np.interp(self.time_s, track.time_s, values)
 
 
-def prepare(song: Song, piece: Piece) -> Floats:
+def prepare(material: Material, piece: Piece) -> Floats:
     """Return the voice in a piece and its margins."""
 
     def separate() -> Floats:
-        stretch = _Stretch.around(piece, MARGIN_S, song.source.rate)
-        if song.stem is None:
-            return stretch.transform.inverse(stretch.of(song.source) * _mask(song, piece, stretch)[:, None])
-        voice = stretch.of(song.stem)
-        if song.source.key != song.recording.key:
-            voice += stretch.of(song.source.minus(song.recording)) * _mask(song, piece, stretch)[:, None]
+        stretch = _Stretch.around(piece, MARGIN_S, material.source.rate)
+        if material.stem is None:
+            return stretch.transform.inverse(stretch.of(material.source) * _mask(material, piece, stretch)[:, None])
+        voice = stretch.of(material.stem)
+        if material.source.key != material.recording.key:
+            voice += stretch.of(material.source.minus(material.recording)) * _mask(material, piece, stretch)[:, None]
         return stretch.transform.inverse(voice)
 
-    return song.memo.recall(fingerprint("cqt voice", surroundings(song, piece), piece.start_s, piece.end_s), separate)
+    key = fingerprint("cqt voice", surroundings(material, piece), piece.start_s, piece.end_s)
+    return material.memo.recall(key, separate)
 
 
-def render(song: Song, piece: Piece, controls: Controls) -> Floats:
+def render(material: Material, piece: Piece, controls: Controls) -> Floats:
     """Return the new voice less the old one, over the piece's samples."""
-    stretch, track = _Stretch.around(piece, MARGIN_S, song.source.rate), track_of(song.contour, *piece.frames)
+    stretch, track = _Stretch.around(piece, MARGIN_S, material.source.rate), track_of(material.contour, *piece.frames)
     moved = moved_track(track, 2 ** (controls.cents / 1200), piece)
-    old, ratio = stretch.transform.forward(prepare(song, piece)), stretch.along(track, moved.f0_hz / track.f0_hz)
+    old, ratio = stretch.transform.forward(prepare(material, piece)), stretch.along(track, moved.f0_hz / track.f0_hz)
     numbers = nearest_harmonics(stretch.transform.centres_hz, stretch.along(track, track.f0_hz))[0].astype(np.intp)
 
     gains = _envelope_gains(old, numbers, ratio / 2 ** (stretch.along(track, controls.formant_cents) / 1200))
@@ -81,19 +82,19 @@ def render(song: Song, piece: Piece, controls: Controls) -> Floats:
 
     change = stretch.transform.reconstruct(_slid(new, PER_OCTAVE * np.log2(ratio)), ITERATIONS)
     change -= stretch.transform.inverse(old)
-    start, stop = piece.samples(song.source.rate)
+    start, stop = piece.samples(material.source.rate)
     return change[start - stretch.start : stop - stretch.start]
 
 
-def _mask(song: Song, piece: Piece, stretch: _Stretch) -> Flags:
+def _mask(material: Material, piece: Piece, stretch: _Stretch) -> Flags:
     """(frames, bands): the paper's Eq 5, with both masks taken on the constant-Q magnitude."""
-    wide = _Stretch.around(piece, RPCA_CONTEXT_S, song.recording.rate)
-    heard = np.flatnonzero((wide.time_s >= 0) & (wide.time_s <= song.recording.seconds))
+    wide = _Stretch.around(piece, RPCA_CONTEXT_S, material.recording.rate)
+    heard = np.flatnonzero((wide.time_s >= 0) & (wide.time_s <= material.recording.seconds))
     seen = heard[:: round(RPCA_STEP_S / (wide.time_s[1] - wide.time_s[0]))]
-    low = low_rank_part(np.abs(wide.of(song.recording)[seen]).mean(axis=1), sparsity=SPARSITY)
+    low = low_rank_part(np.abs(wide.of(material.recording)[seen]).mean(axis=1), sparsity=SPARSITY)
     low = _rows_at(low, np.interp(stretch.time_s, wide.time_s[seen], np.arange(len(seen))))
-    is_sparse = np.abs(np.abs(stretch.of(song.recording)).mean(axis=1) - low) > np.abs(low)
-    track = track_of(song.contour, *piece.frames)
+    is_sparse = np.abs(np.abs(stretch.of(material.recording)).mean(axis=1) - low) > np.abs(low)
+    track = track_of(material.contour, *piece.frames)
     return is_sparse & harmonic_mask(stretch.transform.centres_hz, stretch.along(track, track.f0_hz), MASK_WIDTH_HZ / 2)
 
 

@@ -54,12 +54,6 @@ def edited_pitch(melody: Melody, index: int) -> tuple[Doubles, Doubles]:
     return time_s, midi_pitch + controls_at(melody, range(index - 1, index + 2), time_s).cents / 100
 
 
-def edited_gain_db(melody: Melody, index: int) -> tuple[Doubles, Doubles]:
-    """Return (time_s, gain_db) of a note's level and tremolo."""
-    time_s = sung_pitch(melody, index)[0]
-    return time_s, controls_at(melody, range(index - 1, index + 2), time_s).gain_db
-
-
 def is_unsure(melody: Melody, index: int) -> bool:
     """Whether the contour under a note is too doubtful for a clean edit: faint, or leaping as no voice does."""
     note, contour = melody.notes[index], melody.contour

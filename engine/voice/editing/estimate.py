@@ -7,13 +7,14 @@ from scipy import ndimage
 
 from engine.arrays import Complexes
 from engine.audio.audio import Audio
+from engine.dsp.network import Weights
 from engine.voice.editing import sidebands
 from engine.voice.editing.backdrop import backdrop
 from engine.voice.editing.cues import TINY, find_cues
 from engine.voice.editing.direction import direction_of, parted, share_aside
 from engine.voice.editing.partials import analyse
-from engine.voice.editing.pieces import Song, sung_along, track_of
-from engine.voice.editing.shares import LOOKS, Weights, find_shares
+from engine.voice.editing.pieces import Material, sung_along, track_of
+from engine.voice.editing.shares import LOOKS, find_shares
 from engine.voice.editing.track import FRAME_S, Track
 
 CONTEXT_STEPS = sum(LOOKS) + 1
@@ -33,33 +34,35 @@ class Voice:
     whole: Complexes  # has the voice's own level
 
 
-def take_voice(song: Song, first: int, last: int, weights: Weights) -> Voice:
+def take_voice(material: Material, first: int, last: int, weights: Weights) -> Voice:
     """Return the voice of the source in frames `first` to `last - 1`, and its exact pitch."""
     hop = sidebands.STFT.hop
-    track = track_of(song.contour, (first // hop - CONTEXT_STEPS) * hop, (last // hop + CONTEXT_STEPS + 1) * hop + 1)
-    track = tuned(song, track, weights)
+    first_step, last_step = first // hop - CONTEXT_STEPS, last // hop + CONTEXT_STEPS + 1
+    track = track_of(material.contour, first_step * hop, last_step * hop + 1)
+    track = tuned(material, track, weights)
     own = slice(first - track.first, last - track.first)
     kept = Track(first, track.f0_hz[own])
-    count = kept.count_below(song.source.rate / 2)
-    if song.stem is None:
-        parts = _voice_in_mix(song, track, count, weights)
+    count = kept.count_below(material.source.rate / 2)
+    if material.stem is None:
+        parts = _voice_in_mix(material, track, count, weights)
     else:
-        parts = [_voice_from_stem(song, song.stem, track, count)] * 2
+        parts = [_voice_from_stem(material, material.stem, track, count)] * 2
     hissing = (
-        np.interp(kept.frequencies_hz(count), HISS_HZ, (0, 1)) * (1 - sung_along(song.contour, kept.time_s))[:, None]
+        np.interp(kept.frequencies_hz(count), HISS_HZ, (0, 1))
+        * (1 - sung_along(material.contour, kept.time_s))[:, None]
     )
     factors = (1 - hissing) * np.exp(2j * np.pi * track.cycles[own.start] * np.arange(1, count + 1))
     return Voice(kept, *(sidebands.join(part, own.stop)[own] * factors[:, None].astype(np.complex64) for part in parts))
 
 
-def tuned(song: Song, track: Track, weights: Weights) -> Track:
+def tuned(material: Material, track: Track, weights: Weights) -> Track:
     """Return the pitch corrected by the rate at which the voice's lowest harmonics still turn."""
-    count = min(TUNING_HARMONICS, track.count_below(song.source.rate / 2))
-    if song.stem is None:
-        found = _voice_in_mix(replace(song, source=song.recording), track, count, weights)[1]
+    count = min(TUNING_HARMONICS, track.count_below(material.source.rate / 2))
+    if material.stem is None:
+        found = _voice_in_mix(replace(material, source=material.recording), track, count, weights)[1]
         amplitudes = sidebands.join(found, len(track.f0_hz))
     else:
-        amplitudes = analyse(song.stem, track, count)
+        amplitudes = analyse(material.stem, track, count)
     turns, numbers = (amplitudes[1:] * amplitudes[:-1].conj()).sum(axis=1), np.arange(1, count + 1)
     pull, stiffness = (
         ndimage.gaussian_filter1d(np.convolve(values, [0.5, 0.5]), TUNING_SIGMA_S / FRAME_S)
@@ -76,26 +79,27 @@ def _sidebands_of(audio: Audio, track: Track, count: int) -> Complexes:
     return sidebands.split(analyse(audio, track, count), track)
 
 
-def _voice_in_mix(song: Song, track: Track, count: int, weights: Weights) -> list[Complexes]:
+def _voice_in_mix(material: Material, track: Track, count: int, weights: Weights) -> list[Complexes]:
     """The sidebands of the voice as taken and whole, along a track that starts on a step."""
-    mix, step = _sidebands_of(song.source, track, count), track.first // sidebands.STFT.hop
-    behind, direction = backdrop(song.recording, song.contour, step, step + len(mix), song.memo), direction_of(mix)
+    mix, step = _sidebands_of(material.source, track, count), track.first // sidebands.STFT.hop
+    behind = backdrop(material.recording, material.contour, step, step + len(mix), material.memo)
+    direction = direction_of(mix)
     facing, aside = parted(mix, direction)
     shares = find_shares(find_cues(facing, track, behind), weights)
-    if song.source.key != song.recording.key:
+    if material.source.key != material.recording.key:
         # The voice's reverb passes for backing, so the drier of the two sounds shows more of the voice.
-        recorded = parted(_sidebands_of(song.recording, track, count), direction)[0]
+        recorded = parted(_sidebands_of(material.recording, track, count), direction)[0]
         shares = np.maximum(shares, find_shares(find_cues(recorded, track, behind), weights))
     near = facing * direction + aside * sidebands.ungrouped(share_aside(facing, aside, shares[1]))
     return [near * sidebands.ungrouped(share) for share in shares]
 
 
-def _voice_from_stem(song: Song, stem: Audio, track: Track, count: int) -> Complexes:
+def _voice_from_stem(material: Material, stem: Audio, track: Track, count: int) -> Complexes:
     """The stem's sidebands, with the voice's share of whatever reverb the source has gained or lost."""
     voice = _sidebands_of(stem, track, count)
-    if song.source.key == song.recording.key:
+    if material.source.key == material.recording.key:
         return voice
-    recorded, source = (_sidebands_of(audio, track, count) for audio in (song.recording, song.source))
+    recorded, source = (_sidebands_of(audio, track, count) for audio in (material.recording, material.source))
     sung, played = (
         ndimage.maximum_filter1d(sidebands.power_of(part), RINGING_STEPS, axis=0, origin=RINGING_STEPS // 2)
         for part in (voice, recorded - voice)

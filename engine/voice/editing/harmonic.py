@@ -9,27 +9,28 @@ from engine.voice.editing.envelope import on_envelope
 from engine.voice.editing.estimate import Voice, take_voice
 from engine.voice.editing.partials import synthesise
 from engine.voice.editing.phase import meeting_turns, moved_track
-from engine.voice.editing.pieces import Piece, Song, surroundings, track_of
+from engine.voice.editing.pieces import Material, Piece, surroundings, track_of
 from engine.voice.editing.shares import fitted_weights
 
 VACATED_HZ = 20.0  # a harmonic that moves less than this still covers its old place
 
 
-def prepare(song: Song, piece: Piece) -> tuple[Voice, Floats]:
+def prepare(material: Material, piece: Piece) -> tuple[Voice, Floats]:
     """Return the voice in a piece, and the samples that take it out. Neither depends on the edit."""
 
     def listen() -> tuple[Voice, Floats]:
-        voice, rate = take_voice(song, *piece.frames, fitted_weights()), song.source.rate
+        voice, rate = take_voice(material, *piece.frames, fitted_weights()), material.source.rate
         return voice, synthesise(voice.taken, voice.track, rate, *piece.samples(rate))
 
-    return song.memo.recall(fingerprint("edited voice", surroundings(song, piece), piece.start_s, piece.end_s), listen)
+    key = fingerprint("edited voice", surroundings(material, piece), piece.start_s, piece.end_s)
+    return material.memo.recall(key, listen)
 
 
-def render(song: Song, piece: Piece, controls: Controls) -> Floats:
+def render(material: Material, piece: Piece, controls: Controls) -> Floats:
     """Return the new voice less the old one, over the piece's samples."""
-    voice, old = prepare(song, piece)
-    track, rate = voice.track, song.source.rate
-    fine = track.f0_hz / track_of(song.contour, *piece.frames).f0_hz
+    voice, old = prepare(material, piece)
+    track, rate = voice.track, material.source.rate
+    fine = track.f0_hz / track_of(material.contour, *piece.frames).f0_hz
     moved = moved_track(track, 2 ** (controls.cents / 1200) / fine**controls.steadying, piece)
 
     # A harmonic that stays is put back just as it was taken, so that a small edit makes a small change.

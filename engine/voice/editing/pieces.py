@@ -24,7 +24,7 @@ SHORTEST_PIECE_S, LONGEST_PIECE_S = 1.5, 3.0  # a run is cut into pieces of up t
 
 
 @dataclass(frozen=True)
-class Song:
+class Material:
     """What every piece is rendered from."""
 
     recording: Audio
@@ -94,10 +94,11 @@ def sung_along(contour: Contour, time_s: Doubles) -> Doubles:
     return np.interp(time_s, np.arange(first, last) * STEP_S, is_sung(contour, slice(first, last)))
 
 
-def surroundings(song: Song, piece: Piece) -> str:
+def surroundings(material: Material, piece: Piece) -> str:
     """Return a digest of all that a piece's voice depends on, which a correction far away leaves the same."""
     near = slice(max(int((piece.start_s - CONTEXT_S) / STEP_S), 0), int((piece.end_s + CONTEXT_S) / STEP_S))
-    contour, sounds = song.contour, (song.recording.key, song.source.key, song.stem and song.stem.key)
+    contour = material.contour
+    sounds = material.recording.key, material.source.key, material.stem and material.stem.key
     return fingerprint(sounds, contour.f0_hz[near], contour.voiced[near], contour.confidence[near])
 
 

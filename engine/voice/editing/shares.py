@@ -1,24 +1,17 @@
 """A small network that finds the voice's share of each sideband. tools/fit_edit_network.py fits its weights."""
 
-from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
-
 import numpy as np
 from scipy.special import expit
 
 from engine.arrays import Floats
+from engine.dsp.network import Weights, weights_beside
 
 LOOKS = (1, 2, 4, 1)  # how many steps each layer looks back and ahead; each also sees the harmonic on either side
 OVERSHOOT = 1.04  # lets a share reach exactly 1
 
-Weights = Mapping[str, Floats]
 
-
-@cache
 def fitted_weights() -> Weights:
-    with np.load(Path(__file__).with_suffix(".npz")) as file:
-        return {name: values.astype(np.float32) for name, values in file.items()}
+    return weights_beside(__file__)
 
 
 def find_shares(cues: Floats, weights: Weights) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.audio.audio import Audio
-from engine.errors import SettingError
+from engine.errors import check_method
 from engine.parallel import in_parallel
 from engine.progress import Progress, silent
 from engine.score.score import Notes
@@ -37,8 +37,7 @@ def find_melody(
 
     `guide` holds the sung part's notes, in recording time. `on_partial` is given the melody so far, from the start.
     """
-    if method not in METHODS:
-        raise SettingError(f"There is no pitch method named {method!r}; choose from {', '.join(METHODS)}.")
+    check_method("pitch", method, METHODS)
     listener = Listener.to(stem or audio, has_singer=bool(stem or guide))
     edges = np.linspace(0, listener.frames, max(round(listener.frames / BLOCK_FRAMES), 1) + 1).astype(int).tolist()
     blocks = in_parallel(partial(_block, listener, METHODS[method], guide or None), list(pairwise(edges)), progress)

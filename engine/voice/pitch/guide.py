@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Doubles, Floats
 from engine.errors import SeccoError
+from engine.score.instruments import SUNG_PROGRAMS
 from engine.score.score import Notes, Score
 
 PULL, REACH_SEMITONES = 5.0, 0.8  # in log probability, at a written pitch, and how far from it
@@ -18,7 +19,6 @@ SUNG_NAMES = re.compile(
     re.IGNORECASE,
 )
 PLAYED_NAMES = re.compile(r"sax|tromb|horn|flute|recorder|clarinet|guitar|banjo|viol|back|bgv|harmon", re.IGNORECASE)
-VOICE_PROGRAMS = (52, 53, 54, 85)
 
 
 def favour_of(guide: Notes, time_s: Doubles, pitch_midi: Doubles) -> tuple[Floats, Floats]:
@@ -45,7 +45,7 @@ def sung_part(score: Score) -> int:
         singable = np.mean((notes.midi_pitch >= 40) & (notes.midi_pitch <= 84))
         presence = min((notes.end_s - notes.start_s).sum() / (0.3 * score.seconds + 1e-9), 1)
         line = singable + presence - 3 * is_chord.sum() / len(notes) + np.median(notes.midi_pitch) / 60
-        merits[index] = 8 * is_named + 4 * (part.program in VOICE_PROGRAMS) + line
+        merits[index] = 8 * is_named + 4 * (part.program in SUNG_PROGRAMS) + line
     if not merits:
         raise SeccoError("The score has no pitched part that could be sung.")
     return max(merits, key=merits.__getitem__)

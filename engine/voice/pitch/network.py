@@ -5,14 +5,12 @@ follows that evidence through time, beside the strongest rival. So it can learn 
 """
 
 import math
-from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Floats
+from engine.dsp.network import Weights, weights_beside
 from engine.voice.pitch.convolution import add_layer
 from engine.voice.pitch.cues import BANDS_PER_SEMITONE, PITCH_MIDI
 
@@ -21,13 +19,9 @@ COMB_SHIFTS = tuple(round(12 * BANDS_PER_SEMITONE * math.log2(number)) for numbe
 TRACK_STEPS = (1, 2, 4, 8)  # how many frames each layer looks back and ahead
 PHRASE_STEPS = (1, 3, 9, 18)
 
-Weights = Mapping[str, Floats]
 
-
-@cache
 def fitted_weights() -> Weights:
-    with np.load(Path(__file__).with_suffix(".npz")) as file:
-        return dict(file)
+    return weights_beside(__file__)
 
 
 def listen(cues: Floats, weights: Weights) -> tuple[Floats, Floats]:

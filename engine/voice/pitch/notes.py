@@ -49,7 +49,7 @@ def _vowel_start(level_db: Floats, first: int, last: int) -> int:
     """A sung note is heard to start with its vowel, not with the consonant before it."""
     first += int(np.argmax(level_db[first:last] >= np.median(level_db[first:last]) - ONSET_DB))
     frames = np.arange(first, max(min(first + RISE_REACH, (first + last) // 2), first + 1))
-    around_db = level_db.take(np.add.outer(frames, [-2, -1, 1, 2]), mode="clip")
+    around_db = level_db.take(frames[:, None] + np.array([-2, -1, 1, 2]), mode="clip")
     rise_db = around_db @ [-0.5, -0.5, 0.5, 0.5]
     return first + int(rise_db.argmax()) if rise_db.max() > RISE_DB else first
 

@@ -10,7 +10,7 @@ from engine.audio.audio import Audio, gather
 from engine.audio.convert import in_mono
 from engine.audio.separator import Separator
 from engine.audio.separator import stem as stem_of
-from engine.errors import SettingError
+from engine.errors import check_method
 from engine.memo import Memo
 from engine.values import fingerprint
 from engine.voice.melody import Contour
@@ -29,8 +29,7 @@ def voice_separator(
 
     A `stem` that is lined up with `audio` is taken as its voice, and only what a source adds to `audio` is masked.
     """
-    if method not in METHODS:
-        raise SettingError(f"There is no separation method named {method!r}; choose from {', '.join(METHODS)}.")
+    check_method("separation", method, METHODS)
     return _VoiceSeparator(audio, contour, memo, method, stem)
 
 
@@ -47,7 +46,6 @@ class _VoiceSeparator:
     memo: Memo
     method: str
     stem: Audio | None
-    names: tuple[str, ...] = ("Voice", "Backing")
 
     @cached_property
     def key(self) -> str:
