@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from engine.progress import Progress, silent
-from studio.terminal import BAD_INPUT, INTERRUPTED, say  # noqa: F401
+from studio.terminal import say
 
 
 def say_all(notices: Iterable[str]) -> None:

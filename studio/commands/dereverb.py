@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.errors import FileError, SeccoError, SettingError, check_range
-from engine.files import check_outputs
+from engine.files import check_outputs, make_folder
 from engine.memo import Memo
 from engine.progress import share
 from engine.room.analysis import RoomAnalysis, analyse_room
@@ -14,7 +14,8 @@ from engine.room.edits import TAIL_FACTOR_RANGE, MadeRoom, RoomEdits
 from engine.room.methods import METHODS
 from engine.room.render import weighted_reverb, with_room
 from engine.tables import read_table
-from studio.commands.console import BAD_INPUT, say, say_all, showing
+from studio.commands.console import say_all, showing
+from studio.terminal import BAD_INPUT, say
 
 EXAMPLE = "secco dereverb concert.flac -o drier.flac --amount 0.8"
 TAIL_RANGE_S = (0.05, 16.0)
@@ -85,8 +86,6 @@ def _edits(options: argparse.Namespace) -> RoomEdits:
     if options.curve is None:
         return edits
     table = read_table(options.curve, ("time_s", "amount"))
-    if not len(table["time_s"]):
-        raise FileError(options.curve, "has no rows")
     try:
         return replace(edits, curve=tuple(zip(table["time_s"].tolist(), table["amount"].tolist(), strict=True)))
     except SettingError as error:
@@ -100,10 +99,7 @@ def _treat_all(options: argparse.Namespace, edits: RoomEdits) -> int:
     for folder in filter(None, (options.output, options.reverb)):
         if folder.suffix.lower() in EXTENSIONS and not os.path.isdir(folder):  # noqa: PTH112
             raise FileError(folder, "names one recording, but a folder is needed")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise FileError(folder, f"cannot be used as a folder: {error.strerror}") from error
+        make_folder(folder)
     failed: list[Path] = []
     taken = [*inputs, options.curve]
     for path in inputs:
@@ -124,10 +120,11 @@ def _treat_all(options: argparse.Namespace, edits: RoomEdits) -> int:
 
 def _treat(path: Path, output: Path, reverb: Path | None, edits: RoomEdits, tail_s: float | None) -> None:
     from engine.audio.reader import read_recording
-    from engine.audio.writer import write_audio
+    from engine.audio.writer import check_audio_outputs, write_audio
 
     with showing(path.name) as progress:
         recording = read_recording(path, share(progress, 0.0, 0.1))
+        check_audio_outputs([output, reverb], recording)
         audio, notices, memo = recording.audio, list(recording.notices), Memo()
         analysis, outputs = None, {}
         if edits.needs_analysis or reverb:

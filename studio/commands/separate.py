@@ -7,8 +7,9 @@ from engine.files import check_outputs
 from engine.memo import Memo
 from engine.progress import share
 from engine.voice.separation.methods import METHODS
-from studio.commands.console import say, say_all, showing
-from studio.commands.singer import read_song
+from studio.commands.console import say_all, showing
+from studio.commands.singer import read_while_warming_up
+from studio.terminal import say
 
 EXAMPLE = "secco separate song.flac --voice voice.wav --backing backing.wav"
 
@@ -26,7 +27,7 @@ def run(options: argparse.Namespace) -> int:
     from engine.audio.writer import check_audio_outputs, write_audio
 
     with showing("Separating") as progress:
-        recording = read_song(options.input, share(progress, 0, 0.05))
+        recording = read_while_warming_up(options.input, share(progress, 0, 0.05))
         check_audio_outputs([options.voice, options.backing], recording)
         from engine.voice.pitch.analysis import find_melody
         from engine.voice.separation.separator import voice_and_backing, voice_separator

@@ -9,11 +9,15 @@ import numpy as np
 from engine.audio.audio import Audio
 from engine.audio.recording import Recording
 from engine.progress import Progress, share
+from engine.project.analyses import MELODY, analysed
+from engine.project.song import Song
+from engine.voice.melody import Melody
+from engine.voice.stem import fit_stem, lined_up
 from studio.commands.console import say_all
 
 
-def read_song(path: Path, progress: Progress) -> Recording:
-    """Read a recording while another thread loads the analysis, which takes about as long as a song does to decode."""
+def read_while_warming_up(path: Path, progress: Progress) -> Recording:
+    """Read a recording while another thread loads the analysis, which takes about as long as decoding a song."""
     from engine.audio.reader import read_recording
 
     loader = threading.Thread(target=_load_analysis)
@@ -44,13 +48,20 @@ def add_stem_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load_stem(path: Path | None, mix: Audio, progress: Progress) -> Audio | None:
-    """Return the stem that `--stem` names, lined up with the mix."""
+def with_stem(song: Song, path: Path | None, progress: Progress) -> Song:
+    """Return the song with the stem that `--stem` names, if any, lined up with its mix."""
     if path is None:
-        return None
+        return song
     from engine.audio.reader import read_recording
-    from engine.voice.stem import fit_stem, lined_up
 
     stem = read_recording(path, share(progress, 0, 0.4))
     say_all(stem.notices)
-    return lined_up(mix, stem.audio, fit_stem(mix, stem, share(progress, 0.4, 1)))
+    fit = fit_stem(song.audio, stem, share(progress, 0.4, 1))
+    song = song.with_edits(song.edits.with_voice(stem=fit))
+    return song.with_found(str(song.stem_key), lined_up(song.audio, stem.audio, fit))
+
+
+def melody_of(song: Song, progress: Progress) -> Melody:
+    melody = analysed(song, [MELODY], progress).melody
+    assert melody is not None
+    return melody

@@ -94,6 +94,7 @@ def test_several_inputs_go_on_past_a_bad_one_and_never_replace_each_other(secco_
         ("-o o.wav --learn 50 60", "hall.wav"),
         ("-o o.wav --curve backwards.csv", "backwards.csv"),
         ("-o o.wav --method magic", "magic"),
+        ("-o o.txt --learn 50 60", "o.txt"),  # before the analysis can refuse the passage
         ("-o hall.wav", "hall.wav"),
         ("-o .", "hall.wav"),
         ("hall.wav -o o.wav", "folder"),

@@ -64,7 +64,7 @@ def test_silence_is_no_error(secco_command, tmp_path):
     ("flags", "cause"),
     [
         (("--part", "1"), "needs --score"),
-        (("--score", "duet.mid", "--part", "Harp"), "duet.mid: has no part 'Harp'"),
+        (("--score", "duet.mid", "--part", "Harp"), "duet.mid: The score has no part 'Harp'"),
         (("--stem", "missing.wav"), "missing.wav"),
         (("--notes", "duet.wav"), "duet.wav"),
         (("--method", "yin"), "yin"),
