@@ -88,6 +88,7 @@ class Trial:
     def edit_notes(self) -> None:
         from engine.voice.expression import NoteEdit, Vibrato
 
+        self.bench.canvas.view.show_times(0, 20)
         document = self.bench.document
         melody = document.song.melody
         assert melody is not None
@@ -141,6 +142,7 @@ class Trial:
         sliders = panel.findChildren(QSlider)
         slider = next(each for each in sliders if each.accessibleName().startswith(name) and each.isVisible())
         player, card, times_s = self.bench.player, self.card, []
+        self.bench.canvas.view.show_times(0, 20)
         player.seek(0)
         self.rest(1)
         card.blocks, card.times = [], []
@@ -158,6 +160,7 @@ class Trial:
             else:
                 times_s.append(1.2)
         player.pause()
+        card.blocks = []
         report(what, spread(times_s))
 
     def scroll(self) -> None:
@@ -167,7 +170,7 @@ class Trial:
         view, rates = self.bench.canvas.view, []
         for span_s in (view.seconds * 0.8, 30, 5):
             view.show_times(0, span_s)
-            self.rest(0.2)
+            self.wait(lambda: True)
             began = time.monotonic()
             for frame in range(90):
                 view.scroll_time(view.span_s / 200)

@@ -1,5 +1,6 @@
 """Starting the editor."""
 
+import ctypes
 import gc
 import importlib
 import logging
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 SWITCH_INTERVAL_S = 0.001  # how long the window or the sound card can wait for a worker to hand Python over
 LOADED_AHEAD = ("engine.audio.picture", "pyqtgraph", "engine.project.render", "swift_f0")  # in order of need
+M_ARENA_MAX = -8  # from malloc.h
 WAKE_MS = 200  # Python sees Ctrl+C only when it runs
 
 log = logging.getLogger(__name__)
@@ -53,6 +55,7 @@ def start_application() -> "QApplication":
     from studio.theme import apply_theme
 
     _keep_log()
+    _share_heaps()
 
     def refuse(kind: QtCore.QtMsgType, context: object, text: str) -> None:
         """Where it cannot open a window, Qt would abort past any `except`."""
@@ -114,6 +117,13 @@ def _keep_log() -> None:
         log_path().parent.mkdir(parents=True, exist_ok=True)
         handler = logging.handlers.RotatingFileHandler(log_path(), maxBytes=10**6, backupCount=1, encoding="utf-8")
         logging.basicConfig(handlers=[handler], format=f"%(asctime)s Secco {VERSION} %(name)s: %(message)s")
+
+
+def _share_heaps() -> None:
+    """glibc gives each thread a heap that keeps its largest size, which over a dozen workers is half a gigabyte."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):
+            ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
 
 
 def _stop_on_signals(application: "QApplication") -> None:

@@ -14,6 +14,7 @@ from engine.progress import Progress, silent
 from engine.project.analyses import ROOM as ROOM_ANALYSIS
 from engine.project.analyses import analysed, heard_analyses, played_score, strip_analyses
 from engine.project.song import Song
+from engine.room.anchors import anchors_round, between_anchors
 from engine.room.edits import MadeRoom
 from engine.room.render import with_room
 from engine.voice.editing.change import note_change
@@ -23,7 +24,7 @@ from engine.voice.separation.separator import voice_separator
 def render(song: Song) -> Audio:
     """Return the edited sound, which is made as it is read. An edit whose analysis is not ready is not heard yet."""
     balance = balance_of(song) if song.edits.is_balanced else None
-    sound = balance.mixed() if balance else _with_pitch(song, _roomed(song))
+    sound = balance.mixed() if balance else _with_pitch(song)
     return through_strip(sound, Strip(song.edits.mix.master_db))
 
 
@@ -39,18 +40,33 @@ def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = s
     """
     song = song.with_edits(replace(song.edits, mix=at_rest(song.edits.mix, song.edits.score.score)))
     song = analysed(song, (*heard_analyses(song), *strip_analyses(song), *[ROOM_ANALYSIS] * room_apart), progress)
-    balance = balance_of(song.with_edits(song.edits.with_mix(room=Strip(mute=room_apart))))
+    dry = song.with_edits(song.edits.with_mix(room=Strip(mute=True)))
+    balance = balance_of(dry if room_apart else song)
     assert balance is not None
     stems = dict(zip(balance.lanes, balance.stems(), strict=True))
     if room_apart:
-        stems[ROOM] = _with_pitch(song, _roomed(song)).minus(_with_pitch(song, balance.source))
+        stems[ROOM] = _with_pitch(song).minus(_with_pitch(dry))
     return stems
 
 
 def balance_of(song: Song) -> Balance | None:
     """Return the strips that are in force, or None until the analysis that parts them is ready."""
-    source = _roomed(song)
-    return _balance(song, source, _pitch_change(song, source))
+    return _balance(song, _roomed(song), _pitch_change(song))
+
+
+def pitch_sources(song: Song) -> dict[float, Audio]:
+    """Return the sounds that the notes' edits are made from, by their room amount.
+
+    An edit is slow to make, but nearly linear in the amount. So it is made at a few fixed amounts and mixed for
+    those between, and the room's slider is heard at once however many notes are edited.
+    """
+    room = song.edits.room
+    if song.room is None or not room.needs_analysis:
+        return {0.0: _roomed(song)}
+    return {
+        amount: _roomed(song.with_edits(song.edits.with_room(amount=amount, curve=())))
+        for amount in anchors_round(room)
+    }
 
 
 def room_strip_sound(song: Song) -> Audio:
@@ -81,15 +97,21 @@ def _dry(song: Song) -> Audio:
     return with_room(song.audio, song.room, edits, song.memo)
 
 
-def _with_pitch(song: Song, source: Audio) -> Audio:
-    change = _pitch_change(song, source)
-    return source if change is None else source.plus(change)
+def _with_pitch(song: Song) -> Audio:
+    change = _pitch_change(song)
+    return _roomed(song) if change is None else _roomed(song).plus(change)
 
 
-def _pitch_change(song: Song, source: Audio) -> Audio | None:
+def _pitch_change(song: Song) -> Audio | None:
     if song.melody is None:
         return None
-    return note_change(song.audio, source, song.melody, song.memo, method=song.edits.voice.edit_method, stem=song.stem)
+    method, changes = song.edits.voice.edit_method, {}
+    for amount, source in pitch_sources(song).items():
+        change = note_change(song.audio, source, song.melody, song.memo, method=method, stem=song.stem)
+        if change is None:
+            return None
+        changes[amount] = change
+    return between_anchors(changes, song.edits.room)
 
 
 def _balance(song: Song, source: Audio, change: Audio | None) -> Balance | None:

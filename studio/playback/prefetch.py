@@ -15,7 +15,7 @@ from studio.playback.player import Player
 
 CHECK_MS = 250
 AHEAD_S = 12
-PROBE_FRAMES = 64
+PROBE_FRAMES, PROBES_PER_S = 64, 5  # close enough to touch every edited note
 
 Preparer = Callable[[Song], Audio | None]
 """Gives a sound that the user may soon ask for. It is called on a worker thread."""
@@ -41,7 +41,8 @@ class Prefetcher(QObject):
 
 def _touch(song: Song, heard: Audio, preparer: Preparer | None, first_s: int, progress: Progress) -> None:
     sounds = [heard, *filter(None, [preparer and preparer(song)])]
-    for second in range(first_s, first_s + AHEAD_S):
+    for probe in range(first_s * PROBES_PER_S, (first_s + AHEAD_S) * PROBES_PER_S):
+        start = probe * heard.rate // PROBES_PER_S
         for sound in sounds:
             progress(0)
-            sound.read(second * sound.rate, second * sound.rate + PROBE_FRAMES)
+            sound.read(start, start + PROBE_FRAMES)

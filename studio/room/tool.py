@@ -39,4 +39,10 @@ class RoomTool(Tool):
         self.bench.analyst.want(ROOM)
 
     def prepare(self, song: Song) -> Audio | None:
-        return found_reverb(song)
+        from engine.project.render import render
+
+        reverb = found_reverb(song)
+        if reverb and song.edits.voice.melody:  # edited notes are made anew for more room and for none
+            for amount in (0.5, -0.5):
+                reverb = reverb.plus(render(song.with_edits(song.edits.with_room(amount=amount, curve=()))))
+        return reverb

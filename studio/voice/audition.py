@@ -7,7 +7,6 @@ from PySide6.QtCore import QObject, QTimer
 from engine.progress import Progress
 from engine.project.song import Song
 from studio.document import Span
-from studio.voice.sounds import edit_source
 from studio.workbench import Workbench
 
 MARGIN_S = 0.06  # a voice starts before its note and ends after it
@@ -58,8 +57,12 @@ class Audition(QObject):
 
 
 def _warm(song: Song, indices: list[int], progress: Progress) -> None:
+    from engine.project.render import pitch_sources
     from engine.voice.editing.change import warm_notes
 
     assert song.melody
-    source, method = edit_source(song), song.edits.voice.edit_method
-    warm_notes(song.audio, source, song.melody, indices, song.memo, method=method, stem=song.stem, progress=progress)
+    method = song.edits.voice.edit_method
+    for source in pitch_sources(song).values():
+        warm_notes(
+            song.audio, source, song.melody, indices, song.memo, method=method, stem=song.stem, progress=progress
+        )

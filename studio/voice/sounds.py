@@ -41,13 +41,5 @@ def with_tone(song: Song) -> Audio:
     return unedited(song).plus(contour_tone(song.audio, song.melody.contour)) if song.melody else song.audio
 
 
-def edit_source(song: Song) -> Audio:
-    """What the notes' edits are made from: the recording with its room changed."""
-    from engine.project.render import balance_of
-
-    balance = balance_of(_without_score(song, song.edits.mix.without_parts()))
-    return balance.source if balance else song.audio
-
-
 def _without_score(song: Song, mix: MixEdits) -> Song:
     return song.with_edits(Edits(song.edits.room, replace(song.edits.voice, melody=song.melody), mix=mix))
