@@ -20,7 +20,7 @@ from engine.audio.decoding import check_limits
 from engine.audio.reader import read_recording
 from engine.audio.recording import Recording
 from engine.audio.writer import write_audio
-from engine.errors import SeccoError, SettingError
+from engine.errors import SeccoError, SettingError, check_method
 from engine.files import check_outputs
 from engine.memo import Memo
 from engine.parts.strips import lanes_of, with_strip
@@ -171,7 +171,7 @@ def find_pitch(
 
 def separate(sound: Sound | _File, *, method: str = "auto") -> tuple[Sound, Sound]:
     """Return (voice, backing), which sum to the sound."""
-    _check_method(method, SEPARATION_METHODS)
+    check_method("separation", method, SEPARATION_METHODS)
     recording, memo = _recording(sound), Memo()
     contour = find_melody(recording.audio, method=SEPARATION_METHODS[method].pitch_method).contour
     separator = voice_separator(recording.audio, contour, memo, method=method)
@@ -188,7 +188,7 @@ def shift_pitch(
     method: str = "auto",
 ) -> Sound:
     """Move the lead voice along straight lines through these points. Before and after them it stays."""
-    _check_method(method, EDIT_METHODS)
+    check_method("editing", method, EDIT_METHODS)
     curve, recording = ShiftCurve(np.asarray(time_s, float), np.asarray(cents, float)), _recording(sound)
     audio, vocal = recording.audio, None if stem is None else _recording(stem)
     voice = None if vocal is None else lined_up(audio, vocal.audio, fit_stem(audio, vocal))
@@ -246,11 +246,6 @@ def _wrap(recording: Recording, audio: Audio | None = None) -> Sound:
     sound = Sound.__new__(Sound)
     sound._recording = recording if audio is None else replace(recording, audio=audio)
     return sound
-
-
-def _check_method(name: str, methods: Mapping[str, object]) -> None:
-    if name not in methods:
-        raise SettingError(f"There is no method named {name!r}; choose from {', '.join(methods)}.")
 
 
 def _warn(notices: Iterable[str]) -> None:

@@ -104,11 +104,10 @@ class Listening(QObject):
 
 
 def _sound_of(song: Song, monitor: Monitor | None, gain: float, progress: Progress) -> tuple[Audio, Audio]:
-    from engine.audio.loudness import with_gain
     from engine.project.render import render
 
     sound = monitor.make(song, render(song)) if monitor else render(song)
-    return sound, with_gain(sound, gain)
+    return sound, sound.times(gain)
 
 
 def _gains_of(song: Song, monitors: list[Monitor], progress: Progress) -> dict[str, float]:

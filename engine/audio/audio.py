@@ -56,6 +56,11 @@ class Audio:
     def plus(self, other: "Audio") -> "Audio":
         return self.derived(lambda start, stop: self.read(start, stop) + other.read(start, stop), "plus", other.key)
 
+    def times(self, gain: float) -> "Audio":
+        if gain == 1:
+            return self
+        return self.derived(lambda start, stop: self.read(start, stop) * np.float32(gain), "times", gain)
+
     def excerpt(self, start: int, stop: int) -> "Audio":
         moved = self.derived(lambda first, last: self.read(start + first, start + last), "excerpt", start, stop)
         return replace(moved, frames=stop - start)

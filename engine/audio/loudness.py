@@ -29,12 +29,6 @@ def matching_gain(audio: Audio, reference: Audio, progress: Progress = silent) -
     return float(np.clip(np.sqrt(powers[1] / powers[0]), 1 / MOST_GAIN, min(MOST_GAIN, max(1.0, 1 / peak))))
 
 
-def with_gain(audio: Audio, gain: float) -> Audio:
-    if gain == 1:
-        return audio
-    return audio.derived(lambda start, stop: audio.read(start, stop) * np.float32(gain), "gain", gain)
-
-
 def _ear_weights(frequency_hz: Doubles) -> Doubles:
     """The shape of ITU-R BS.1770's K-weighting, as power: little below 40 Hz, and 4 dB more above 1.7 kHz."""
     low, high = (frequency_hz / 38) ** 2, (frequency_hz / 1680) ** 4

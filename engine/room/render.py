@@ -23,14 +23,14 @@ def reverb_layer(audio: Audio, analysis: RoomAnalysis, edits: RoomEdits, memo: M
         return audio.derived(lambda start, stop: np.zeros((stop - start, audio.channels), np.float32), "no reverb")
     settings = (edits.tail_factor, edits.smoothing_s) if method.adjustable else ()
     found = audio.derived(partial(_find_reverb, audio, analysis, edits), "reverb", analysis, settings)
-    return _scaled(found.in_blocks(method.block_s * audio.rate, memo, lasting=True), strength)
+    return found.in_blocks(method.block_s * audio.rate, memo, lasting=True).times(strength)
 
 
 def weighted_reverb(audio: Audio, analysis: RoomAnalysis, edits: RoomEdits, memo: Memo) -> Audio:
     """Return what an amount of 1 takes away: the layer with the band strengths applied."""
     layer = reverb_layer(audio, analysis, edits, memo)
     if len(set(edits.band_strengths)) == 1:
-        return _scaled(layer, edits.band_strengths[0])
+        return layer.times(edits.band_strengths[0])
     from engine.room.bands import with_band_strengths
 
     return with_band_strengths(layer, edits.band_strengths).in_blocks(BANDS_BLOCK_S * audio.rate, memo)
@@ -45,7 +45,7 @@ def with_room(audio: Audio, analysis: RoomAnalysis | None, edits: RoomEdits, mem
         from engine.room.made_room import made_reverb
 
         made = made_reverb(audio, edits.made_room.t60_s, memo).in_blocks(MADE_BLOCK_S * audio.rate, memo)
-        audio = audio.plus(_scaled(made, edits.made_room.level))
+        audio = audio.plus(made.times(edits.made_room.level))
     return audio
 
 
@@ -65,9 +65,3 @@ def _less(audio: Audio, reverb: Audio, edits: RoomEdits, start: int, stop: int) 
     if not amounts.any():  # a passage that the curve leaves alone costs nothing
         return audio.read(start, stop)
     return audio.read(start, stop) - amounts[:, None] * reverb.read(start, stop)
-
-
-def _scaled(audio: Audio, gain: float) -> Audio:
-    if gain == 1:
-        return audio
-    return audio.derived(lambda start, stop: audio.read(start, stop) * np.float32(gain), "scaled", gain)

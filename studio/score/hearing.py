@@ -79,8 +79,6 @@ class Hearing(QObject):
 
 
 def _with_aid(aid: Aid, balance: float, hidden: frozenset[int], song: Song, rendered: Audio) -> Audio:
-    from engine.audio.loudness import with_gain  # this runs on a worker, where loading it stalls nothing
-
     score, alignment = song.edits.score.score, song.alignment
     if score is None or alignment is None:
         return rendered
@@ -90,4 +88,4 @@ def _with_aid(aid: Aid, balance: float, hidden: frozenset[int], song: Song, rend
         sound = (beat_clicks if aid is BEATS else onset_clicks)(song.audio, score, alignment)
     # Equal power keeps the loudness, and leaves room for a click over a loud master.
     song_gain, aid_gain = (math.sin(math.pi / 2 * share) for share in (1 - balance, balance))
-    return with_gain(rendered, song_gain).plus(with_gain(sound, aid_gain))
+    return rendered.times(song_gain).plus(sound.times(aid_gain))
