@@ -100,12 +100,13 @@ def open_window(application: "QApplication", card: "SoundCard | None" = None) ->
             gc.enable()
         return kernels.are_compiled()
 
-    def compile_once(are_compiled: bool) -> None:
+    def finish_starting(are_compiled: bool) -> None:
+        window.side.prepare_panels()
         if not are_compiled:
             jobs.start(f"{APPLICATION}kernels", kernels.compile_in_background, title="Preparing for first use")
 
     sys.excepthook = report
-    jobs.start(f"{APPLICATION}loading", load_methods, compile_once)
+    jobs.start(f"{APPLICATION}loading", load_methods, finish_starting)
     window.bench.player.look_for_devices()
     return window
 

@@ -22,7 +22,7 @@ from studio.listening import Listening
 COLUMNS = 128
 MOST_TILES = 160
 FINEST_STEP_S = 0.001  # the windows are far longer, so closer columns would show nothing more
-SETTLE_MS = 120  # after a change of sound, so that the speakers are served first
+SETTLE_MS = 150  # after a change of sound, so that the speakers are served first
 JOB = "spectrogram"
 
 

@@ -13,7 +13,7 @@ from studio.jobs import Jobs
 from studio.listening import Listening
 from studio.playback.player import Player
 
-CHECK_MS = 250
+CHECK_MS = 150
 AHEAD_S = 12
 PROBE_FRAMES, PROBES_PER_S = 64, 5  # close enough to touch every edited note
 
@@ -27,6 +27,7 @@ class Prefetcher(QObject):
         self._document, self._listening, self._player, self._jobs = document, listening, player, jobs
         self.preparer: Preparer | None = None
         self._prepared: object = None
+        self._last_heard = listening.heard
         self._timer = QTimer(self, interval=CHECK_MS)
         self._timer.timeout.connect(self._check)
         self._timer.start()
@@ -34,7 +35,8 @@ class Prefetcher(QObject):
     def _check(self) -> None:
         song, heard, second = self._document.song, self._listening.heard, int(self._player.position_s)
         state = (song, heard, second // 2, self.preparer)
-        if self._document.is_open and state != self._prepared and not self._jobs.is_running("prefetch"):
+        is_settled, self._last_heard = heard is self._last_heard, heard  # a move is served to the speakers first
+        if self._document.is_open and is_settled and state != self._prepared and not self._jobs.is_running("prefetch"):
             self._prepared = state
             self._jobs.start("prefetch", partial(_touch, song, heard, self.preparer, second))
 

@@ -26,9 +26,9 @@ class Plot(QWidget):
         raise NotImplementedError
 
     def redraw(self) -> None:
-        self._is_stale = not self.isVisible()
+        self._is_stale = self.widget is None or not self.isVisible()
         if self.isVisible() and self.widget is None:
-            QTimer.singleShot(0, self, self._build)  # in a turn of its own, since it takes as long as a frame may
+            QTimer.singleShot(0, self, self.build)  # in a turn of its own, since it takes as long as a frame may
         elif self.isVisible():
             plot = self.widget.getPlotItem()
             plot.clear()
@@ -38,7 +38,7 @@ class Plot(QWidget):
         if self._is_stale:
             self.redraw()
 
-    def _build(self) -> None:
+    def build(self) -> None:
         import pyqtgraph
 
         if self.widget is not None:
@@ -54,4 +54,5 @@ class Plot(QWidget):
             axis.setTextPen(theme.FAINT)
             axis.setTickFont(theme.small_font())
         self.layout().addWidget(self.widget)  # type: ignore[union-attr]
-        self.redraw()
+        if self._is_stale:
+            self.redraw()

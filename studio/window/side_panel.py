@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabBar, QWidget
 
 from studio.tool import Menu, Tool
 from studio.widgets.basics import column, described, holding
+from studio.widgets.plot import Plot
 from studio.workbench import Workbench
 
 WIDTH = 340
 MARGIN = 12
+STEP_MS = 80
 MOVING_KEYS = {"Up", "Down", "Left", "Right", "Home", "End", "PgUp", "PgDown", "Return", "Enter", "Tab"}
 
 
@@ -71,6 +73,12 @@ class SidePanel(QWidget):
         self._enter()
         bench.canvas.redraw()
         self.changed.emit()
+
+    def prepare_panels(self) -> None:
+        """Do now, a step at a time, what would stall the window when each panel is first shown."""
+        steps = [plot.build for plot in self.findChildren(Plot)] + [tool.panel.grab for tool in self.tools]
+        for number, step in enumerate(steps):
+            QTimer.singleShot(STEP_MS * number, self, step)
 
     def _enter(self) -> None:
         if self.current and self._bench.document.is_open:

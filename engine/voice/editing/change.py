@@ -41,7 +41,10 @@ def note_change(
 
     edits = "".join(note.edit.key if not note.edit.is_neutral else "-" for note in melody.notes)
     material = Material(recording, source, stem, melody.contour, memo)
-    return _change(material, method, Plan(melody, partial(_edited_frames, melody), controls, rings_on=True), edits)
+    recipe = fingerprint("plan", melody.contour, _places(melody), edits)
+    # Remembered, so that moving a fader does not work out again where every edit lies.
+    plan = memo.recall(recipe, lambda: Plan(melody, partial(_edited_frames, melody), controls, rings_on=True))
+    return _change(material, method, plan, recipe)
 
 
 def curve_change(
@@ -54,7 +57,7 @@ def curve_change(
 
     material = Material(recording, recording, stem, melody.contour, memo)
     plan = Plan(melody, lambda: curve.at(melody.contour.time_s) != 0, controls, rings_on=False)
-    return _change(material, method, plan, curve)
+    return _change(material, method, plan, (melody.contour, _places(melody), curve))
 
 
 def warm_notes(
@@ -83,6 +86,10 @@ def warm_notes(
     for done, piece in enumerate(pieces):
         progress(done / len(pieces))
         _editor(method).prepare(material, piece)
+
+
+def _places(melody: Melody) -> Doubles:
+    return np.array([(note.start_s, note.end_s, note.midi_pitch) for note in melody.notes], float)
 
 
 def _edited_frames(melody: Melody, also: Collection[int] = ()) -> Flags:
@@ -129,6 +136,5 @@ def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audi
             change += padded_slice(material.memo.recall(key, render), start - begin, stop - begin)
         return change
 
-    places = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in plan.melody.notes], float)
     sounds = material.recording.key, material.stem and material.stem.key
-    return material.source.derived(read, "voice change", sounds, material.contour, places, method, recipe)
+    return material.source.derived(read, "voice change", sounds, method, recipe)
