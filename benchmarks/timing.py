@@ -5,7 +5,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 
-# A child's peak memory starts at its parent's, so a bare interpreter stands between this program and the command.
+# Linux counts the memory of whoever forked a process into its peak, so a bare interpreter does the forking.
 GO_BETWEEN = """
 import resource, subprocess, sys, time
 began = time.monotonic()
