@@ -3,15 +3,16 @@
 import dataclasses
 import hashlib
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
+
+from engine.lazy import lazy_property
 
 
 class ArrayValue:
     """Base of a `dataclass(frozen=True, eq=False)` with array fields. It compares and hashes by content."""
 
-    @cached_property
+    @lazy_property
     def key(self) -> str:
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
         return fingerprint(type(self).__name__, *(getattr(self, field.name) for field in fields))

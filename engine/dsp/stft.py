@@ -1,13 +1,14 @@
 """The short-time Fourier transform that every method uses."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from engine.arrays import Complexes, Doubles, Floats, Reader, padded_slice
+from engine.lazy import lazy_property
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Stft:
     def bins(self) -> int:
         return self.size // 2 + 1
 
-    @cached_property
+    @lazy_property
     def window(self) -> Floats:
         return np.hanning(self.size + 1)[:-1].astype(np.float32)
 
@@ -71,7 +72,7 @@ class Stft:
         origin = first * self.hop - self.size // 2
         return padded_slice(hops.transpose(0, 2, 1).reshape(-1, channels), start - origin, stop - origin)
 
-    @cached_property
+    @lazy_property
     def _synthesis_window(self) -> Floats:
         place = np.arange(self.size) % self.hop
         return (self.window / np.bincount(place, self.window.astype(float) ** 2)[place]).astype(np.float32)

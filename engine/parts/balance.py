@@ -1,12 +1,13 @@
 """The mixer's settings applied to a sound. With every control at rest nothing is separated, and nothing changes."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.audio.audio import Audio
+from engine.lazy import lazy_property
 from engine.parts.division import MARKS, MUTED, PLAIN, SOLOED, Division
 from engine.parts.edits import MixEdits, Strip
 from engine.parts.pan import strip_matrix, through
@@ -43,7 +44,7 @@ class Balance:
         """Return (lanes, frames, channels): what each strip gives to the mix, in a span inside the sound."""
         return self._read(self._by_lane(self._matrices), start, stop)
 
-    @cached_property
+    @lazy_property
     def _matrices(self) -> Floats:
         """(groups, from, to). A mute wins over a solo."""
         channels, soloing = self.source.channels, is_soloing(self.mix, self.lanes)

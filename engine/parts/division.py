@@ -1,7 +1,6 @@
 """The two ways in which the mixer's strips divide a sound: by a voice separator, and by a score."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from engine.arrays import Doubles, Floats, Ints
 from engine.audio.audio import Audio
 from engine.audio.separator import Separator
+from engine.lazy import lazy_property
 from engine.parts.edits import MixEdits
 from engine.parts.pan import through
 from engine.parts.played import Played
@@ -61,7 +61,7 @@ class ByScore:
     sung: Doubles  # a row of (start_s, end_s, midi_pitch) for each note of the lead voice
     sung_part: int | None
 
-    @cached_property
+    @lazy_property
     def key(self) -> str:
         return fingerprint(self.separator.key, self._lanes, self.mix.notes, self.sung, self.sung_part)
 
@@ -70,7 +70,7 @@ class ByScore:
         unexplained = (plain * self._unexplained_shares[:, None, None]).sum(axis=1, keepdims=True)
         return self.separator.blend(source, self._groups, np.concatenate([matrices, unexplained], axis=1), start, stop)
 
-    @cached_property
+    @lazy_property
     def singer(self) -> tuple[Doubles, Ints]:
         key = fingerprint("sung notes", self.played, self.sung, self.sung_part)
         found = self.separator.memo.recall(key, lambda: sung_notes(self.played, self.sung, self.sung_part))
@@ -86,18 +86,18 @@ class ByScore:
         passes = np.flatnonzero(np.diff(groups))
         return (self.sung[passes, 1] + self.sung[passes + 1, 0]) / 2, groups[np.append(passes, -1)]
 
-    @cached_property
+    @lazy_property
     def _lanes(self) -> tuple[Lane, ...]:
         return lanes_of(self.played.score, self.mix)
 
-    @cached_property
+    @lazy_property
     def _groups(self) -> Ints:
         score, marks = self.played.score, self.mix.notes
         is_marked = [flagged(indices, len(score.notes)) for indices in (marks.muted, marks.soloed)]
         groups = note_lanes(score, self._lanes) * len(MARKS) + np.select(is_marked, [MUTED, SOLOED], PLAIN)
         return groups[self.played.written]
 
-    @cached_property
+    @lazy_property
     def _unexplained_shares(self) -> Floats:
         """Sound that no note explains has its own strip, or else is shared evenly, so that stems always add up."""
         if OTHER in self._lanes:

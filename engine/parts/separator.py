@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import Complexes, Floats, Ints, spans
 from engine.audio.audio import Audio
 from engine.dsp.stft import Stft
+from engine.lazy import lazy_property
 from engine.memo import Memo
 from engine.parts.combs import Combs
 from engine.parts.expectation import LEAD_S, RING_S
@@ -36,7 +36,7 @@ class PartSeparator:
     memo: Memo
     _places: dict[int, tuple[str, Ints]] = field(default_factory=dict)
 
-    @cached_property
+    @lazy_property
     def key(self) -> str:
         return fingerprint("parts", self.audio.key, self.notes, self.parts)
 
@@ -58,11 +58,11 @@ class PartSeparator:
         wiener = Wiener(pieces, stft.analyse(source.read, first, last), self._fitted_bins)
         return np.stack([stft.synthesise(wiener.filtered(own), first, start, stop) for own in matrices])
 
-    @cached_property
+    @lazy_property
     def _stft(self) -> Stft:
         return Stft.lasting(WINDOW_S, self.audio.rate)
 
-    @cached_property
+    @lazy_property
     def _fitted_bins(self) -> int:
         return int(np.count_nonzero(self._stft.frequencies_hz(self.audio.rate) <= TOP_HZ))
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from engine.alignment.alignment import Alignment
 from engine.audio.audio import Audio
 from engine.audio.recording import Recording
+from engine.lazy import lazy_property
 from engine.memo import Memo
 from engine.project.edits import Edits
 from engine.room.analysis import RoomAnalysis
@@ -45,23 +45,23 @@ class Song:
     def with_found(self, key: str, result: object) -> "Song":
         return replace(self, found={**self.found, key: result})
 
-    @cached_property
+    @lazy_property
     def room_key(self) -> str:
         return fingerprint("room", self.audio.key, self.edits.room.analysis_settings)
 
-    @cached_property
+    @lazy_property
     def stem_key(self) -> str | None:
         stem = self.edits.voice.stem
         return fingerprint("stem", self.audio.key, stem) if stem else None
 
-    @cached_property
+    @lazy_property
     def alignment_key(self) -> str | None:
         edits = self.edits.score
         if edits.score is None or edits.alignment is not None:
             return None
         return fingerprint("alignment", self.audio.key, edits.score, edits.method, edits.dereverb)
 
-    @cached_property
+    @lazy_property
     def melody_key(self) -> str | None:
         voice = self.edits.voice
         if voice.melody is not None and (len(voice.melody.contour) + 2) * STEP_S >= self.audio.seconds:
@@ -89,7 +89,7 @@ class Song:
         pinned = self.edits.score.alignment
         return self.found.get(self.alignment_key) if pinned is None else pinned
 
-    @cached_property
+    @lazy_property
     def melody(self) -> Melody | None:
         """The melody that the user has worked on, or else the one that was found, as far as the search has come."""
         edited, analysed = self.edits.voice.melody, self.found.get(self.melody_key)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from engine.arrays import Complexes, Doubles, Floats, spans
 from engine.audio.audio import Audio
 from engine.dsp.stft import Stft
+from engine.lazy import lazy_property
 from engine.parallel import in_parallel
 from engine.progress import Progress, silent
 
@@ -26,7 +26,7 @@ class Grid:
     rate: int
     hop_s: float = HOP_S
 
-    @cached_property
+    @lazy_property
     def stft(self) -> Stft:
         return Stft.lasting(4 * self.hop_s, self.rate)
 
@@ -52,7 +52,7 @@ class Grid:
         needed = spectra[needed_first - first : needed_last - first]
         return self.stft.synthesise(needed, needed_first, start, stop) * self._gain
 
-    @cached_property
+    @lazy_property
     def _gain(self) -> np.float32:
         return np.float32(np.linalg.norm(self.stft.window))
 

@@ -4,13 +4,14 @@ A `position` runs from 0 at the note's start to 1 at its end. Every number has a
 """
 
 from dataclasses import dataclass, field, fields, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 
 from engine.arrays import Doubles
 from engine.errors import SettingError, check_range
+from engine.lazy import lazy_property
 from engine.values import ArrayValue
 
 WIDEST_CENTS = 2400.0
@@ -29,7 +30,7 @@ class Ranged:
         for name, (lowest, highest) in self.limits().items():
             check_range(f"{type(self).__name__} {name}", getattr(self, name), lowest, highest)
 
-    @cached_property
+    @lazy_property
     def key(self) -> str:
         return repr(self)
 
@@ -151,11 +152,11 @@ class NoteEdit(Ranged):
     glide: Glide | None = None
     pencil: tuple[Stroke, ...] = ()
 
-    @cached_property
+    @lazy_property
     def is_neutral(self) -> bool:
         return self == AS_SUNG
 
-    @cached_property
+    @lazy_property
     def key(self) -> str:
         """Text that tells edits apart, and is quick enough to make for hundreds of notes in a drag."""
         numbers = self.shift_cents, self.own_vibrato, self.own_drift, self.level_db, self.formant_cents

@@ -3,12 +3,12 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import Doubles, Flags
 from engine.dsp.pitch import to_hz
+from engine.lazy import lazy_property
 from engine.values import ArrayValue
 from engine.voice.editing.curves import FURTHEST_S, Controls, contour_at, reach_s
 from engine.voice.editing.operations import notes_between
@@ -41,11 +41,11 @@ class Plan:
     rings_on: bool  # whether a tail may go on after the edited frames
     _tails: dict[int, Tail | None] = field(default_factory=dict)
 
-    @cached_property
+    @lazy_property
     def _edited(self) -> Flags:
         return self.find_edited()
 
-    @cached_property
+    @lazy_property
     def _pieces(self) -> list[Piece]:
         return cut_into_pieces(self.melody.contour, self._edited)
 

@@ -1,11 +1,11 @@
 """A pitch on the fine frames that edits are rendered on, and the cycles that it goes through."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import Doubles, Floats
+from engine.lazy import lazy_property
 
 FRAME_S = 0.004
 LOWEST_HZ, HIGHEST_HZ = 25.0, 4000.0
@@ -22,7 +22,7 @@ class Track:
     def time_s(self) -> Doubles:
         return (self.first + np.arange(len(self.f0_hz))) * FRAME_S
 
-    @cached_property
+    @lazy_property
     def cycles(self) -> Doubles:
         """How many have gone by at each frame."""
         return np.append(0, np.cumsum(self.f0_hz[1:] + self.f0_hz[:-1])) * (FRAME_S / 2)

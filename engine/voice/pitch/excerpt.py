@@ -1,7 +1,7 @@
 """Some seconds of a recording, and all that they say about the voice."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,6 +11,7 @@ from engine.audio.audio import Audio
 from engine.audio.convert import at_rate, in_mono
 from engine.dsp.pitch import to_hz
 from engine.dsp.viterbi import Moves, viterbi
+from engine.lazy import lazy_property
 from engine.voice.melody import STEP_S, Contour
 from engine.voice.pitch import cues, network
 from engine.voice.pitch.cues import BANDS_PER_SEMITONE, PITCH_MIDI, RATE
@@ -72,7 +73,7 @@ class Excerpt:
         """The times of the network's frames, from the excerpt's start."""
         return np.arange(self.frames // STRIDE + 1) * (STRIDE * STEP_S)
 
-    @cached_property
+    @lazy_property
     def heard(self) -> tuple[Floats, Floats]:
         """The log probability of each of `PITCH_MIDI`, and the log odds that someone sings."""
         seen = cues.find_cues(self.samples, len(self.heard_s))

@@ -1,7 +1,6 @@
 """The voice and the backing of any span, from masks that are made a block at a time."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from engine.audio.convert import in_mono
 from engine.audio.separator import Separator
 from engine.audio.separator import stem as stem_of
 from engine.errors import check_method
+from engine.lazy import lazy_property
 from engine.memo import Memo
 from engine.values import fingerprint
 from engine.voice.melody import Contour
@@ -47,11 +47,11 @@ class _VoiceSeparator:
     method: str
     stem: Audio | None
 
-    @cached_property
+    @lazy_property
     def key(self) -> str:
         return fingerprint("voice", self.audio.key, self.contour, self.method, self.stem and self.stem.key)
 
-    @cached_property
+    @lazy_property
     def _mono(self) -> Audio:
         return in_mono(self.audio)
 
