@@ -30,6 +30,7 @@ METHODS = {
     "edit": EDIT_METHODS.keys(),
     "align": ALIGN_METHODS.keys(),
 }
+TURNS = 7
 Row = tuple[str, ...]
 
 
@@ -56,7 +57,9 @@ class Commands:
     def by_cores(self) -> Iterator[Row]:
         yield "job", "one core", "two cores", "faster by"
         for job in JOBS[:3]:
-            two, one = self._on_four_minutes(job), cost_of(SECCO, *self._words(job, 4), cores=1)
+            # In turns, so that a slow spell of the machine weighs on both.
+            turns = [[cost_of(SECCO, *self._words(job, 4), cores=cores) for cores in (1, 2)] for _ in range(TURNS)]
+            one, two = (sorted(costs)[TURNS // 2] for costs in zip(*turns, strict=True))
             yield job, f"{one.seconds:.1f} s", f"{two.seconds:.1f} s", f"{one.seconds / two.seconds:.2f} times"
 
     def papers(self) -> Iterator[Row]:

@@ -20,10 +20,16 @@ def thread_count() -> int:
     return min(cores, MOST_THREADS)
 
 
-def in_parallel(work: Callable[[Item], Result], items: Sequence[Item], progress: Progress = silent) -> Iterator[Result]:
-    """Yield `work(item)` for each item in order. Only a few results are ever held, so memory stays flat."""
+def in_parallel(
+    work: Callable[[Item], Result], items: Sequence[Item], progress: Progress = silent, *, may_wait: bool = False
+) -> Iterator[Result]:
+    """Yield `work(item)` for each item in order. Only a few results are ever held, so memory stays flat.
+
+    Where one item `may_wait` for work that it shares with its neighbour, a spare thread keeps that core busy.
+    """
     progress(0.0)
-    threads = min(thread_count(), len(items))
+    cores = thread_count()
+    threads = min(cores + (may_wait and cores > 1), len(items))
     if threads <= 1:
         for done, item in enumerate(items, 1):
             yield work(item)

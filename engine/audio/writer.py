@@ -89,7 +89,7 @@ def _render(outputs: Mapping[Path, Audio], progress: Progress) -> list[Spool]:
     spools = [Spool(audio.channels, IN_MEMORY_BYTES // len(sounds)) for audio in sounds]
     block_frames = min(BLOCK_S * sounds[0].rate, MOST_BLOCK_SAMPLES // sum(audio.channels for audio in sounds))
     pieces = spans(sounds[0].frames, block_frames)
-    for blocks in in_parallel(lambda span: [audio.read(*span) for audio in sounds], pieces, progress):
+    for blocks in in_parallel(lambda span: [audio.read(*span) for audio in sounds], pieces, progress, may_wait=True):
         for path, spool, block in zip(outputs, spools, blocks, strict=True):
             try:
                 spool.append(block)

@@ -1,5 +1,6 @@
 """Measuring a recording's room, and learning how to find its reverb."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,12 +65,13 @@ def analyse_room(audio: Audio, edits: RoomEdits, progress: Progress = silent) ->
     if excerpts is None:
         return RoomAnalysis(edits.method, 0.0, NO_DECAY, 1.0, np.zeros(audio.channels, np.float32), ())
     heard = excerpts.hear(Grid(audio.rate), slice(0, audio.channels), share(progress, 0.05, 0.1))
-    decay, wetness = measure_decay(heard), measure_wetness(heard)
-    finder = METHODS[edits.method].load()
+    decay, finder = measure_decay(heard), METHODS[edits.method].load()
     groups = finder.channel_groups(audio.channels)
     learning = share(progress, 0.1, 1.0)
-    models = tuple(
-        finder.learn(excerpts, group, decay, share(learning, done / len(groups), (done + 1) / len(groups)))
-        for done, group in enumerate(groups)
-    )
-    return RoomAnalysis(edits.method, wetness, decay, excerpts.level, excerpts.offsets, models)
+    with ThreadPoolExecutor(1) as aside:
+        wetness = aside.submit(measure_wetness, heard)
+        models = tuple(
+            finder.learn(excerpts, group, decay, share(learning, done / len(groups), (done + 1) / len(groups)))
+            for done, group in enumerate(groups)
+        )
+    return RoomAnalysis(edits.method, wetness.result(), decay, excerpts.level, excerpts.offsets, models)

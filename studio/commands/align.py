@@ -6,7 +6,6 @@ from pathlib import Path
 from engine.alignment.exports import write_labels, write_map, write_retimed_midi
 from engine.alignment.methods import METHODS
 from engine.alignment.review import findings
-from engine.audio.reader import read_recording
 from engine.files import check_outputs
 from engine.project.edits import Edits
 from engine.project.song import Song
@@ -14,6 +13,7 @@ from engine.room.methods import METHODS as ROOM_METHODS
 from engine.score.reader import read_score
 from studio.commands.aligning import aligned
 from studio.commands.console import say_all, showing
+from studio.commands.reading import read_while_warming_up
 
 EXAMPLE = "secco align quartet.flac quartet.mxl -o map.csv --midi played.mid"
 
@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     check_outputs([options.output, options.midi, options.labels], [options.audio, options.score])
     score = read_score(options.score)
     with showing("Reading") as progress:
-        recording = read_recording(options.audio, progress)
+        recording = read_while_warming_up(options.audio, progress)
     say_all(recording.notices)
     edits = Edits().with_score(score=score, method=options.method, dereverb=options.dereverb)
     alignment = aligned(Song(recording, edits=edits), options.score).alignment

@@ -15,6 +15,7 @@ from engine.room.methods import METHODS
 from engine.room.render import weighted_reverb, with_room
 from engine.tables import read_table
 from studio.commands.console import say_all, showing
+from studio.commands.reading import read_while_warming_up
 from studio.terminal import BAD_INPUT, say
 
 EXAMPLE = "secco dereverb concert.flac -o drier.flac --amount 0.8"
@@ -119,11 +120,10 @@ def _treat_all(options: argparse.Namespace, edits: RoomEdits) -> int:
 
 
 def _treat(path: Path, output: Path, reverb: Path | None, edits: RoomEdits, tail_s: float | None) -> None:
-    from engine.audio.reader import read_recording
     from engine.audio.writer import check_audio_outputs, write_audio
 
     with showing(path.name) as progress:
-        recording = read_recording(path, share(progress, 0.0, 0.1))
+        recording = read_while_warming_up(path, share(progress, 0.0, 0.1))
         check_audio_outputs([output, reverb], recording)
         audio, notices, memo = recording.audio, list(recording.notices), Memo()
         analysis, outputs = None, {}

@@ -11,7 +11,8 @@ from engine.voice.editing.change import curve_change
 from engine.voice.editing.methods import METHODS
 from engine.voice.editing.shift_curve import read_curve
 from studio.commands.console import say_all, showing
-from studio.commands.singer import add_stem_argument, melody_of, read_while_warming_up, with_stem
+from studio.commands.reading import read_while_warming_up
+from studio.commands.singer import add_stem_argument, melody_of, with_stem
 from studio.terminal import say
 
 EXAMPLE = "secco edit song.flac --curve shift.csv -o retuned.flac"

@@ -5,6 +5,8 @@ the exit status. Only the one that is asked for is imported, which keeps the sta
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import signal
 import sys
@@ -27,6 +29,7 @@ COMMANDS = {
     "render": "write what the editor plays for a project",
     "info": "describe a recording or a score, as JSON",
 }
+OBJECTS_BETWEEN_COLLECTIONS = 500_000  # more than loading numba and scipy makes
 
 
 class Parser(argparse.ArgumentParser):
@@ -49,6 +52,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     prepare_libraries()
     try:
         if words and words[0] in COMMANDS:
+            if arguments is None:  # the process is ours
+                _spare_the_collector()
             return _run_command(words[0], words[1:])
         return _open_editor(words)
     except SeccoError as error:
@@ -56,6 +61,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
+
+
+def _spare_the_collector() -> None:
+    """Searching the libraries' objects for garbage, as they load and again at exit, costs nearly half a second."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def _run_command(name: str, words: list[str]) -> int:

@@ -14,7 +14,8 @@ from engine.voice.pitch.guide import sung_part
 from engine.voice.pitch.methods import METHODS
 from studio.commands.aligning import aligned
 from studio.commands.console import say_all, showing
-from studio.commands.singer import add_stem_argument, melody_of, read_while_warming_up, with_stem
+from studio.commands.reading import read_while_warming_up
+from studio.commands.singer import add_stem_argument, melody_of, with_stem
 from studio.terminal import say
 
 EXAMPLE = "secco pitch song.flac -o f0.csv --notes notes.mid"

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from engine.audio.reader import read_recording
 from engine.audio.writer import check_audio_outputs, write_audio
 from engine.errors import FileError, SettingError
 from engine.files import check_outputs, make_folder
@@ -19,6 +18,7 @@ from engine.score.reader import read_score
 from engine.score.score import Score
 from studio.commands.aligning import aligned
 from studio.commands.console import say_all, showing
+from studio.commands.reading import read_while_warming_up
 
 EXAMPLE = "secco remix quartet.flac quartet.mxl --gain viola=6 --mute 1 -o practice.flac"
 
@@ -58,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
     if not (is_new and options.output and options.output.parent == options.stems):
         check_outputs([options.output, *([] if is_new else paths)], inputs)
     with showing("Reading") as progress:
-        recording = read_recording(options.audio, progress)
+        recording = read_while_warming_up(options.audio, progress)
     say_all(recording.notices)
     check_audio_outputs([options.output], recording)
     if options.pan and recording.audio.channels == 1:

@@ -8,7 +8,7 @@ from engine.memo import Memo
 from engine.progress import share
 from engine.voice.separation.methods import METHODS
 from studio.commands.console import say_all, showing
-from studio.commands.singer import read_while_warming_up
+from studio.commands.reading import read_while_warming_up
 from studio.terminal import say
 
 EXAMPLE = "secco separate song.flac --voice voice.wav --backing backing.wav"

@@ -1,42 +1,14 @@
 """What the subcommands that work on the voice share."""
 
 import argparse
-import threading
 from pathlib import Path
 
-import numpy as np
-
-from engine.audio.audio import Audio
-from engine.audio.recording import Recording
 from engine.progress import Progress, share
 from engine.project.analyses import MELODY, analysed
 from engine.project.song import Song
 from engine.voice.melody import Melody
 from engine.voice.stem import fit_stem, lined_up
 from studio.commands.console import say_all
-
-
-def read_while_warming_up(path: Path, progress: Progress) -> Recording:
-    """Read a recording while another thread loads the analysis, which takes about as long as decoding a song."""
-    from engine.audio.reader import read_recording
-
-    loader = threading.Thread(target=_load_analysis)
-
-    def watch(fraction: float) -> None:
-        if fraction > 0 and loader.ident is None:  # not sooner, or a refusal of the header would wait for it
-            loader.start()
-        progress(fraction)
-
-    recording = read_recording(path, watch)
-    if loader.ident is not None:
-        loader.join()
-    return recording
-
-
-def _load_analysis() -> None:
-    from engine.voice.pitch.analysis import find_melody
-
-    find_melody(Audio.of(np.zeros((1600, 1), np.float32), 16000))
 
 
 def add_stem_argument(parser: argparse.ArgumentParser) -> None:
