@@ -50,9 +50,11 @@ def power_db(song, f0_hz, beat=BEAT):
     return 10 * np.log10(power_near(render(song).samples()[middle_of(beat)], RATE, f0_hz * np.arange(1, 4), 15) + 1e-20)
 
 
-@pytest.mark.parametrize("amount", AMOUNTS)
-def test_an_edited_note_has_its_new_pitch_and_no_ghost_at_any_room_amount(live, amount):
-    before = in_room(live, amount)
+@pytest.mark.parametrize(
+    "room", [*({"amount": amount} for amount in (*AMOUNTS, -0.5, 0.5, 1.25)), {"curve": ((2.0, -1.0), (5.0, 1.0))}]
+)
+def test_an_edited_note_has_its_new_pitch_and_no_ghost_at_any_room_amount(live, room):
+    before = live.with_edits(live.edits.with_room(**room))
     after = retuned(before)
 
     heard_hz = strongest_hz(render(after).samples()[middle_of(BEAT)], RATE, 500, 1000)
