@@ -62,7 +62,12 @@ def choose_output(settings: Settings, title: str, name: str, kinds: Kinds) -> Pa
         if path is None:
             return None
         if not any(path.suffix.lower() in known for known in endings.values()):
-            path = path.with_name(path.name + endings.get(kind, next(iter(endings.values())))[0])
+            ending = endings.get(kind, next(iter(endings.values())))[0]
+            if kinds is WRITTEN_SOUNDS and path.suffix.lower() in RECORDINGS:  # the user meant that format
+                suggestion, question = path.with_suffix(ending), f"{path.name} cannot be written as {path.suffix}."
+                ask(question, f"Choose from {', '.join(kinds)}.", ("OK",), default="OK", escape="OK")
+                continue
+            path = path.with_name(path.name + ending)
         if may_replace([path]):
             return path
         suggestion = path

@@ -123,8 +123,7 @@ class Shaping(Commands):
     def _add_part(self, part: Part) -> QAction:
         name = PART_NAMES[part]
         tip = f"Give the chosen notes a {name.lower()}, or take it away"
-        toggle, when = partial(self._toggle, part), partial(self.takers, part)
-        return self.add(name, tip, toggle, PART_KEYS[part], when=when, checkable=True)
+        return self.add(name, tip, partial(self._toggle, part), PART_KEYS[part], checkable=True)
 
     def _all_have(self, part: Part) -> bool:
         notes, takers = self.desk.melody.notes, self.takers(part)
@@ -133,7 +132,10 @@ class Shaping(Commands):
     def _toggle(self, part: Part) -> None:
         takers = self.takers(part)
         self.desk.touched.emit(PAGES[part])
-        if self._all_have(part):
+        if not takers:
+            self.parts[part].setChecked(False)
+            self.tell("A glissando needs a next note within half a second")
+        elif self._all_have(part):
             label = f"Remove the {PART_NAMES[part].lower()}"
             self._hear(label, lambda melody, _: operations.set_values(melody, takers, **{part: None}))
         else:

@@ -108,6 +108,15 @@ def test_a_glissando_is_dragged_from_note_to_note_and_shaped(singer):
     assert path_at(1.3, 1.7) == half_cosine(0.25, 0.75)
 
 
+def test_the_key_says_why_a_note_before_a_long_rest_takes_no_glissando(singer, qtbot):
+    singer.click(2)
+
+    with qtbot.waitSignal(singer.editor.bench.messages.told, check_params_cb=lambda text: "half a second" in text):
+        singer.keys("G")
+
+    assert singer.steps == []
+
+
 def test_a_scoop_and_a_fall_are_dragged_off_a_note_s_ends(singer):
     def below(time_s, pitch):
         return pitch - during(pitch_path(singer.heard(), pitch - 1, 70), time_s - 0.005, time_s + 0.005).mean()

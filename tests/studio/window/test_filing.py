@@ -151,6 +151,16 @@ def test_enter_keeps_an_older_export_and_the_recording_is_never_replaced(edited)
     np.testing.assert_array_equal(soundfile.read(edited.folder / "song.wav", dtype="float32")[0], noise(3))
 
 
+def test_a_format_that_is_only_read_is_asked_for_again(edited):
+    edited.files += [edited.folder / "phone.m4a", edited.folder / "take 1.2"]
+
+    edited.keys("Ctrl+Shift+E")
+    edited.settle()
+
+    assert edited.questions == ["phone.m4a cannot be written as .m4a."]
+    assert not list(edited.folder.glob("phone*")) and (edited.folder / "take 1.2.wav").exists()
+
+
 DOOMED = """
 import pathlib, sys
 from engine.room.edits import MadeRoom
