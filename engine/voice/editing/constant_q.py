@@ -20,7 +20,7 @@ from engine.voice.separation.harmonics import harmonic_mask, nearest_harmonics
 PER_OCTAVE, LOWEST_HZ, HIGHEST_HZ, WIDENING_HZ = 48, 60.0, 20000.0, 60.0
 MASK_WIDTH_HZ = 80.0
 RPCA_CONTEXT_S, RPCA_STEP_S = 2.0, 0.03
-SPARSITY = 0.7  # the paper's 1 is for a whole song; in a few seconds a held note would pass for backing
+SPARSITY = 0.85  # the paper's 1 is for a whole song; in a few seconds a held note would pass for backing
 MARGIN_S = 0.08  # the slowest band's response has died away by then
 ITERATIONS = 4
 

@@ -22,6 +22,7 @@ TUNING_HARMONICS = 24  # a low voice is clear of the band only in its higher one
 TUNING_SIGMA_S = 0.008
 LARGEST_CORRECTION = 0.06  # a semitone
 HISS_HZ = (1500.0, 3000.0)  # just outside the singing, what lies above this is a consonant
+FIRMNESS = 0.5  # what is probably the voice is taken more fully: an old pitch clashes, where a hole only thins
 RINGING_STEPS = 7  # reverb is mostly of what sounded this recently
 
 
@@ -91,7 +92,9 @@ def _voice_in_mix(material: Material, track: Track, count: int, weights: Weights
         recorded = parted(_sidebands_of(material.recording, track, count), direction)[0]
         shares = np.maximum(shares, find_shares(find_cues(recorded, track, behind), weights))
     near = facing * direction + aside * sidebands.ungrouped(share_aside(facing, aside, shares[1]))
-    return [near * sidebands.ungrouped(share) for share in shares]
+    taken, whole = shares
+    taken = taken + FIRMNESS * taken**2 * (1 - taken)
+    return [near * sidebands.ungrouped(share) for share in (taken, whole)]
 
 
 def _voice_from_stem(material: Material, stem: Audio, track: Track, count: int) -> Complexes:
