@@ -5,7 +5,8 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from PySide6.QtGui import QColor, QFont, QIcon, QPalette
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication
 
 CANVAS = "#0d1015"
@@ -23,6 +24,7 @@ WAVE = "#6fb3d9"
 PARTS = ("#ffb454", "#7ee0a3", "#ff8fc7", "#f5ec6e", "#b9a0ff", "#ff7b5c", "#e8eef5", "#5fe0e0")
 SPECTROGRAM = (CANVAS, "#131f38", "#1b3a63", "#256a92", "#58a9c2", "#d9f4f7")
 
+ICON_PIXELS = (20, 40, 60)
 ICONS = Path(str(files("resources") / "icons"))
 
 
@@ -39,6 +41,20 @@ def part_colour(part: int) -> str:
 @cache
 def icon(name: str) -> QIcon:
     return QIcon(str(ICONS / f"{name}.svg"))
+
+
+@cache
+def action_icon(name: str) -> QIcon:
+    """An icon that plainly fades when it is disabled. Qt's own fading hardly shows on a dark window."""
+    made = QIcon()
+    for size in ICON_PIXELS:
+        picture = icon(name).pixmap(QSize(size, size), 1.0)
+        made.addPixmap(picture)
+        with QPainter(faded := picture.copy()) as painter:
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+            painter.fillRect(faded.rect(), QColor(DISABLED))
+        made.addPixmap(faded, QIcon.Mode.Disabled)
+    return made
 
 
 def small_font() -> QFont:

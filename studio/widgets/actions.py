@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 
-from studio.theme import icon
+from studio.theme import action_icon
 
 Keys = str | QKeySequence.StandardKey
 
@@ -30,7 +30,7 @@ def action(
     made.setToolTip(f"{tip} ({shortcut})" if shortcut else tip)
     made.setStatusTip(tip)
     if picture:
-        made.setIcon(icon(picture))
+        made.setIcon(action_icon(picture))
         made.setIconVisibleInMenu(False)
     made.triggered.connect(lambda: run())
     return made
