@@ -23,6 +23,7 @@ PARTS = 8  # the pieces' parts are dealt out among this many
 class Inputs:
     def __init__(self, corpus: Path, folder: Path) -> None:
         self._corpus, self._folder = corpus, folder
+        folder.mkdir(parents=True, exist_ok=True)
 
     def song(self, minutes: int) -> Path:
         """Produced songs, for the voice's jobs."""
