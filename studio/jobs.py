@@ -19,7 +19,7 @@ from studio.messages import Messages, describe
 
 THREADS = 12  # more than the cores, so that a picture or a drag never queues behind long analyses
 REPORT_EVERY_S = 0.1
-NICENESS = 5
+NICENESS = 15  # at 5, two busy cores still keep the window waiting for up to 35 ms
 # A job ends with the song that it was started for, unless its name begins with one of these.
 WRITING, APPLICATION = "writing ", "application "
 

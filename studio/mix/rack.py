@@ -13,7 +13,7 @@ from studio.widgets.basics import column
 from studio.workbench import Workbench
 
 GAP = 9
-BUILT_AT_ONCE = 4  # an orchestra's strips come a few at a time, so that the window never stalls
+BUILT_AT_ONCE = 2  # an orchestra's strips come a few at a time, so that the window never stalls
 
 
 class Rack(QWidget):

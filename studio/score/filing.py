@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 
 from engine.alignment.exports import write_labels, write_map, write_retimed_midi
 from engine.files import safe_name
+from engine.parts.strips import staff_counts
 from engine.progress import Progress
 from engine.project.analyses import ALIGNMENT, analysed
 from engine.project.song import Song
@@ -87,5 +88,7 @@ class ScoreFiling(QObject):
 
 def _read(path: Path, progress: Progress) -> Score:
     score = read_score(path)
-    fingerprint(score)  # a score keeps its digest, which for a long one is too slow to make on the GUI thread
+    # Both are remembered, and for a long score they are too slow to work out on the GUI thread.
+    fingerprint(score)
+    staff_counts(score)
     return score

@@ -1,5 +1,6 @@
 """A small plot for a panel."""
 
+import time
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
@@ -9,9 +10,13 @@ from PySide6.QtWidgets import QWidget
 from studio import theme
 from studio.widgets.basics import column, described
 
+TURN_S = 0.05
+
 
 class Plot(QWidget):
     """pyqtgraph is slow to import, so it is loaded only once something is drawn in view. A subclass gives `draw`."""
+
+    _last_turn = 0.0
 
     def __init__(self, name: str, tip: str, height: int = 130) -> None:
         super().__init__()
@@ -20,19 +25,24 @@ class Plot(QWidget):
         described(self, name, tip)
         self.widget: Any = None  # the pyqtgraph PlotWidget
         self._is_stale = False
+        self._turn = QTimer(self, singleShot=True)
+        self._turn.timeout.connect(self._take_turn)
+
+    @property
+    def is_drawn(self) -> bool:
+        return self.widget is not None and not self._is_stale
 
     def draw(self, plot: Any) -> None:
         """Fill this empty pyqtgraph PlotItem."""
         raise NotImplementedError
 
     def redraw(self) -> None:
-        self._is_stale = self.widget is None or not self.isVisible()
-        if self.isVisible() and self.widget is None:
-            QTimer.singleShot(0, self, self.build)  # in a turn of its own, since it takes as long as a frame may
-        elif self.isVisible():
-            plot = self.widget.getPlotItem()
-            plot.clear()
-            self.draw(plot)
+        """Each plot waits for a turn of its own, since it takes as long as a frame may."""
+        self._is_stale = True
+        if self.isVisible() and not self._turn.isActive():
+            now = time.monotonic()
+            Plot._last_turn = max(Plot._last_turn + TURN_S, now)
+            self._turn.start(round(1000 * (Plot._last_turn - now)))
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._is_stale:
@@ -56,3 +66,12 @@ class Plot(QWidget):
         self.layout().addWidget(self.widget)  # type: ignore[union-attr]
         if self._is_stale:
             self.redraw()
+
+    def _take_turn(self) -> None:
+        if self.widget is None:
+            self.build()
+        elif self.isVisible():
+            self._is_stale = False
+            plot = self.widget.getPlotItem()
+            plot.clear()
+            self.draw(plot)

@@ -64,7 +64,9 @@ class JobMeter(QWidget):
         if job:
             self._name = job.name
             self.title.setText(job.title or "")
+            self.bar.setUpdatesEnabled(False)  # or it paints at once, and with it all else that waits to be painted
             self.bar.setValue(round(1000 * job.fraction))
+            self.bar.setUpdatesEnabled(True)
 
 
 class StatusBar(QStatusBar):

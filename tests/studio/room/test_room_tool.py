@@ -162,7 +162,7 @@ def test_the_tail_is_shown_set_and_plotted_in_seconds(hall):
     assert field.value() == 0.35
     assert tails_db(hall.heard(), usual) > 1
     plot = hall.control("Decay time by frequency")
-    hall.wait_until(lambda: plot.widget is not None)
+    hall.wait_until(lambda: plot.is_drawn)
     measured, chosen = (np.median(line.yData) for line in plot.widget.listDataItems())
     assert (measured, chosen) == pytest.approx((measured_s, 0.35), abs=0.006)
 

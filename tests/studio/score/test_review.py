@@ -137,7 +137,7 @@ def test_the_synthesiser_plays_the_shown_parts_in_time(lined_up):
 
 def test_the_plots_show_the_slowing_down_and_a_click_goes_there(lined_up):
     tempo, times = (lined_up.control(name) for name in ("Tempo curve", "Score time against recording time"))
-    lined_up.wait_until(lambda: tempo.widget is not None and times.widget is not None)
+    lined_up.wait_until(lambda: tempo.is_drawn and times.is_drawn)
 
     line = tempo.widget.listDataItems()[0]
     for beat in (4, 20):
