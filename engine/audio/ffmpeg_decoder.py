@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain, groupby
 from pathlib import Path
+from typing import Any
 
 import av
 from av.container import InputContainer
@@ -22,6 +23,8 @@ GUESSED_LENGTHS = ("aac", "ac3", "amr", "dts", "eac3", "mp3")  # from the bit ra
 BLOCK_FRAMES = 2**16
 LENGTH_SLACK_S = 0.5
 MOST_BAD_PACKETS_IN_A_ROW = 5000
+# Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told otherwise.
+LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 @contextmanager
@@ -51,9 +54,8 @@ def decode_with_ffmpeg(path: Path, progress: Progress) -> Iterator[Decoding]:
 
 
 def tags_by_ffmpeg(path: Path) -> dict[str, str]:
-    with suppress(Undecodable), _opened(path) as container:
+    with _opened(path) as container:
         return _tags(container)
-    return {}
 
 
 @contextmanager
@@ -61,7 +63,7 @@ def _opened(path: Path) -> Iterator[InputContainer]:
     options = {"format_whitelist": FORMATS, "protocol_whitelist": "file"}
     try:
         # The prefix keeps a name with a colon from being taken for an address.
-        with av.open(f"file:{path}", "r", container_options=options, metadata_errors="replace") as container:
+        with av.open(f"file:{path}", "r", container_options=options, **LENIENT_TAGS) as container:
             yield container
     except (av.FFmpegError, ValueError) as error:
         raise Undecodable(path, "is damaged, or not a recording in a format that Secco reads") from error

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from engine.audio.audio import Audio
 from engine.audio.containers import inspect_container
-from engine.audio.decoding import Decoding, Undecodable, check_limits
+from engine.audio.decoding import Decoding, Undecodable, check_limits, guarded
 from engine.audio.recording import Recording
 from engine.audio.sndfile_decoder import decode_with_sndfile
 from engine.audio.spool import Spool
@@ -27,16 +27,23 @@ def read_recording(path: Path, progress: Progress = silent) -> Recording:
     with reading(path) as file:
         container = inspect_container(file)
     if container.suits_libsndfile:
-        with suppress(Undecodable), decode_with_sndfile(path, container) as decoding:
+        with suppress(Undecodable), guarded(path, "libsndfile"), decode_with_sndfile(path, container) as decoding:
             if container.has_id3:
-                from engine.audio.ffmpeg_decoder import tags_by_ffmpeg
-
-                decoding.tags |= tags_by_ffmpeg(path)
+                decoding.tags |= _id3_tags(path)
             return _collect(path, decoding, progress)
-    from engine.audio.ffmpeg_decoder import decode_with_ffmpeg
+    with guarded(path, "PyAV"):
+        from engine.audio.ffmpeg_decoder import decode_with_ffmpeg
 
-    with decode_with_ffmpeg(path, progress) as decoding:
-        return _collect(path, decoding, progress)
+        with decode_with_ffmpeg(path, progress) as decoding:
+            return _collect(path, decoding, progress)
+
+
+def _id3_tags(path: Path) -> dict[str, str]:
+    with suppress(Undecodable), guarded(path, "PyAV"):
+        from engine.audio.ffmpeg_decoder import tags_by_ffmpeg
+
+        return tags_by_ffmpeg(path)
+    return {}
 
 
 def _collect(path: Path, decoding: Decoding, progress: Progress) -> Recording:

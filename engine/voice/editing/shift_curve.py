@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.arrays import Doubles
+from engine.curve_times import outside_notices
 from engine.errors import FileError, SettingError, check_range
 from engine.tables import read_table
 from engine.values import ArrayValue
@@ -31,6 +32,10 @@ class ShiftCurve(ArrayValue):
 
     def at(self, time_s: Doubles) -> Doubles:
         return np.interp(time_s, self.time_s, self.cents, 0, 0) if len(self.cents) else np.zeros(len(time_s))
+
+    def notices(self, seconds: float) -> list[str]:
+        """Say if the curve would shift the pitch where a recording of this length has no sound."""
+        return outside_notices(self.time_s, self.cents != 0, seconds)
 
 
 def read_curve(path: Path) -> ShiftCurve:

@@ -150,3 +150,21 @@ def test_a_damaged_header_gives_finite_sound_or_a_refusal_and_no_chatter(tmp_pat
         except FileError as refusal:
             assert refusal.path == path
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("broken", ["open", "AudioResampler"])
+def test_a_surprise_from_the_decoder_library_is_a_message(tmp_path, monkeypatch, broken):
+    path = encoded(tmp_path / "song.m4a", "aac")
+    monkeypatch.setattr(av, broken, lambda: None)
+    with pytest.raises(FileError, match=r"song\.m4a: cannot be decoded, because PyAV failed \(TypeError: "):
+        read_recording(path)
+
+
+def test_tags_that_are_not_unicode_do_not_keep_a_file_from_opening(tmp_path):
+    with soundfile.SoundFile(tmp_path / "old.caf", "w", RATE, 2) as file:
+        file.title = "Caf# noir"
+        file.write(TAKE)
+    (tmp_path / "old.caf").write_bytes((tmp_path / "old.caf").read_bytes().replace(b"Caf#", b"Caf\xe9"))
+    recording = read_recording(tmp_path / "old.caf")
+    assert recording.audio.frames == len(TAKE)
+    assert dict(recording.tags)["title"].endswith("noir")
