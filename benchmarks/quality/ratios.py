@@ -1,0 +1,39 @@
+"""Signal-to-distortion ratios, in dB."""
+
+import numpy as np
+from scipy import linalg, signal
+
+from benchmarks.quality.corpus import Array
+
+LIMIT_DB = 150.0  # stands for "exact"
+FILTER_TAPS = 512
+
+
+def level_db(sound: Array, reference: Array, floor_db: float = -LIMIT_DB) -> float:
+    ratio = np.sum(np.abs(sound) ** 2) / max(np.sum(np.abs(reference) ** 2), 1e-20)
+    return float(np.clip(10 * np.log10(ratio + 1e-30), floor_db, LIMIT_DB))
+
+
+def sdr_db(estimate: Array, truth: Array) -> float:
+    """The plain ratio, which forgives nothing."""
+    return -level_db(estimate - truth, truth)
+
+
+def scaled_to(sound: Array, target: Array) -> Array:
+    """Return the multiple of `sound` that is nearest to `target`: the best that a volume knob can do."""
+    return sound * (np.vdot(sound, target) / np.vdot(sound, sound))
+
+
+def si_sdr_db(estimate: Array, truth: Array) -> float:
+    """Scale-invariant SDR, which forgives a gain."""
+    target = scaled_to(truth, estimate)
+    return level_db(target, estimate - target)
+
+
+def bss_sdr_db(estimate: Array, truth: Array) -> float:
+    """The SDR of BSS Eval on the sum of the channels, which forgives a short filter."""
+    estimate, truth = estimate.sum(axis=1), truth.sum(axis=1)
+    lags = slice(len(truth) - 1, len(truth) - 1 + FILTER_TAPS)
+    taps = linalg.solve(linalg.toeplitz(signal.correlate(truth, truth)[lags]), signal.correlate(estimate, truth)[lags])
+    target = signal.fftconvolve(truth, taps)
+    return level_db(target, np.pad(estimate, (0, FILTER_TAPS - 1)) - target)
