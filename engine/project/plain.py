@@ -9,13 +9,21 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 
 import numpy as np
 
-from engine.errors import SeccoError
+from engine.errors import SeccoError, SettingError
 
 LARGEST_INTEGER = 2**53
 
 
 class PlainDataError(SeccoError):
     """The data does not describe a value of the type that was asked for."""
+
+
+class UnknownToRelease(PlainDataError):
+    """The data names a field, a method or a model that this release does not have. The message is that name."""
+
+    @staticmethod
+    def choice(name: str, where: str) -> "UnknownToRelease":
+        return UnknownToRelease(f"{name[:60]!r} as its {where}")
 
 
 def to_plain(value: Any, kind: Any, arrays: dict[str, bytes]) -> Any:
@@ -34,7 +42,7 @@ def to_plain(value: Any, kind: Any, arrays: dict[str, bytes]) -> Any:
     return value if get_origin(kind) is Literal else kind(value)
 
 
-def from_plain(plain: Any, kind: Any, read_array: Callable[[str], bytes], where: str = "the top") -> Any:
+def from_plain(plain: Any, kind: Any, read_array: Callable[[str], bytes], where: str = "") -> Any:
     """Return the value of type `kind`. A field that is absent takes its default, so a later release may add fields."""
     if plain is None and kind is not _without_none(kind):
         return None
@@ -47,14 +55,46 @@ def from_plain(plain: Any, kind: Any, read_array: Callable[[str], bytes], where:
         return tuple(from_plain(item, of, read_array, where) for item, of in pairs)
     if hasattr(kind, "__dataclass_fields__"):
         kinds = _field_kinds(kind)
-        _expect(isinstance(plain, dict) and _required_fields(kind) <= plain.keys() <= kinds.keys(), where)
-        return kind(**{name: from_plain(item, kinds[name], read_array, name) for name, item in plain.items()})
+        _expect(isinstance(plain, dict), where)
+        if unknown := sorted(plain.keys() - kinds.keys()):
+            raise UnknownToRelease(f"the field {_inside(where, unknown[0][:60])!r}")
+        _expect(_required_fields(kind) <= plain.keys(), where)
+        values = {name: from_plain(item, kinds[name], read_array, _inside(where, name)) for name, item in plain.items()}
+        return _built(kind, values, where)
     if get_origin(kind) is Literal:
+        if isinstance(plain, str) and plain not in get_args(kind):
+            raise UnknownToRelease.choice(plain, where)
         _expect(plain in get_args(kind), where)
         return plain
     _expect(type(plain) is kind or (kind is float and type(plain) is int), where)
     _expect(kind is str or abs(plain) < (LARGEST_INTEGER if type(plain) is int else math.inf), where)
     return kind(plain)
+
+
+def _built(kind: Any, values: dict[str, Any], where: str) -> Any:
+    """A name that the dataclass refuses, where it accepts its default, is a choice that this release lacks."""
+    try:
+        return kind(**values)
+    except SettingError as error:
+        optional = values.keys() - _required_fields(kind)
+        names = {field: value for field, value in values.items() if field in optional and isinstance(value, str)}
+        rest = {field: value for field, value in values.items() if field not in names}
+        for field, name in names.items():
+            if _accepts(kind, rest) and not _accepts(kind, rest | {field: name}):
+                raise UnknownToRelease.choice(name, _inside(where, field)) from error
+        raise
+
+
+def _accepts(kind: Any, values: dict[str, Any]) -> bool:
+    try:
+        kind(**values)
+    except SettingError:
+        return False
+    return True
+
+
+def _inside(where: str, field: str) -> str:
+    return f"{where}.{field}" if where else field
 
 
 def _array(plain: Any, dtype: np.dtype, read_array: Callable[[str], bytes], where: str) -> np.ndarray:
@@ -70,7 +110,7 @@ def _array(plain: Any, dtype: np.dtype, read_array: Callable[[str], bytes], wher
 
 def _expect(holds: bool, where: str) -> None:
     if not holds:
-        raise PlainDataError(f"what it holds at {where[:40]} makes no sense")
+        raise PlainDataError(f"what it holds at {where or 'the top'} makes no sense")
 
 
 def _dtype(kind: Any) -> np.dtype:

@@ -10,11 +10,14 @@ from engine.errors import FileError
 from engine.files import replacing
 from engine.project.archive import DOCUMENT, reading_archive, write_archive
 from engine.project.edits import Edits
-from engine.project.plain import from_plain, to_plain
+from engine.project.migrations import migrate
+from engine.project.plain import UnknownToRelease, from_plain, to_plain
+from engine.room.methods import METHODS as ROOM_METHODS
+from engine.voice.editing.methods import METHODS as EDIT_METHODS
 
 EXTENSION = ".secco"
 FORMAT_NAME = "secco-project"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -40,14 +43,32 @@ def read_project(path: Path) -> SavedProject:
     with reading_archive(path) as (document, read_array):
         if not isinstance(document, dict) or document["format"] != FORMAT_NAME or type(document["version"]) is not int:
             raise FileError(path, "is not a Secco project")
+        writer = str(document.get("written_by", ""))[:20]
         if document["version"] > FORMAT_VERSION:
-            writer = str(document.get("written_by", ""))[:20]
             raise FileError(
                 path,
                 f"was saved by a newer release, Secco {writer}, in format {document['version']}; "
                 f"this is Secco {VERSION}, which reads up to format {FORMAT_VERSION}",
             )
-        return from_plain(document["project"], SavedProject, read_array)
+        plain = migrate(document["project"], document["version"], FORMAT_VERSION)
+        try:
+            project = from_plain(plain, SavedProject, read_array)
+            _check_methods(project.edits)
+        except UnknownToRelease as unknown:
+            raise FileError(
+                path,
+                f"has {unknown}, which this release does not know; "
+                f"it was saved by Secco {writer}, and this is Secco {VERSION}",
+            ) from unknown
+        return project
+
+
+def _check_methods(edits: Edits) -> None:
+    """Those that their own dataclasses do not check."""
+    if edits.voice.edit_method not in EDIT_METHODS:
+        raise UnknownToRelease.choice(edits.voice.edit_method, "edits.voice.edit_method")
+    if edits.score.dereverb and edits.score.dereverb not in ROOM_METHODS:
+        raise UnknownToRelease.choice(edits.score.dereverb, "edits.score.dereverb")
 
 
 def looks_like_project(path: Path) -> bool:

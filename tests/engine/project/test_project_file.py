@@ -14,7 +14,7 @@ from engine.memo import Memo
 from engine.project.analyses import MELODY, ROOM, analysed
 from engine.project.cache import DiskCache, LastingMemo
 from engine.project.keeping import RecordingMissing, open_song, save_song
-from engine.project.project_file import read_project
+from engine.project.project_file import FORMAT_VERSION, read_project
 from engine.project.render import render_whole
 from engine.project.song import Song
 from tests.engine.project.examples import every_edit
@@ -116,12 +116,52 @@ def test_a_missing_or_different_recording_is_noticed(song, project, tmp_path, se
 
 
 def test_a_project_from_a_newer_release_is_refused_by_name_and_left_alone(project):
-    change(project, lambda document: document.update(version=2, written_by="7.1", project="unknown"))
+    change(project, lambda document: document.update(version=FORMAT_VERSION + 1, written_by="7.1", project="unknown"))
     before = project.read_bytes()
 
     with pytest.raises(FileError, match=r"song\.secco: was saved by a newer release, Secco 7\.1"):
         read_project(project)
     assert project.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("section", "field", "value", "named"),
+    [
+        ("room", "shimmer", 0.5, "the field 'edits.room.shimmer'"),
+        ("room", "made_room", {"walls": 4}, "the field 'edits.room.made_room.walls'"),
+        ("room", "method", "future", "'future' as its edits.room.method"),
+        ("voice", "pitch_method", "future", "'future' as its edits.voice.pitch_method"),
+        ("voice", "separation_method", "future", "'future' as its edits.voice.separation_method"),
+        ("voice", "edit_method", "future", "'future' as its edits.voice.edit_method"),
+        ("voice", "key", {"scale": "Lydian ♭9"}, "'Lydian ♭9' as its edits.voice.key.scale"),
+        ("score", "method", "future", "'future' as its edits.score.method"),
+        ("score", "dereverb", "future", "'future' as its edits.score.dereverb"),
+    ],
+)
+def test_what_this_release_does_not_know_is_named_and_not_called_damage(project, section, field, value, named):
+    change(project, lambda document: document["project"]["edits"][section].update({field: value}))
+    change(project, lambda document: document.update(written_by="7.1"))
+
+    with pytest.raises(FileError) as refusal:
+        read_project(project)
+
+    assert refusal.value.cause.startswith(f"has {named}, which this release does not know; it was saved by Secco 7.1")
+
+
+@pytest.mark.parametrize(
+    "alter",
+    [
+        lambda document: document["project"]["edits"]["room"].update(amount=9),
+        lambda document: document["project"]["edits"]["room"].update(method=3),
+        lambda document: document.update(version=0),
+        lambda document: document.update(version=1, project={"edits": []}),
+    ],
+)
+def test_a_value_that_no_release_writes_is_damage(project, alter):
+    change(project, alter)
+
+    with pytest.raises(FileError, match="is damaged: "):
+        read_project(project)
 
 
 def test_neither_a_project_nor_a_render_replaces_an_input(song, project, secco_command):

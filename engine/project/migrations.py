@@ -1,0 +1,48 @@
+"""The chain that brings a saved project of any version up to the present one, as plain data.
+
+A step knows only the two schemas that it joins, and never a dataclass, which moves on. Once its version is released,
+a step does not change. A field that is added with a default needs no step.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from engine.project.plain import PlainDataError
+
+Plain = dict[str, Any]
+
+
+def _room_1_to_2(room: Plain) -> Plain:
+    return room
+
+
+def _voice_1_to_2(voice: Plain) -> Plain:
+    return voice
+
+
+def _score_1_to_2(score: Plain) -> Plain:
+    return score
+
+
+def _mix_1_to_2(mix: Plain) -> Plain:
+    return mix
+
+
+def _project_1_to_2(project: Plain) -> Plain:
+    edits = project["edits"]
+    steps = {"room": _room_1_to_2, "voice": _voice_1_to_2, "score": _score_1_to_2, "mix": _mix_1_to_2}
+    return project | {"edits": edits | {name: step(edits.get(name, {})) for name, step in steps.items()}}
+
+
+MIGRATIONS: dict[int, Callable[[Plain], Plain]] = {1: _project_1_to_2}
+"""From each version to the next."""
+
+
+def migrate(project: Plain, version: int, target: int) -> Plain:
+    """Return a project of one version as a later one. Steps need no checks: what trips one is damage."""
+    try:
+        for step in range(version, target):
+            project = MIGRATIONS[step](project)
+    except (TypeError, AttributeError, LookupError, ValueError, ArithmeticError) as error:
+        raise PlainDataError(f"what it holds is not a project of format {version}") from error
+    return project
