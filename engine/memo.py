@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from engine.progress import wait_for
+
 Result = TypeVar("Result")
 
 
@@ -22,7 +24,10 @@ class Memo:
         self._under_way: dict[str, threading.Event] = {}
 
     def recall(self, key: str, compute: Callable[[], Result]) -> Result:
-        """Return what `compute` gives for this key. Callers share the result, so none may write to it."""
+        """Return what `compute` gives for this key. Callers share the result, so none may write to it.
+
+        A thread that finds another at work on the key waits for it, until its own work is cancelled.
+        """
         while True:
             with self._lock:
                 if key in self._results:
@@ -32,7 +37,7 @@ class Memo:
                 if finished is None:
                     finished = self._under_way[key] = threading.Event()
                     break
-            finished.wait()
+            wait_for(finished)
         try:
             result = compute()
             self._add(key, result)
@@ -45,7 +50,8 @@ class Memo:
     def recall_lasting(self, key: str, kind: Any, compute: Callable[[], Result]) -> Result:
         """Like `recall`, for a result slow enough to be worth keeping on disk where there is a disk cache.
 
-        `kind` is its type: an array type of `engine.arrays`, or a dataclass of plain values.
+        `kind` is its type: an array type of `engine.arrays`, or a dataclass of plain values. `key` names the inputs
+        and settings. The engine's code and models that `compute` can reach are added to it, with no help from here.
         """
         return self.recall(key, compute)
 

@@ -1,13 +1,16 @@
 """Threads over blocks or bands. Kernels stay serial, because numba's own threads abort under a Qt pool."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from itertools import islice
 from typing import TypeVar
 
-from engine.progress import Progress, silent
+from engine.errors import Cancelled
+from engine.progress import Progress, cancellable, silent, wait_for
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -31,18 +34,38 @@ def in_parallel(
     cores = thread_count()
     threads = min(cores + (may_wait and cores > 1), len(items))
     if threads <= 1:
-        for done, item in enumerate(items, 1):
-            yield work(item)
-            progress(done / len(items))
-        return
-    waiting = iter(items)
-    pool = ThreadPoolExecutor(threads)
-    try:
-        running: deque[Future[Result]] = deque(pool.submit(work, item) for item in islice(waiting, threads + 1))
-        for done in range(1, len(items) + 1):
-            result = running.popleft().result()
-            running.extend(pool.submit(work, item) for item in islice(waiting, 1))
+        for done, item in enumerate(items):
+            with cancellable(partial(progress, done / len(items))):
+                result = work(item)
             yield result
-            progress(done / len(items))
+            progress((done + 1) / len(items))
+        return
+    waiting, stopped = iter(items), threading.Event()
+    pool = ThreadPoolExecutor(threads)
+
+    def check_stopped() -> None:  # only the caller's thread calls `progress`, and it tells the workers
+        if stopped.is_set():
+            raise Cancelled
+
+    def run(item: Item) -> Result:
+        with cancellable(check_stopped):
+            return work(item)
+
+    try:
+        running: deque[Future[Result]] = deque(pool.submit(run, item) for item in islice(waiting, threads + 1))
+        for done in range(len(items)):
+            with cancellable(partial(progress, done / len(items))):
+                result = _result_of(running.popleft())
+            running.extend(pool.submit(run, item) for item in islice(waiting, 1))
+            yield result
+            progress((done + 1) / len(items))
     finally:
+        stopped.set()
         pool.shutdown(cancel_futures=True)
+
+
+def _result_of(future: Future[Result]) -> Result:
+    finished = threading.Event()
+    future.add_done_callback(lambda _: finished.set())
+    wait_for(finished)
+    return future.result()

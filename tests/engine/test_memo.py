@@ -1,12 +1,15 @@
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
+from engine.audio.audio import Audio
 from engine.errors import Cancelled
 from engine.memo import Memo
 from engine.parallel import in_parallel
+from engine.progress import cancellable
 
 
 def test_threads_that_want_one_result_compute_it_once():
@@ -42,3 +45,61 @@ def test_parallel_work_keeps_its_order_and_stops_when_cancelled():
     with pytest.raises(Cancelled):
         list(in_parallel(started.append, range(200), give_up))
     assert len(started) < 40
+
+
+@pytest.fixture
+def stuck():
+    """A sound whose only block another thread is making, and an event that lets it finish."""
+    started, finish = threading.Event(), threading.Event()
+
+    def source(start, stop):
+        started.set()
+        finish.wait(20)
+        return np.ones((stop - start, 1), np.float32)
+
+    sound = Audio("stuck", 8000, 100, 1, source).in_blocks(100, Memo())
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(sound.samples)
+        started.wait()
+        yield sound, finish
+        assert not first.done() or finish.is_set(), "the wait lasted until the block was made"
+        finish.set()
+        assert first.result().all()
+
+
+def cancelling_soon():
+    due = time.monotonic() + 0.1
+
+    def progress(fraction=0.0):
+        if time.monotonic() > due:
+            raise Cancelled
+
+    return progress
+
+
+def test_a_read_that_waits_for_another_thread_can_be_cancelled(stuck):
+    with pytest.raises(Cancelled), cancellable(cancelling_soon()):
+        stuck[0].samples()
+
+
+@pytest.mark.parametrize("cores", [1, 3])
+def test_waiting_workers_are_cancelled_through_progress_or_from_further_out(stuck, monkeypatch, cores):
+    monkeypatch.setattr("engine.parallel.thread_count", lambda: cores)
+
+    def read_all(_):
+        return list(in_parallel(lambda frame: stuck[0].read(frame, frame + 1), range(4)))
+
+    with pytest.raises(Cancelled):
+        list(in_parallel(read_all, range(4), cancelling_soon()))
+    with pytest.raises(Cancelled), cancellable(cancelling_soon()):
+        read_all(None)
+
+
+def test_a_cancelled_wait_leaves_later_ones_alone(stuck):
+    sound, finish = stuck
+    with pytest.raises(Cancelled), cancellable(cancelling_soon()):
+        sound.samples()
+
+    threading.Timer(0.2, finish.set).start()
+
+    assert sound.samples().all()
