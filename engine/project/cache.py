@@ -13,6 +13,7 @@ from engine.errors import FileError
 from engine.memo import Memo
 from engine.project.archive import reading_archive, write_archive
 from engine.project.plain import from_plain, to_plain
+from engine.project.provenance import provenance
 from engine.values import fingerprint
 
 Result = TypeVar("Result")
@@ -23,9 +24,9 @@ ENDING = ".cached"
 
 @cache
 def engine_digest(folder: Path = Path(__file__).parents[1]) -> str:
-    """Tell this code and its weights from any other, whose results may differ and must never be taken for its own."""
+    """Tell this engine's code from any other, whose compiled kernels must not be taken for its own."""
     digest = hashlib.sha256()
-    for source in sorted([*folder.rglob("*.py"), *folder.rglob("*.npz")]):
+    for source in sorted(folder.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()
 
@@ -38,7 +39,7 @@ class DiskCache:
         self._unchecked_bytes = float("inf")  # written since the size was last checked
 
     def recall(self, key: str, kind: Any, compute: Callable[[], Result]) -> Result:
-        path = self.folder / f"{fingerprint(key, engine_digest())}{ENDING}"
+        path = self.folder / f"{fingerprint(key, provenance(compute, kind))}{ENDING}"
         with suppress(FileError), reading_archive(path) as (document, read_array):
             kept = from_plain(document, kind, read_array)
             with suppress(OSError):

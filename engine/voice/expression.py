@@ -12,7 +12,7 @@ import numpy as np
 from engine.arrays import Doubles
 from engine.errors import SettingError, check_range
 from engine.lazy import lazy_property
-from engine.values import ArrayValue
+from engine.values import ArrayValue, fingerprint
 
 WIDEST_CENTS = 2400.0
 CURVE_OCTAVES = 1.5  # a `curve` of 1 multiplies a shape's exponent by 2 to this power
@@ -24,6 +24,14 @@ def _number(default: float, lowest: float, highest: float) -> Any:
     return field(default=default, metadata={"limits": (lowest, highest)})
 
 
+def _key_of(value: object) -> object:
+    if value is None or isinstance(value, float | int | str):
+        return value
+    if isinstance(value, tuple):
+        return [_key_of(item) for item in value]
+    return value.key if isinstance(value, Ranged) else fingerprint(value)
+
+
 @dataclass(frozen=True)
 class Ranged:
     def __post_init__(self) -> None:
@@ -32,7 +40,8 @@ class Ranged:
 
     @lazy_property
     def key(self) -> str:
-        return repr(self)
+        """Text that tells values apart by every field, and is quick enough to make for hundreds of notes in a drag."""
+        return repr([_key_of(getattr(self, name)) for name in self.__dataclass_fields__])
 
     @classmethod
     @cache
@@ -155,13 +164,6 @@ class NoteEdit(Ranged):
     @lazy_property
     def is_neutral(self) -> bool:
         return self == AS_SUNG
-
-    @lazy_property
-    def key(self) -> str:
-        """Text that tells edits apart, and is quick enough to make for hundreds of notes in a drag."""
-        numbers = self.shift_cents, self.own_vibrato, self.own_drift, self.level_db, self.formant_cents
-        parts = (part and part.key for part in (self.vibrato, self.tremolo, self.scoop, self.fall, self.glide))
-        return repr((*numbers, *parts, *(stroke.key for stroke in self.pencil)))
 
 
 AS_SUNG = NoteEdit()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine.arrays import Floats
-from engine.project.cache import DiskCache, LastingMemo, engine_digest
+from engine.project.cache import DiskCache, LastingMemo
 
 
 def never():
@@ -34,14 +34,6 @@ def test_a_damaged_result_is_made_again(tmp_path, damage):
 
     np.testing.assert_array_equal(cache.recall("a", Floats, lambda: block(2)), block(2))
     np.testing.assert_array_equal(cache.recall("a", Floats, never), block(2))
-
-
-def test_a_network_that_is_fitted_again_makes_another_engine(tmp_path):
-    for name, value in (("old", 1), ("copy", 1), ("new", 2)):
-        (tmp_path / name).mkdir()
-        (tmp_path / name / "network.npz").write_bytes(block(value).tobytes())
-
-    assert engine_digest(tmp_path / "old") == engine_digest(tmp_path / "copy") != engine_digest(tmp_path / "new")
 
 
 def test_a_cache_that_cannot_be_written_still_answers(tmp_path):
