@@ -7,9 +7,12 @@ from benchmarks.quality.corpus import Array
 
 LIMIT_DB = 150.0  # stands for "exact"
 FILTER_TAPS = 512
+SILENT_SDR_DB = -30.0  # for a stem with nothing in it, so that one such clip does not swamp a mean
 
 
 def level_db(sound: Array, reference: Array, floor_db: float = -LIMIT_DB) -> float:
+    if not sound.size:  # nothing to measure earns no credit
+        return 0.0
     ratio = np.sum(np.abs(sound) ** 2) / max(np.sum(np.abs(reference) ** 2), 1e-20)
     return float(np.clip(10 * np.log10(ratio + 1e-30), floor_db, LIMIT_DB))
 
@@ -33,6 +36,8 @@ def si_sdr_db(estimate: Array, truth: Array) -> float:
 def bss_sdr_db(estimate: Array, truth: Array) -> float:
     """The SDR of BSS Eval on the sum of the channels, which forgives a short filter."""
     estimate, truth = estimate.sum(axis=1), truth.sum(axis=1)
+    if not estimate.any():
+        return SILENT_SDR_DB
     lags = slice(len(truth) - 1, len(truth) - 1 + FILTER_TAPS)
     taps = linalg.solve(linalg.toeplitz(signal.correlate(truth, truth)[lags]), signal.correlate(estimate, truth)[lags])
     target = signal.fftconvolve(truth, taps)

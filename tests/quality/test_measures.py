@@ -8,7 +8,7 @@ from benchmarks.quality.alignment import errors_s
 from benchmarks.quality.autocorrelation import track
 from benchmarks.quality.figures import Result, summarise
 from benchmarks.quality.pitch import accuracies
-from benchmarks.quality.ratios import bss_sdr_db, sdr_db, si_sdr_db
+from benchmarks.quality.ratios import bss_sdr_db, level_db, sdr_db, si_sdr_db
 
 
 def test_each_ratio_forgives_what_it_should_and_no_more():
@@ -21,7 +21,14 @@ def test_each_ratio_forgives_what_it_should_and_no_more():
     )
     assert sdr_db(3 * noisy, truth) < 0
     assert si_sdr_db(late, truth) < -20
-    assert si_sdr_db(0 * truth, truth) == bss_sdr_db(0 * truth, truth) == -150
+
+
+def test_silence_and_an_empty_choice_of_cells_earn_nothing():
+    truth = np.random.default_rng(0).standard_normal((1000, 1))
+
+    assert si_sdr_db(0 * truth, truth) == -150
+    assert bss_sdr_db(0 * truth, truth) == -30
+    assert level_db(truth[:0], truth[:0]) == 0
 
 
 @pytest.mark.parametrize(("rate", "f0_hz"), [(16000, 82.0), (16000, 880.0), (44100, 233.0)])
