@@ -1,1 +1,1 @@
-"""Speed and memory, beside other tools. docs/performance.md gives the command and the figures."""
+"""Speed and memory, beside other tools. docs/performance.md has the figures, and `quality` measures results."""

@@ -46,20 +46,27 @@ def show(rows: Iterator[Row]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(SECTIONS)}; by default all")
-    parser.add_argument("--suite", type=Path, required=True, help="the evaluation suite, with corpus/ and peers/")
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("--corpus", type=Path, help="recordings, laid out as docs/quality.md says")
+    source.add_argument("--suite", type=Path, help="a folder that holds such a corpus/, and the peers/ to time beside")
     parser.add_argument("--peer-python", type=Path, default=sys.executable, help="a Python that has the peers")
     parser.add_argument("--sync-python", type=Path, help="one that has synctoolbox, which needs an older numba")
     parser.add_argument("--inputs", type=Path, help="a folder to keep the long inputs in between runs")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
+    if "peers" in options.sections and not options.suite:
+        parser.error("the section peers needs --suite")
+    corpus = options.corpus or options.suite / "corpus"
+    if not (any(corpus.glob("voice/produced/*.voice.flac")) and any(corpus.glob("alignment/*/audio.flac"))):
+        parser.error(f"{corpus} needs voice/produced and alignment, as docs/quality.md lays them out")
     os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder() / "kernels"))
     for package in ("engine", "studio", "resources"):  # as an install does
         compileall.compile_dir(ROOT / package, quiet=1)
     if not kernels.are_compiled():
         kernels.compile_in_background(silent)
     with tempfile.TemporaryDirectory() as scratch:
-        inputs = Inputs(options.suite / "corpus", (options.inputs or Path(scratch)).resolve())
+        inputs = Inputs(corpus, (options.inputs or Path(scratch)).resolve())
         commands = Commands(inputs, Path(scratch))
         pythons = options.peer_python, options.sync_python or options.peer_python
         tables: dict[str, list[Callable[[], Iterator[Row]]]] = {
@@ -73,7 +80,7 @@ def main() -> None:
                 lambda: window_rows(inputs.concert(180), inputs.score(180)),
             ],
         }
-        for section in options.sections or SECTIONS:
+        for section in options.sections or [name for name in SECTIONS if options.suite or name != "peers"]:
             began = time.monotonic()
             for table in tables[section]:
                 show(table())

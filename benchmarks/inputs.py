@@ -16,6 +16,7 @@ from engine.score.score import Notes, Part, Score
 from engine.tables import write_table
 
 RATE = 44100
+# Those of the manual's figures. A corpus that lacks any of them gives all of its own.
 PIECES = ("orchestra-beethoven-6", "chamber-herr-gott", "orchestra-brahms-4", "voice-choir-nacht", "chamber-jesus")
 PARTS = 8  # the pieces' parts are dealt out among this many
 
@@ -23,6 +24,8 @@ PARTS = 8  # the pieces' parts are dealt out among this many
 class Inputs:
     def __init__(self, corpus: Path, folder: Path) -> None:
         self._corpus, self._folder = corpus, folder
+        present = sorted(path.parent.name for path in corpus.glob("alignment/*/audio.flac"))
+        self._pieces = PIECES if set(PIECES) <= set(present) else present
         folder.mkdir(parents=True, exist_ok=True)
 
     def song(self, minutes: int) -> Path:
@@ -33,7 +36,7 @@ class Inputs:
 
     def concert(self, minutes: int) -> Path:
         """Ensembles in rooms, for dereverberation and the score's jobs."""
-        return self._join(f"concert-{minutes}.wav", (self._piece(name) for name in PIECES), minutes)
+        return self._join(f"concert-{minutes}.wav", (self._piece(name) for name in self._pieces), minutes)
 
     def score(self, minutes: int) -> Path:
         """What `concert` plays."""
@@ -56,7 +59,7 @@ class Inputs:
 
     def _notes(self, seconds: float) -> Iterator[tuple[float, float, float, int, int, int]]:
         audio_s = score_s = 0.0
-        for name in itertools.cycle(PIECES):
+        for name in itertools.cycle(self._pieces):
             folder = self._corpus / "alignment" / name
             notes, labels = (
                 read_score(folder / "score.mid").notes,
