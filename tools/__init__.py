@@ -1,1 +1,1 @@
-"""Scripts for developers: the manual's pictures, and the fitting of the learned models."""
+"""Scripts for developers: the manual's pictures, and measuring."""

@@ -31,7 +31,7 @@ from engine.voice.editing.shares import LOOKS, OVERSHOOT
 from engine.voice.editing.track import FRAME_S, Track
 from engine.voice.melody import STEP_S, Contour
 from tools.optimiser import fit
-from tools.voice_mixes import HOP, RATE, STORED_RATE, Clip, Mix, Mixer, fitting_parser, load_corpus
+from training.voice_mixes import HOP, RATE, STORED_RATE, Clip, Mix, Mixer, fitting_parser, load_corpus
 
 WIDTH, LAST_WIDTH, GROUPS = 48, 64, 2 * sidebands.OUTERMOST + 1
 MIX_FRAMES, SEEN_STEPS, SEEN_HARMONICS, BATCH = 600, 32, 12, 12

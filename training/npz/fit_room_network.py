@@ -1,6 +1,6 @@
 """Fit the network of engine/room/blend.py. It needs torch and tinysoundfont, which the product does not.
 
-python -m tools.fit_room_network CORPUS TimGM6mb.sf2 LESSONS_FOLDER -o engine/room/blend.npz
+python -m training.npz.fit_room_network CORPUS TimGM6mb.sf2 LESSONS_FOLDER -o engine/room/blend.npz
 
 Lessons are kept in their folder, so a second fit starts at once. Empty it whenever the cues or the filters change.
 """
@@ -23,7 +23,7 @@ from engine.room.envelopes import mean_around, power_of
 from engine.room.excerpts import Excerpts
 from engine.room.spectra import Grid
 from tools.optimiser import fit
-from tools.room_scenes import RATE, Scene, Stage
+from training.npz.room_scenes import RATE, Scene, Stage
 
 CELLS_EACH, BATCH, WIDTHS = 5000, 2048, (48, 32)
 HOLE_WEIGHT = 0.03  # of the Itakura-Saito distance, against the squared error

@@ -19,7 +19,7 @@ from engine.arrays import spans
 from engine.audio.audio import Audio
 from engine.memo import Memo
 from engine.score.reader import read_score
-from tools.alignment_performances import Performance, perform
+from training.performances import Performance, perform
 
 PERFORMANCES, HELD_OUT_SCORES = 480, 8
 WIDTH, BATCH, EPOCHS, LEARNING_RATE, WEIGHT_DECAY = 24, 64, 10, 8e-3, 0.1

@@ -1,6 +1,6 @@
 """Fit the network of engine/voice/separation/learned.py. It needs torch and swift-f0, which the product does not.
 
-python -m tools.fit_mask_network CORPUS -o engine/voice/separation/learned.npz
+python -m training.npz.fit_mask_network CORPUS -o engine/voice/separation/learned.npz
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from engine.voice.pitch.analysis import find_melody
 from engine.voice.separation.cues import CUE_COUNT, find_cues
 from engine.voice.separation.scene import TOP_HZ, Singing, transform_at
 from tools.optimiser import fit
-from tools.voice_mixes import RATE, Clip, Mixer, fitting_parser, load_corpus
+from training.voice_mixes import RATE, Clip, Mixer, fitting_parser, load_corpus
 
 MIX_FRAMES, CELLS_PER_MIX, BATCH = 700, 4000, 2048
 LOUDNESS_POWER = 1.5  # cells are drawn by their magnitude to this power; 2 would be plain SNR, and deaf to the treble

@@ -15,7 +15,7 @@ from torch.nn import functional
 from engine.voice.pitch.cues import CUE_COUNT, PITCH_MIDI, find_cues
 from engine.voice.pitch.network import COMB_SHIFTS, PHRASE_STEPS, TRACK_STEPS
 from tools.optimiser import fit
-from tools.voice_mixes import Mixer, fitting_parser, load_corpus
+from training.voice_mixes import Mixer, fitting_parser, load_corpus
 
 WIDTH, PARTIAL_WIDTH = 16, 8
 PITCHES, BELOW = len(PITCH_MIDI), -COMB_SHIFTS[0]

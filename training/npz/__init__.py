@@ -1,0 +1,1 @@
+"""Scripts for the two networks that still ship as arrays of weights, not as ONNX."""
