@@ -99,7 +99,8 @@ def _open(path: Path, large: bool) -> Any:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.inter_op_num_threads = thread_count() if large else 1, 1
     options.log_severity_level = 4  # failures come back as exceptions
-    options.enable_cpu_mem_arena = False  # an arena keeps the memory of its largest run for good
+    # An arena keeps the memory of its largest run. Without one, a small network spends half its time in page faults.
+    options.enable_cpu_mem_arena = not large
     options.enable_mem_pattern = False  # a pattern is kept for each shape of input
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")  # playback needs the idle cores
     gpus = [name for name in GPU_PROVIDERS if large and name in onnxruntime.get_available_providers()]
@@ -123,18 +124,17 @@ def _reason(error: Exception) -> str:
     return " ".join(str(error).split(" : ", 3)[-1].split("failed:")[-1].split()).rstrip(".")
 
 
-Weights = Mapping[str, Floats]
-"""By name, in the order in which they were saved."""
+Weights = Network  # as the note editor names it
 
 
 @cache
-def weights_beside(module_file: str) -> Weights:
+def weights_beside(module_file: str) -> Mapping[str, Floats]:
     """Return the fitted weights of a module's network, from the `.npz` file that has the module's name."""
     with np.load(Path(module_file).with_suffix(".npz")) as file:
         return {name: values.astype(np.float32) for name, values in file.items()}
 
 
-def through_dense_layers(values: Floats, weights: Weights) -> Floats:
+def through_dense_layers(values: Floats, weights: Mapping[str, Floats]) -> Floats:
     """Turn (inputs, cells) into (outputs, cells). `weights` has each layer's matrix and then its bias.
 
     What passes from one layer to the next is rectified; the result is not.

@@ -1,92 +1,103 @@
-"""Fit the network of engine/voice/pitch/network.py. It needs torch and swift-f0, which the product does not.
+"""The pitch network, engine/voice/pitch/network.onnx, from new mixes of the catalogue's voices and backings."""
 
-python -m tools.fit_pitch_network CORPUS -o engine/voice/pitch/network.npz
-"""
-
-from collections import deque
+import math
+from argparse import ArgumentParser
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import torch
+from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from engine.voice.pitch.cues import CUE_COUNT, PITCH_MIDI, find_cues
-from engine.voice.pitch.network import COMB_SHIFTS, PHRASE_STEPS, TRACK_STEPS
-from tools.optimiser import fit
-from training.voice_mixes import Mixer, fitting_parser, load_corpus
+from engine.voice.pitch.cues import BAND_MIDI, BANDS_PER_SEMITONE, CUE_COUNT, PITCH_MIDI, find_cues
+from training.export import Shape, export, load_weights
+from training.loop import Schedule, fit
+from training.run import Run
+from training.voice_mixes import Mixer
+from training.voice_pool import VoicePool
 
+OCTAVE = 12 * BANDS_PER_SEMITONE
+# The comb's teeth, as a harmonic and how many octaves of it. The halves speak against the octave above.
+HARMONICS = ((0.5, 5), (1.5, 4), (2.5, 3), (7, 1), (9, 1))
+TRACK_STEPS = (1, 2, 4, 8)  # how many frames each layer looks back and ahead
+PHRASE_STEPS = (1, 3, 9, 18)
 WIDTH, PARTIAL_WIDTH = 16, 8
-PITCHES, BELOW = len(PITCH_MIDI), -COMB_SHIFTS[0]
+BANDS, PITCHES = len(BAND_MIDI), len(PITCH_MIDI)
 MIX_FRAMES, SEEN_FRAMES, BATCH = 300, 96, 4  # of 20 ms
 LABEL_BLUR = 0.22  # in semitones
+STEPS, LEARNING_RATE, RECENT_MIXES = 3200, 0.006, 150
+INPUTS: dict[str, Shape] = {"cues": [1, ("frames", 30), CUE_COUNT, BANDS]}
+OUTPUTS = ["pitch_log_probabilities", "singing_log_odds"]
 
 
-class Comb(torch.autograd.Function):
-    """Stacks each pitch's harmonics. Autograd's own slices would each fill a whole gradient with zeros."""
+class Comb(nn.Module):
+    """Gathers each pitch's harmonics. A harmonic and its octaves are one dilated convolution."""
 
-    @staticmethod
-    def forward(context: Any, bands: Tensor) -> Tensor:
-        context.count = bands.shape[2]
-        padded = functional.pad(bands, (0, 0, BELOW, PITCHES + COMB_SHIFTS[-1] - context.count))
-        context.shape = padded.shape
-        return torch.cat([padded.narrow(2, BELOW + shift, PITCHES) for shift in COMB_SHIFTS], 3)
+    def __init__(self) -> None:
+        super().__init__()
+        self.octaves = nn.ModuleList(
+            nn.Conv2d(PARTIAL_WIDTH, WIDTH, (1, count), dilation=(1, OCTAVE), bias=number == 0)
+            for number, (_, count) in enumerate(HARMONICS)
+        )
 
-    @staticmethod
-    def backward(context: Any, gradient: Tensor) -> Tensor:
-        total = torch.zeros(context.shape)
-        for shift, part in zip(COMB_SHIFTS, gradient.split(PARTIAL_WIDTH, 3), strict=True):
-            total.narrow(2, BELOW + shift, PITCHES).add_(part)
-        return total.narrow(2, BELOW, context.count).contiguous()
+    def forward(self, bands: Tensor) -> Tensor:
+        """Turn (batch, channels, frames, bands) into (batch, channels, frames, pitches)."""
+        padded, sums = functional.pad(bands, (OCTAVE, 2 * OCTAVE)), []
+        for (harmonic, count), octaves in zip(HARMONICS, self.octaves, strict=True):
+            first = OCTAVE + round(OCTAVE * math.log2(harmonic))
+            sums.append(octaves(padded[..., first : first + (count - 1) * OCTAVE + PITCHES]))
+        return sum(sums[1:], sums[0])
 
 
 class PitchNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.shapes = nn.Conv2d(CUE_COUNT, WIDTH, 3, padding=1)
-        self.partials = nn.Linear(WIDTH, PARTIAL_WIDTH)
-        self.comb = nn.Linear(PARTIAL_WIDTH * len(COMB_SHIFTS), WIDTH)
+        self.partials = nn.Conv2d(WIDTH, PARTIAL_WIDTH, 1)
+        self.comb = Comb()
         self.tracks = nn.ModuleList(nn.Conv2d(WIDTH, WIDTH, 3, padding=(n, 1), dilation=(n, 1)) for n in TRACK_STEPS)
-        self.rivals = nn.ModuleList(nn.Linear(WIDTH, WIDTH) for _ in TRACK_STEPS)
+        self.rivals = nn.ModuleList(nn.Conv2d(WIDTH, WIDTH, 1) for _ in TRACK_STEPS)
         self.salience = nn.Linear(WIDTH, 1)
         self.summary = nn.Linear(2 * WIDTH, WIDTH)
         self.phrases = nn.ModuleList(nn.Conv1d(WIDTH, WIDTH, 3, padding=n, dilation=n) for n in PHRASE_STEPS)
         self.voicing = nn.Linear(WIDTH, 1)
 
     def forward(self, cues: Tensor) -> tuple[Tensor, Tensor]:
-        """From (batch, frames, bands, cues), give the scores of each pitch and the log odds of singing."""
-        bands = self.shapes(cues.permute(0, 3, 1, 2)).relu_().permute(0, 2, 3, 1)
-        cells = self.comb(Comb.apply(self.partials(bands).relu())).relu().permute(0, 3, 1, 2)
+        """From (batch, frames, cues, bands), give each pitch's log probability and the log odds of singing."""
+        cues = cues.transpose(1, 2).contiguous(memory_format=torch.channels_last)
+        partials = self.partials(self.shapes(cues).relu()).relu()
+        cells = self.comb(partials).relu()
         for track, rival in zip(self.tracks, self.rivals, strict=True):
-            strongest = functional.max_pool2d(cells, (1, PITCHES)).permute(0, 2, 3, 1)
-            cells = cells + (track(cells) + rival(strongest).permute(0, 3, 1, 2)).relu_()
+            cells = cells + (track(cells) + rival(functional.max_pool2d(cells, (1, PITCHES)))).relu()
         cells = cells.permute(0, 2, 3, 1)
         scores = self.salience(cells)[..., 0]
         shares = torch.stack([scores.softmax(2), torch.full_like(scores, 1 / PITCHES)], 2)
         frames = self.summary((shares @ cells).flatten(2)).relu().transpose(1, 2)
         for phrase in self.phrases:
             frames = frames + phrase(frames).relu()
-        return scores, self.voicing(frames.transpose(1, 2))[..., 0]
+        return scores.log_softmax(2), self.voicing(frames.transpose(1, 2))[..., 0]
 
 
 class Lessons:
-    """Each new mix is cut into several lessons, since making it costs as much as learning from it."""
+    """Each step makes one mix and cuts its batch from the recent ones, since a mix costs as much as a step."""
 
-    def __init__(self, mixer: Mixer) -> None:
-        self._mixer, self._random = mixer, np.random.default_rng(0)
-        self._recent = deque((self._example() for _ in range(40)), 150)
+    def __init__(self, pool: VoicePool, seed: int) -> None:
+        self._pool, self._seed = pool, seed
+        self._example = lru_cache(2 * RECENT_MIXES)(self._make)
 
-    def _example(self) -> tuple[np.ndarray, np.ndarray]:
-        mix = self._mixer.mix(2 * MIX_FRAMES)
-        samples = mix.samples * np.float32(10 ** self._random.uniform(-0.3, 0.2) / (mix.samples.std() + 1e-9))
-        return find_cues(samples[:, None], MIX_FRAMES).transpose(0, 2, 1).copy(), mix.midi_pitch[::2]
+    def _make(self, number: int) -> tuple[np.ndarray, np.ndarray]:
+        random = np.random.default_rng([self._seed, number, 1])
+        mix = Mixer(self._pool, random).mix(2 * MIX_FRAMES)
+        samples = mix.samples * np.float32(10 ** random.uniform(-0.3, 0.2) / (mix.samples.std() + 1e-9))
+        return find_cues(samples[:, None], MIX_FRAMES), mix.midi_pitch[::2]
 
-    def batch(self) -> list[Tensor]:
-        self._recent.append(self._example())
-        chosen = [-1, *self._random.integers(0, len(self._recent), BATCH - 1)]
-        starts = self._random.integers(0, MIX_FRAMES - SEEN_FRAMES, BATCH)
-        cuts = [[part[at : at + SEEN_FRAMES] for part in self._recent[n]] for n, at in zip(chosen, starts, strict=True)]
+    def batch(self, step: int, random: Generator) -> list[Tensor]:
+        newest = step + RECENT_MIXES // 4
+        chosen = [newest, *random.integers(max(newest - RECENT_MIXES, 0), newest, BATCH - 1).tolist()]
+        starts = random.integers(0, MIX_FRAMES - SEEN_FRAMES, BATCH)
+        cuts = [[part[at:][:SEEN_FRAMES] for part in self._example(n)] for n, at in zip(chosen, starts, strict=True)]
         return [torch.from_numpy(np.stack(column, dtype=np.float32)) for column in zip(*cuts, strict=True)]
 
 
@@ -99,23 +110,20 @@ def loss_of(network: PitchNetwork, cues: Tensor, midi_pitch: Tensor) -> Tensor:
     return (pitch_loss + voicing_loss) / midi_pitch.numel()
 
 
-def main() -> None:
-    parser = fitting_parser(__doc__)
-    parser.add_argument("--start", type=Path, help="weights to go on from")
-    parser.add_argument("--steps", type=int, default=3200)
-    parser.add_argument("--rate", type=float, default=0.006)
-    options = parser.parse_args()
-    torch.manual_seed(0)
-    torch.set_flush_denormal(True)
-    voices, backings = ([c for c in clips if c.fold != options.hold_out] for clips in load_corpus(options.corpus))
-    lessons, network = Lessons(Mixer(voices, backings, options.steps)), PitchNetwork()
-    if options.start:
-        network.load_state_dict({name: torch.tensor(values) for name, values in np.load(options.start).items()})
-    fit(network, lambda: loss_of(network, *lessons.batch()), options.steps, options.rate)
-    np.savez(
-        options.output, allow_pickle=False, **{name: values.numpy() for name, values in network.state_dict().items()}
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--start", type=Path, help="an ONNX file of this network to go on from")
+    parser.add_argument("--rate", type=float, default=LEARNING_RATE, help="the learning rate")
+
+
+def train(run: Run) -> None:
+    lessons, network = Lessons(VoicePool(run.data, run.work / "clips"), run.seed), PitchNetwork()
+    if run.options.start:
+        load_weights(network, run.options.start)
+    fit(
+        network,
+        lambda step, random: loss_of(network, *lessons.batch(step, random)),
+        Schedule(run.steps or STEPS, run.options.rate, ema_decay=0.99),
+        run.work / "checkpoint.pt",
+        seed=run.seed,
     )
-
-
-if __name__ == "__main__":
-    main()
+    export(network, run.output, INPUTS, OUTPUTS)

@@ -1,24 +1,23 @@
-"""Fit the network of engine/voice/editing/shares.py. It needs torch, which the product does not.
-
-python -m tools.fit_edit_network CORPUS --hold-out 1 -o half.npz
-python -m tools.fit_edit_network CORPUS --start half.npz -o engine/voice/editing/shares.npz
+"""The note editor's network, engine/voice/editing/shares.onnx, from new mixes of the catalogue's voices and backings.
 
 It learns from pitches that the network itself has corrected, as an edit's are. So a fit from nothing begins with a
 short round on the labels as they stand.
 """
 
+from argparse import ArgumentParser
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import soundfile
 import soxr
 import torch
+from numpy.random import Generator
 from scipy import ndimage, signal
 from torch import Tensor, nn
 from torch.nn import functional
 
 from engine.audio.audio import Audio
-from engine.dsp.network import Weights
+from engine.dsp.network import Network
 from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.voice.editing import sidebands
@@ -27,11 +26,15 @@ from engine.voice.editing.cues import CUE_COUNT, find_cues
 from engine.voice.editing.estimate import tuned
 from engine.voice.editing.partials import analyse
 from engine.voice.editing.pieces import Material, track_of
-from engine.voice.editing.shares import LOOKS, OVERSHOOT
+from engine.voice.editing.shares import LOOKS
 from engine.voice.editing.track import FRAME_S, Track
 from engine.voice.melody import STEP_S, Contour
-from tools.optimiser import fit
-from training.voice_mixes import HOP, RATE, STORED_RATE, Clip, Mix, Mixer, fitting_parser, load_corpus
+from training.catalogue import Clip, kept
+from training.export import Shape, export, load_weights
+from training.loop import Schedule, fit
+from training.run import Run
+from training.voice_mixes import Mix, Mixer
+from training.voice_pool import HOP, RATE, STORED_RATE, VoicePool
 
 WIDTH, LAST_WIDTH, GROUPS = 48, 64, 2 * sidebands.OUTERMOST + 1
 MIX_FRAMES, SEEN_STEPS, SEEN_HARMONICS, BATCH = 600, 32, 12, 12
@@ -39,8 +42,12 @@ OWN_BACKING_SHARE = 0.4  # a voice's own backing is in its key, which is the har
 ROOM_SHARE = 0.2
 HOLE_WEIGHT, PHASE_WEIGHT, LEVEL_WEIGHT = 0.2, 0.15, 0.5  # against the old pitch left behind
 EVENNESS = 0.25  # faint harmonics count for more than their power, as they do for the ear
-
-Lesson = tuple[np.ndarray, np.ndarray, np.ndarray]  # cues, powers and weights, each (steps, harmonics, ...)
+OVERSHOOT = 1.04  # lets a share reach exactly 1
+MIXES, STEPS, LEARNING_RATE, FIRST_ROUND_SHARE = 350, 1600, 0.005, 0.1
+INPUTS: dict[str, Shape] = {"cues": [1, ("steps", 12), ("harmonics", 5), CUE_COUNT]}
+OUTPUTS = ["taken", "whole"]
+# A lesson is (steps, harmonics) of these. The powers are the mix's, the voice's and the backing's.
+CELL = np.dtype([("cues", "f2", CUE_COUNT), ("powers", "f4", (3, GROUPS)), ("weight", "f4")])
 
 
 class ShareNetwork(nn.Module):
@@ -59,48 +66,43 @@ class ShareNetwork(nn.Module):
             state = state + layer(torch.cat([state, *around], 3)).relu()
         return (OVERSHOOT * self.shares(self.last(torch.cat([state, cues], 3)).relu()).sigmoid()).chunk(2, 3)
 
-    def weights(self) -> Weights:
-        return {name: values.numpy().copy() for name, values in self.state_dict().items()}
+
+def batch_of(lessons: list[np.ndarray], random: Generator) -> list[Tensor]:
+    cuts: list[np.ndarray] = []
+    while len(cuts) < BATCH:
+        lesson = lessons[random.integers(len(lessons))]
+        steps, count = lesson.shape
+        step = random.integers(steps - SEEN_STEPS)
+        lowest = random.integers(count - SEEN_HARMONICS + 1) if random.random() < 0.2 else 0
+        cut = lesson[step : step + SEEN_STEPS, lowest : lowest + SEEN_HARMONICS]
+        if np.mean(cut["weight"] > 0) > 0.3:
+            cuts.append(cut)
+    cells = np.stack(cuts)
+    return [torch.from_numpy(cells[name].astype("f4")) for name in ("cues", "powers", "weight")]
 
 
-class Lessons:
-    def __init__(self, voices: list[Clip], backings: list[Clip], rooms: list[np.ndarray]) -> None:
-        self._rooms = rooms
-        self._mixer, self._random = Mixer(voices, backings, 0), np.random.default_rng(0)
-        self._pairs = [(voice, backing) for voice in voices for backing in backings if voice.name == backing.name]
-        self._lessons: list[Lesson] = []
+class LessonMaker:
+    def __init__(self, pool: VoicePool, rooms: list[Clip], random: Generator) -> None:
+        self._pool, self._rooms, self._random = pool, rooms, random
 
-    def add(self, count: int, weights: Weights | None) -> None:
-        count += len(self._lessons)
-        while len(self._lessons) < count:
-            mix = self._own_mix() if self._random.random() < OWN_BACKING_SHARE else self._mixer.mix(MIX_FRAMES)
-            if mix.backing is not None and np.mean(mix.midi_pitch > 0) > 0.25:
-                mix = self._in_room(mix) if self._random.random() < ROOM_SHARE else mix
-                self._lessons.append(self._lesson(mix, weights if self._random.random() < 0.85 else None))
-
-    def batch(self) -> list[Tensor]:
-        random = self._random
-        cuts: list[list[np.ndarray]] = []
-        while len(cuts) < BATCH:
-            lesson = self._lessons[random.integers(len(self._lessons))]
-            steps, count = lesson[2].shape
-            step = random.integers(steps - SEEN_STEPS)
-            lowest = random.integers(count - SEEN_HARMONICS + 1) if random.random() < 0.2 else 0
-            cut = [part[step : step + SEEN_STEPS, lowest : lowest + SEEN_HARMONICS] for part in lesson]
-            if np.mean(cut[2] > 0) > 0.3:
-                cuts.append(cut)
-        return [torch.from_numpy(np.stack(column)).float() for column in zip(*cuts, strict=True)]
+    def lesson(self, tuner: Network | None) -> np.ndarray:
+        random, mixer = self._random, Mixer(self._pool, self._random)
+        while True:
+            mix = self._own_mix() if random.random() < OWN_BACKING_SHARE else mixer.mix(MIX_FRAMES)
+            if np.mean(mix.midi_pitch > 0) > 0.25:
+                mix = self._in_room(mix) if random.random() < ROOM_SHARE else mix
+                return self._lesson(mix, tuner if random.random() < 0.85 else None)
 
     def _own_mix(self) -> Mix:
         """A voice with its own backing, both transposed, and mostly with the backing moved in time."""
         random = self._random
-        voice, backing = self._pairs[random.integers(len(self._pairs))]
+        voice, backing = self._pool.song(random)
         speed, start = 2 ** (random.uniform(-4, 4) / 12), random.integers(len(voice.midi_pitch))
-        late = random.integers(len(backing.samples)) if random.random() < 0.7 else 0
+        late = random.integers(len(backing)) if random.random() < 0.7 else 0
         places = start * 2 * HOP + np.arange(int((MIX_FRAMES + 1) * 2 * HOP * speed))
         sung, played = (
-            soxr.resample(clip.samples.take(places + delay, mode="wrap"), STORED_RATE * speed, RATE)[: MIX_FRAMES * HOP]
-            for clip, delay in ((voice, 0), (backing, late))
+            soxr.resample(np.asarray(cut, np.float32), STORED_RATE * speed, RATE)[: MIX_FRAMES * HOP]
+            for cut in (voice.samples.take(places, mode="wrap"), backing.take(places + late, mode="wrap"))
         )
         source = places[0] + np.arange(MIX_FRAMES) * 2 * HOP * speed
         labels = voice.midi_pitch[np.rint(source % len(voice.samples) / (2 * HOP)).astype(int) % len(voice.midi_pitch)]
@@ -110,13 +112,13 @@ class Lessons:
 
     def _in_room(self, mix: Mix) -> Mix:
         """As wet as a song is with its room turned up, and at times with the band far behind."""
-        assert mix.backing is not None
         random = self._random
-        room = self._rooms[random.integers(len(self._rooms))] * np.float32(10 ** (random.uniform(-10, 3) / 20))
+        room = _reverb_of(self._rooms[random.integers(len(self._rooms))])
+        room *= np.float32(10 ** (random.uniform(-10, 3) / 20))
         voice, backing = (part + signal.fftconvolve(part, room)[: len(part)] for part in (mix.voice, mix.backing))
         return Mix(voice, backing * np.float32(random.choice([1, 1, 0.3, 0.02])), mix.midi_pitch)
 
-    def _lesson(self, mix: Mix, weights: Weights | None) -> Lesson:
+    def _lesson(self, mix: Mix, tuner: Network | None) -> np.ndarray:
         random, sung = self._random, mix.midi_pitch > 0
         wander = ndimage.gaussian_filter1d(random.normal(0, random.uniform(0, 0.5), len(sung)), 5)
         f0_hz = to_hz(np.where(sung, mix.midi_pitch + wander, 60)).clip(30, 2000).astype(np.float32)
@@ -126,8 +128,8 @@ class Lessons:
             Material(audio, audio, None, contour, Memo()),
             track_of(contour, 0, int(len(sung) * STEP_S / FRAME_S)),
         )
-        if weights:
-            track = tuned(material, track, weights)
+        if tuner:
+            track = tuned(material, track, tuner)
         count = int(np.clip(7000 / np.median(track.f0_hz), SEEN_HARMONICS, 40))
         alone = Audio.of(mix.voice[:, None], RATE)
         both, voice = (sidebands.split(analyse(each, track, count), track) for each in (audio, alone))
@@ -141,7 +143,9 @@ class Lessons:
         voice *= _harmonicity(alone, track, count)[:, None, :, None]
         powers = np.stack([sidebands.power_of(part) for part in (both, voice, both - voice)], axis=2)
         counts = ndimage.maximum_filter1d(sung, 11) & (sung | ~np.isnan(mix.midi_pitch))
-        return cues.astype(np.float16), powers, np.repeat(counts[frames, None], count, axis=1).astype(np.float32)
+        lesson = np.empty(cues.shape[:2], CELL)
+        lesson["cues"], lesson["powers"], lesson["weight"] = cues, powers, counts[frames, None]
+        return lesson
 
 
 def _harmonicity(voice: Audio, track: Track, count: int) -> np.ndarray:
@@ -151,12 +155,12 @@ def _harmonicity(voice: Audio, track: Track, count: int) -> np.ndarray:
     return sidebands.at_steps((2 - 2 * between / (on + 1e-20)).clip(0, 1).astype(np.float32))
 
 
-def _load_room(path: Path) -> np.ndarray:
+def _reverb_of(room: Clip) -> np.ndarray:
     """The reverb of a measured room, without its direct sound, at unit power."""
-    channels, rate = soundfile.read(path, dtype="float32", always_2d=True)
-    response = soxr.resample(channels[:, 0], rate, RATE)[: 2 * RATE]
+    response = room.samples(RATE)[:, 0]
+    response = response[np.abs(response).argmax() :][: 2 * RATE]
     response[: RATE // 100] = 0
-    return response / np.linalg.norm(response)
+    return response / (np.linalg.norm(response) + np.float32(1e-9))
 
 
 def loss_of(network: ShareNetwork, cues: Tensor, powers: Tensor, weights: Tensor) -> Tensor:
@@ -177,28 +181,28 @@ def loss_of(network: ShareNetwork, cues: Tensor, powers: Tensor, weights: Tensor
     return (nepers(left) + 0.5 * nepers(error(moved) + LEVEL_WEIGHT * level)).mean()
 
 
-def main() -> None:
-    parser = fitting_parser(__doc__)
-    parser.add_argument("--start", type=Path, help="weights to go on from")
-    parser.add_argument("--mixes", type=int, default=350)
-    parser.add_argument("--steps", type=int, default=1600)
-    options = parser.parse_args()
-    torch.manual_seed(0)
-    torch.set_flush_denormal(True)
-    voices, backings = ([c for c in clips if c.fold != options.hold_out] for clips in load_corpus(options.corpus))
-    rooms = [_load_room(path) for path in sorted(options.corpus.glob("reverb/rooms/*.flac"))]
-    lessons, network = Lessons(voices, backings, rooms), ShareNetwork()
-    if options.start:
-        network.load_state_dict({name: torch.tensor(values).float() for name, values in np.load(options.start).items()})
-    for share in (1.0,) if options.start else (0.1, 0.9):
-        lessons.add(round(share * options.mixes), network.weights() if share > 0.1 else None)
-        fit(network, lambda: loss_of(network, *lessons.batch()), round(share * options.steps), 0.005)
-    np.savez(
-        options.output,
-        allow_pickle=False,
-        **{name: values.astype(np.float16) for name, values in network.weights().items()},
-    )
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--start", type=Path, help="an ONNX file of this network to go on from")
+    parser.add_argument("--mixes", type=int, default=MIXES)
 
 
-if __name__ == "__main__":
-    main()
+def train(run: Run) -> None:
+    pool, rooms = VoicePool(run.data, run.work / "clips"), [room for room in run.data.rooms() if room.label == "room"]
+    network, tuner = ShareNetwork(), run.options.start
+    lessons: list[np.ndarray] = []
+    if tuner:
+        load_weights(network, tuner)
+
+    def loss_at(step: int, random: Generator) -> Tensor:
+        return loss_of(network, *batch_of(lessons, random))
+
+    first_round = [] if tuner else [(FIRST_ROUND_SHARE, "first", run.work / "first.onnx")]
+    for share, name, output in [*first_round, (1 if tuner else 1 - FIRST_ROUND_SHARE, "second", run.output)]:
+        tuning = Network(tuner) if tuner else None
+        for _ in range(max(round(share * run.options.mixes), 1)):
+            maker = LessonMaker(pool, rooms, np.random.default_rng([run.seed, len(lessons), 1]))
+            lessons.append(np.array(kept(run.work / f"{name}-{len(lessons)}.npy", partial(maker.lesson, tuning))))
+        schedule = Schedule(max(round(share * (run.steps or STEPS)), 1), LEARNING_RATE)
+        fit(network, loss_at, schedule, run.work / f"{name}.pt", seed=run.seed)
+        export(network, output, INPUTS, OUTPUTS)
+        tuner = output

@@ -1,7 +1,10 @@
-"""Fit the network of engine/voice/separation/learned.py. It needs torch and swift-f0, which the product does not.
+"""Fit the network of engine/voice/separation/learned.py. It needs torch, which the product does not.
 
-python -m training.npz.fit_mask_network CORPUS -o engine/voice/separation/learned.npz
+python -m training.npz.fit_mask_network DATA WORK -o engine/voice/separation/learned.npz
 """
+
+import argparse
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -12,8 +15,10 @@ from engine.audio.audio import Audio
 from engine.voice.pitch.analysis import find_melody
 from engine.voice.separation.cues import CUE_COUNT, find_cues
 from engine.voice.separation.scene import TOP_HZ, Singing, transform_at
-from tools.optimiser import fit
-from training.voice_mixes import RATE, Clip, Mixer, fitting_parser, load_corpus
+from training.catalogue import Catalogue
+from training.loop import Schedule, fit
+from training.voice_mixes import Mixer
+from training.voice_pool import RATE, VoicePool
 
 MIX_FRAMES, CELLS_PER_MIX, BATCH = 700, 4000, 2048
 LOUDNESS_POWER = 1.5  # cells are drawn by their magnitude to this power; 2 would be plain SNR, and deaf to the treble
@@ -27,8 +32,6 @@ def cells_of(mixer: Mixer, mixes: int) -> Floats:
     frequencies_hz = frequencies_hz[frequencies_hz < TOP_HZ]
     for _ in range(mixes):
         mix = mixer.mix(MIX_FRAMES)
-        if mix.backing is None:
-            continue
         heard, sung = (stft.forward(part[:, None])[:, 0, : len(frequencies_hz)] for part in (mix.samples, mix.voice))
         contour = find_melody(Audio.of(mix.samples[:, None], RATE)).contour
         singing = Singing.at(contour, np.arange(len(heard)) * stft.hop / RATE)
@@ -50,30 +53,24 @@ def fit_to(cells: Floats, steps: int) -> dict[str, Floats]:
         nn.Linear(CUE_COUNT, WIDTH), nn.ReLU(), nn.Linear(WIDTH, WIDTH // 2), nn.ReLU(), nn.Linear(WIDTH // 2, 1)
     )
 
-    def next_loss() -> torch.Tensor:
+    def loss_at(step: int, random: np.random.Generator) -> torch.Tensor:
         batch = table[torch.randint(len(table), (BATCH,))]
         return ((network(batch[:, :-1])[:, 0].sigmoid() - batch[:, -1]) ** 2).mean()
 
-    fit(network, next_loss, steps, 0.01)
+    fit(network, loss_at, Schedule(steps, 0.01))
     return {name: values.numpy() for name, values in network.state_dict().items()}
 
 
-def _in_fold(clips: list[Clip], fold: int) -> list[Clip]:
-    return [clip for clip in clips if clip.fold == fold]
-
-
 def main() -> None:
-    parser = fitting_parser(__doc__)
-    parser.add_argument("--mixes", type=int, default=130, help="for each fold")
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("data", "work"):
+        parser.add_argument(name, type=Path)
+    parser.add_argument("-o", "--output", type=Path, required=True)
+    parser.add_argument("--mixes", type=int, default=260)
     parser.add_argument("--steps", type=int, default=2000)
     options = parser.parse_args()
-    voices, backings = load_corpus(options.corpus)
-    cells = [
-        cells_of(Mixer(_in_fold(voices, fold), _in_fold(backings, fold), fold), options.mixes)
-        for fold in (0, 1)
-        if fold != options.hold_out
-    ]
-    np.savez(options.output, allow_pickle=False, **fit_to(np.concatenate(cells), options.steps))
+    mixer = Mixer(VoicePool(Catalogue(options.data), options.work), np.random.default_rng(0))
+    np.savez(options.output, allow_pickle=False, **fit_to(cells_of(mixer, options.mixes), options.steps))
 
 
 if __name__ == "__main__":

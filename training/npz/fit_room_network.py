@@ -22,7 +22,7 @@ from engine.room.edits import RoomEdits
 from engine.room.envelopes import mean_around, power_of
 from engine.room.excerpts import Excerpts
 from engine.room.spectra import Grid
-from tools.optimiser import fit
+from training.loop import Schedule, fit
 from training.npz.room_scenes import RATE, Scene, Stage
 
 CELLS_EACH, BATCH, WIDTHS = 5000, 2048, (48, 32)
@@ -70,7 +70,7 @@ def train(cues: Tensor, products: Tensor, weights: Tensor, steps: int) -> nn.Mod
     last.weight.data *= 0.05
     last.bias.data *= 0
 
-    def next_loss() -> Tensor:
+    def loss_at(step: int, random: np.random.Generator) -> Tensor:
         cells = torch.randint(len(cues), (BATCH,))
         seen, product, (error_weight, hole_weight, floor) = cues[cells].float(), products[cells], weights[cells].T
         seen[:, -ROOM_TRAITS:] += TRAIT_NOISE * torch.randn(BATCH, ROOM_TRAITS)
@@ -80,7 +80,7 @@ def train(cues: Tensor, products: Tensor, weights: Tensor, steps: int) -> nn.Mod
         ratio = (wanted + floor) / (got + floor + 0.03 * wanted)
         return (error * error_weight).mean() + HOLE_WEIGHT * ((ratio - ratio.log() - 1) * hole_weight).mean()
 
-    fit(network, next_loss, steps, 3e-3)
+    fit(network, loss_at, Schedule(steps, 3e-3))
     return network
 
 

@@ -77,7 +77,7 @@ class Excerpt:
     def heard(self) -> tuple[Floats, Floats]:
         """The log probability of each of `PITCH_MIDI`, and the log odds that someone sings."""
         seen = cues.find_cues(self.samples, len(self.heard_s))
-        scores, odds = with_vote(self.samples, *network.listen(seen, network.fitted_weights()))
+        scores, odds = with_vote(self.samples, *network.listen(seen))
         # The network looks away from whatever it takes for an instrument. Far from any singer, the strongest line is
         # the better guess.
         share = _absence(odds)[:, None]
