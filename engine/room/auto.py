@@ -39,8 +39,12 @@ class Automatic(Finder):
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
         rate = excerpts.audio.rate
         heard = excerpts.hear(Grid(rate, FINE.hop_s), group, share(progress, 0.0, 0.05), below_hz=FINE.below_hz)
+        if heard.is_silent:
+            return RoomModel(decay, is_silent=True)
         fine = FINE.fit(heard, FINE.trust(heard, decay), decay, share(progress, 0.05, 0.15))
         heard = excerpts.hear(Grid(rate), group, share(progress, 0.15, 0.2))
+        if heard.is_silent:
+            return RoomModel(decay, is_silent=True)
         trust = BRIEF.trust(heard, decay)
         brief = BRIEF.fit(heard, trust, decay, share(progress, 0.2, 0.95))
 

@@ -24,6 +24,8 @@ NO_DECAY = Decay(CENTRES_HZ, np.full(len(CENTRES_HZ), T60_RANGE_S[0]), np.full(l
 
 
 def measure_decay(heard: Heard) -> Decay:
+    if heard.is_silent:
+        return NO_DECAY
     step = heard.grid.frames(0.1)
     bands = [(heard.hertz >= low) & (heard.hertz < high) for low, high in pairwise(BAND_EDGES_HZ)]
     falls_db = []
@@ -54,6 +56,8 @@ def partial_drops(heard: Heard) -> Drops:
 
 
 def measure_wetness(heard: Heard) -> float:
+    if heard.is_silent:
+        return 0.0
     bins, drops = slice(*np.searchsorted(heard.hertz, PARTIALS_HZ)), partial_drops(heard)
     drops_db = (10 * np.log10(drops.ratios[:, bins])).clip(-60, 0)
     weights = drops.weights[:, bins]

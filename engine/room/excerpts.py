@@ -33,6 +33,10 @@ class Heard:
     hertz: Doubles
     grid: Grid
 
+    @property
+    def is_silent(self) -> bool:
+        return not self.usable.any()
+
     def in_bins(self, bins: slice) -> "Heard":
         return replace(self, spectra=self.spectra[..., bins], power=self.power[:, bins], hertz=self.hertz[bins])
 

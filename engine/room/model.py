@@ -46,3 +46,4 @@ class RoomModel(ArrayValue):
     filters: tuple[Complexes, ...] = ()  # each (lags, channels out, channels in, bins): spectra from their past
     profile: Floats = field(default_factory=lambda: np.zeros((0, 0), np.float32))  # some figures for each bin
     scale: Floats = field(default_factory=lambda: np.zeros(0, np.float32))  # (bins,): the levels it was learned at
+    is_silent: bool = False  # there was nothing to learn from, so these channels pass through

@@ -53,10 +53,11 @@ def _find_reverb(audio: Audio, analysis: RoomAnalysis, edits: RoomEdits, start: 
     from engine.room.spectra import channels_of
 
     finder = METHODS[analysis.method].load()
-    reverb = np.empty((stop - start, audio.channels), np.float32)
+    reverb = np.zeros((stop - start, audio.channels), np.float32)
     for group, model in zip(finder.channel_groups(audio.channels), analysis.models, strict=True):
-        channels = channels_of(audio, group, analysis.level, analysis.offsets)
-        reverb[:, group] = finder.reverb(channels, model, edits, start, stop)
+        if not model.is_silent:
+            channels = channels_of(audio, group, analysis.level, analysis.offsets)
+            reverb[:, group] = finder.reverb(channels, model, edits, start, stop)
     return reverb * np.float32(analysis.level)
 
 

@@ -50,6 +50,8 @@ class Kameoka(Masking):
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
         heard = excerpts.hear(Grid(excerpts.audio.rate), group, share(progress, 0.0, 0.1), below_hz=TREATED_BELOW_HZ)
+        if heard.is_silent:
+            return RoomModel(decay, is_silent=True)
         magnitude = np.sqrt(heard.power)
         scale = magnitude[heard.usable].mean(axis=0)
 

@@ -68,6 +68,8 @@ class Maezawa(Masking):
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
         heard = excerpts.hear(Grid(excerpts.audio.rate), group, share(progress, 0.0, 0.1), below_hz=TREATED_BELOW_HZ)
+        if heard.is_silent:
+            return RoomModel(decay, is_silent=True)
         mean_power = heard.power[:, heard.hertz <= PREDICTED_BELOW_HZ][heard.usable].mean()
         scale = np.full(len(heard.hertz), mean_power / MEAN_COUNT, np.float32)
 

@@ -60,6 +60,8 @@ class Yasuraoka(Finder):
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
         heard = excerpts.hear(Grid(excerpts.audio.rate), group, share(progress, 0.0, 0.02))
+        if heard.is_silent:
+            return RoomModel(decay, is_silent=True)
         return RoomModel(decay, (last_of(self.fit(heard, share(progress, 0.02, 1.0))).filters,))
 
     def reverb(self, audio: Audio, model: RoomModel, edits: RoomEdits, start: int, stop: int) -> Floats:
