@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -22,12 +23,34 @@ HEADER_LINES, HEADER_LETTERS = 200, 2**16  # how far down the header is looked f
 PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # workbooks, old workbooks and gzip
 COMMENT_STARTS = ("# ", "##", "```")  # not "#" alone, which begins a spreadsheet's error values
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+TIME = "time_s"
+RESTING = ("f0_hz", "voiced")
+# How pandas, NumPy, R, Praat, MATLAB, JSON and spreadsheets write that there is no value.
+NO_VALUE = (
+    "",
+    "nan",
+    "-nan",
+    "na",
+    "<na>",
+    "n/a",
+    "#n/a",
+    "none",
+    "null",
+    "undefined",
+    "--undefined--",
+    "?",
+    "-",
+    "--",
+)
 DECIMALS = 5
 WRITTEN_ROWS = 2048
 
 
 def read_table(path: Path, columns: Sequence[str], *, optional: Sequence[str] = ()) -> dict[str, Doubles]:
-    """Return the named columns as finite numbers. An optional column that is absent is left out."""
+    """Return the named columns as finite numbers. An optional column that is absent is left out.
+
+    A column means the same in every table: `time_s` never goes back, and an `f0_hz` or `voiced` with no value is 0.
+    """
     content = read_whole(path, "table", LARGEST_MB)
     if content.startswith(PACKED):
         raise FileError(path, "is a workbook or an archive; save the table as CSV")
@@ -41,8 +64,10 @@ def read_table(path: Path, columns: Sequence[str], *, optional: Sequence[str] = 
         # Numbers are ASCII, so a title's older encoding no longer matters, but for its fixed space and dash.
         encoding = marked_encoding(content) or ("utf-8" if _is_utf8(content) else "cp1252")
         lines = io.TextIOWrapper(io.BytesIO(content), encoding, "replace")
-        numbers = _read_numbers(_rows(lines, separator, header_line), header, places)
+        numbers, row_lines = _read_numbers(_rows(lines, separator, header_line), header, places)
         values = numbers.settled(None if separator == ";" else ".").reshape(-1, len(places))
+        if TIME in places:
+            _check_order(values[:, list(places).index(TIME)], row_lines)
     except ValueError as error:
         raise FileError(path, str(error)) from error
     if not len(values):
@@ -125,8 +150,11 @@ def _is_units_row(cells: list[str], units: Mapping[int, str]) -> bool:
     return bool(agreeing) and all(agreeing) and not re.search(r"\d", "".join(cells))
 
 
-def _read_numbers(rows: Iterator[tuple[int, list[str]]], header: list[str], places: Mapping[str, int]) -> Numbers:
-    numbers = Numbers()
+def _read_numbers(
+    rows: Iterator[tuple[int, list[str]]], header: list[str], places: Mapping[str, int]
+) -> tuple[Numbers, array]:
+    """Return the cells' numbers, and each row's line."""
+    numbers, row_lines = Numbers(), array("q")
     units = {name: name.rpartition("_")[2] for name in places}  # as in time_s and cents
     for line, cells in rows:
         if f"{cells[0]} ".startswith(COMMENT_STARTS) or cells == header:
@@ -136,9 +164,18 @@ def _read_numbers(rows: Iterator[tuple[int, list[str]]], header: list[str], plac
         if len(cells) > len(header):
             cause = "if it has decimal commas, separate the columns with semicolons"
             raise ValueError(f"line {line}: {len(cells)} values stand under {len(header)} columns; {cause}")
+        row_lines.append(line)
         for name, place in places.items():
             cell = cells[place] if place < len(cells) else ""
+            if name in RESTING and cell.lower() in NO_VALUE:
+                cell = "0"
             if not numbers.add(cell, units[name], line):
                 shown = f'"{cell[:40]}", which is not a number' if cell else "empty"
                 raise ValueError(f"line {line}: {name} is {shown}")
-    return numbers
+    return numbers, row_lines
+
+
+def _check_order(time_s: Doubles, row_lines: array) -> None:
+    for row in np.flatnonzero(time_s[1:] < time_s[:-1])[:1]:
+        cause = f"{TIME} goes back from {time_s[row]:g} to {time_s[row + 1]:g}; sort the rows by time"
+        raise ValueError(f"line {row_lines[row + 1]}: {cause}")

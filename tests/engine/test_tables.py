@@ -3,6 +3,8 @@ import pytest
 
 from engine.errors import FileError
 from engine.tables import read_table, write_table
+from engine.voice.editing.shift_curve import read_curve
+from engine.voice.exports import read_contour
 from tests.mutating import mutations
 
 PLAIN = "time_s,cents\n0,0\n0.5,-35.5\n1.125,1200\n"
@@ -63,6 +65,7 @@ def test_an_optional_column_is_read_if_it_is_there(read):
         ("time_s,cents\nms,cents\n500,1\n", 'line 2: time_s is "ms"'),
         ("Title\ntime_s,semitones\n0,1\n", "line 2: the header has no column cents"),
         ("time_s,cents,cents\n0,1,2\n", "line 1: two columns are named cents"),
+        ("time_s,cents\n1,50\n\n5,0\n3,3\n", "line 5: time_s goes back from 5 to 3"),
         ("0,0\n1,100\n", "has no header"),
         ("time_s,cents\n", "has no rows"),
         ("PK\x03\x04", "is a workbook"),
@@ -72,6 +75,18 @@ def test_what_is_doubtful_is_refused_with_its_line_and_cause(read, text, cause):
     with pytest.raises(FileError) as refusal:
         read(text.encode())
     assert f"curve.csv: {cause}" in str(refusal.value)
+
+
+@pytest.mark.parametrize("rest", ["", "nan", "NaN", "NA", "--undefined--", "#N/A", "None", "0", "-1"])
+@pytest.mark.parametrize("separator", [",", ";", "\t", "   "])
+def test_a_pitch_with_no_value_is_a_rest(tmp_path, rest, separator):
+    (tmp_path / "f0.txt").write_text(f"Time_s,F0_Hz\n0.01,{rest}\n0.02,220.5\n0.03,{rest}\n".replace(",", separator))
+    assert [values.tolist() for values in read_contour(tmp_path / "f0.txt")] == [[0.01, 0.02, 0.03], [0, 220.5, 0]]
+
+
+def test_times_with_the_other_decimal_mark_do_not_pass_in_silence(tmp_path):
+    (tmp_path / "curve.csv").write_text("time_s;cents\n1.250;50,5\n2.500;50,5\n")
+    assert "from 1250 to 2500 s" in read_curve(tmp_path / "curve.csv").notices(60)[0]
 
 
 def test_a_table_past_the_limit_is_refused_by_its_size(tmp_path):
