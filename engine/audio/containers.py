@@ -1,4 +1,4 @@
-"""What libsndfile does not tell about a WAV, AIFF or Ogg file, and the ID3 tag that it cannot write."""
+"""What libsndfile does not tell about a WAV, AIFF, Ogg or MP3 file, and the ID3 tag that it cannot write."""
 
 import os
 import re
@@ -6,11 +6,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import BinaryIO, Literal
 
+from engine.audio.ogg_pages import survey_ogg
 from engine.text import decode_text
 
 MOST_CHUNKS = 1000
 TEXT_BYTES = 65536
-OGG_PAGE_BYTES = 65307
+EXTENSIBLE = 0xFFFE
+FIRST_FRAME_BYTES = 4096
+# The stream's size in bytes, as a Xing or VBRI header gives it.
+MP3_HEADER = re.compile(rb"\xff.{3,37}?(?:(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f].{4}|VBRI.{6})(.{4})", re.DOTALL)
 UNFILLED_SIZE = 0x7FFF0000  # a program that writes to a pipe puts this or more
 MPEG_CODINGS = (0x50, 0x55)
 TEXT_CHUNKS = {
@@ -50,19 +54,22 @@ class Container:
     is_cut_short: bool = False
     has_id3: bool = False
     tags: dict[str, str] = field(default_factory=dict)
+    speaker_mask: int | None = None  # a WAV file's, or 0 for channels that are meant for no speakers
+    lacks_bytes: bool = False  # an MP3 file is smaller than its first frame says
+    has_bad_bytes: bool = False
+    link_bounds: tuple[int, ...] = ()  # where each stream of an Ogg file starts, and where the last one ends
+    lost_links: int = 0  # counted while they are decoded
 
 
 def inspect_container(file: BinaryIO) -> Container:
     """Look a file over. MPEG audio never suits libsndfile, whose decoder for it prints to standard error."""
     size = file.seek(0, os.SEEK_END)
-    head = _read_at(file, 0, 18)
+    head = _read_at(file, 0, 64)
     if head.startswith(b"OggS"):
-        # libsndfile would stop at the end of the first of several chained streams.
-        serials = re.findall(rb"OggS\0.{9}(.{4})", _read_at(file, max(size - OGG_PAGE_BYTES, 0), size), re.DOTALL)
-        return Container(serials[-1:] == [head[14:]])
+        return _inspect_ogg(file, size, head)
     if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"FORM") and head[8:12] in (b"WAVE", b"AIFF", b"AIFC"):
         return _inspect_chunks(file, size, "big" if head[:4] in (b"RIFX", b"FORM") else "little")
-    return Container(head.startswith(b"fLaC"))
+    return Container(head.startswith(b"fLaC"), lacks_bytes=_lacks_bytes(file, size))
 
 
 def id3_tag(tags: Mapping[str, str]) -> bytes:
@@ -73,6 +80,39 @@ def id3_tag(tags: Mapping[str, str]) -> bytes:
         frames += ID3_FRAMES[name] + len(body).to_bytes(4) + b"\0\0" + body
     frames += bytes(len(frames) % 2)
     return b"ID3\x03\0\0" + bytes(len(frames) >> shift & 0x7F for shift in (21, 14, 7, 0)) + frames
+
+
+def after_tags(file: BinaryIO, position: int) -> int:
+    """Return the end of any ID3 and APE tags that start here."""
+    for _ in range(MOST_CHUNKS):
+        head = _read_at(file, position, 16)
+        if head.startswith(b"ID3"):
+            position += 10 + sum(byte << shift for byte, shift in zip(head[6:10], (21, 14, 7, 0), strict=False))
+        elif head.startswith(b"APETAGEX"):
+            position += 32 + int.from_bytes(head[12:], "little")
+        elif head.startswith(b"TAG"):
+            position += 128
+        else:
+            break
+    return position
+
+
+def _inspect_ogg(file: BinaryIO, size: int, head: bytes) -> Container:
+    survey = survey_ogg(file)
+    # libsndfile would stop at the end of the first of several chained streams, and close up a hole.
+    is_plain = len(survey.link_starts) == 1 and not (survey.has_bad_bytes or survey.lacks_pages)
+    container = Container(is_plain, survey.is_cut_short, has_bad_bytes=survey.has_bad_bytes)
+    container.link_bounds = (*survey.link_starts, size)
+    if head[28:36] == b"OpusHead" and head[46:47] not in (b"\0", b"\1"):  # the mapping family (RFC 7845)
+        container.speaker_mask = 0
+    return container
+
+
+def _lacks_bytes(file: BinaryIO, size: int) -> bool:
+    start = after_tags(file, 0)
+    first = _read_at(file, start, FIRST_FRAME_BYTES).lstrip(b"\0")
+    header = MP3_HEADER.match(first)
+    return header is not None and int.from_bytes(header[1]) > size - start
 
 
 def _inspect_chunks(file: BinaryIO, file_size: int, order: Literal["big", "little"]) -> Container:
@@ -88,8 +128,11 @@ def _inspect_chunks(file: BinaryIO, file_size: int, order: Literal["big", "littl
             position += 8 + size + size % 2
 
     for name, start, size in chunks(12, file_size):
-        if name == b"fmt " and int.from_bytes(_read_at(file, start, 2), order) in MPEG_CODINGS:
-            container.suits_libsndfile = False
+        if name == b"fmt ":
+            coding = int.from_bytes(_read_at(file, start, 2), order)
+            container.suits_libsndfile &= coding not in MPEG_CODINGS
+            if coding == EXTENSIBLE and size >= 24:
+                container.speaker_mask = int.from_bytes(_read_at(file, start + 20, 4), order)
         container.is_cut_short |= name in (b"data", b"SSND") and file_size - start < size < UNFILLED_SIZE
         container.has_id3 |= name.upper() == b"ID3 "
         is_list = name == b"LIST" and _read_at(file, start, 4) == b"INFO"

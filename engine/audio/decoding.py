@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
 from engine.arrays import Floats
@@ -13,11 +14,26 @@ LONGEST_HOURS = 3
 LONGEST_S = LONGEST_HOURS * 3600 + 0.25  # a codec's padding does not count
 MOST_CHANNELS = 8
 LOWEST_RATE, HIGHEST_RATE = 8000, 384_000
+NAMED_PLACES = 5
 TAG_NAMES = ("title", "artist", "album", "date", "tracknumber", "genre", "copyright")
 
 
 class Undecodable(FileError):
     """One decoder can make nothing of the file. Another may."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    rate: int
+    layout: str  # as FFmpeg names it
+
+
+class Outgrown(SeccoError):
+    """The stream goes on at a higher rate or with more channels, and must be decoded again to this shape."""
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape)
+        self.shape = shape
 
 
 @dataclass
@@ -27,9 +43,44 @@ class Decoding:
     promised_s: float  # by the header; 0 if it does not say
     sample_format: str
     tags: dict[str, str]
-    blocks: Iterator[Floats]  # (frames, channels), in WAV's order of channels
-    is_cut_short: bool = False  # this and the next are known once the blocks are spent
-    damaged_places: int = 0
+    blocks: Iterator[Floats]  # (frames, channels)
+    speakers: tuple[str, ...] = ()  # of the blocks' channels
+    # The rest is known once the blocks are spent.
+    is_cut_short: bool = False
+    lost_links: int = 0
+    holes: list[tuple[float, float]] = field(default_factory=list)  # the start and length of each, in seconds
+    overlaps: list[tuple[float, float]] = field(default_factory=list)
+    stretches: list[tuple[float, int, int]] = field(default_factory=list)  # from when each rate and channel count held
+
+    def notices(self, seconds: float) -> list[str]:
+        notices = []
+        if self.is_cut_short:
+            notices.append(f"ends early; the {seconds:.1f} s that it holds were read")
+        if self.lost_links:
+            notices.append(f"is damaged; streams in it that cannot be opened and were left out: {self.lost_links:,}")
+        if late_s := sum(length_s for start_s, length_s in self.holes if not start_s):
+            notices.append(f"its sound starts {late_s:.2f} s late, so it begins with that much silence")
+        if holes := [(start_s, length_s) for start_s, length_s in self.holes if start_s or not length_s]:
+            kept = "; silence stands there, so the rest keeps its place" * any(length_s for _, length_s in holes)
+            notices.append(f"its sound is damaged or missing {_places(holes)}{kept}")
+        if self.overlaps:
+            notices.append(f"sound that overlaps was left out {_places(self.overlaps)}, to stay with the picture")
+        if len(self.stretches) > 1:
+            (_, *first), (start_s, *second) = self.stretches[:2]
+            change = f"changes from {_shape(*first)} to {_shape(*second)} at {start_s:.1f} s"
+            again = ", and again later" * (len(self.stretches) > 2)
+            notices.append(f"{change}{again}; all of it was read as {_shape(self.rate, self.channels)}")
+        return notices
+
+
+def _places(places: list[tuple[float, float]]) -> str:
+    named = (f"at {at_s:.2f} s" + f" (for {length_s:.2f} s)" * (length_s > 0) for at_s, length_s in places)
+    more = len(places) - NAMED_PLACES
+    return ", ".join(islice(named, NAMED_PLACES)) + f" and in {more:,} more places" * (more > 0)
+
+
+def _shape(rate: int, channels: int) -> str:
+    return f"{rate / 1000:g} kHz " + {1: "mono", 2: "stereo"}.get(channels, f"in {channels} channels")
 
 
 @contextmanager

@@ -1,146 +1,177 @@
 """Decoding everything else with FFmpeg. Importing this takes time and memory, so the reader does it on need."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from itertools import chain, groupby
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager, suppress
+from itertools import chain, pairwise
 from pathlib import Path
-from typing import Any
 
 import av
+import numpy as np
 from av.container import InputContainer
 
-from engine.arrays import Floats
-from engine.audio.decoding import LONGEST_S, TAG_NAMES, Decoding, Undecodable
-from engine.errors import FileError
+from engine.arrays import Floats, spans
+from engine.audio.containers import Container
+from engine.audio.decoding import LONGEST_S, TAG_NAMES, Decoding, Outgrown, Shape, Undecodable
+from engine.audio.ffmpeg_frames import (
+    SPLICEABLE,
+    Frame,
+    Link,
+    frames_of,
+    header_seconds,
+    opened,
+    packets_of,
+    sound_of,
+    stamp_rules,
+)
+from engine.audio.speakers import SPEAKERS, usual_speakers
+from engine.audio.timestamps import placed
+from engine.files import reading
 from engine.progress import Progress
 
-# Only formats that hold their own sound: a playlist would have FFmpeg open other files and addresses.
-FORMATS = (
-    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,dv,eac3,flac,flv,loas,matroska,mlp,mov,mp3,mpc,mpc8,mpeg,mpegts,"
-    "mxf,nistsphere,ogg,oma,rm,shn,tak,truehd,tta,voc,w64,wav,wv"
-)
 GUESSED_LENGTHS = ("aac", "ac3", "amr", "dts", "eac3", "mp3")  # from the bit rate, so it may be many times out
 BLOCK_FRAMES = 2**16
-LENGTH_SLACK_S = 0.5
-MOST_BAD_PACKETS_IN_A_ROW = 5000
-# Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told otherwise.
-LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+LENGTH_SLACK_S, MP3_SLACK_FRAMES = 0.5, 3 * 1152
+REAL_CHANGE_FRAMES = 4  # damage can look like a frame or two of another rate
+UNNAMED_IS_DISCRETE = ("opus", "libopus")
 
 
 @contextmanager
-def decode_with_ffmpeg(path: Path, progress: Progress) -> Iterator[Decoding]:
-    with _opened(path) as container:
-        stream = _sound_of(path, container)
-        promised_s = _promised_s(container, stream)
-        if not promised_s or container.format.name in GUESSED_LENGTHS:
-            promised_s = _counted_s(path, progress)
-        packets = _Packets(container, stream)
-        frames = packets.decoded()
+def decode_with_ffmpeg(
+    path: Path, container: Container, progress: Progress, shape: Shape | None = None, *, keeps_time: bool = True
+) -> Iterator[Decoding]:
+    """Decode to `shape`, or else to the first frame's. The blocks raise `Outgrown` if that would lose something."""
+    is_chained = keeps_time and len(container.link_bounds) > 2
+    links: list[Link] = list(pairwise(container.link_bounds)) if is_chained else [None]
+    with opened(path, links[0]) as source:
+        stream = sound_of(path, source)
+        kind, codec, tags = source.format.name, stream.codec_context.name, _tags(source)
+        promised_s = header_seconds(source, stream)
+    is_guessed = is_chained or not promised_s or kind in (*GUESSED_LENGTHS, *SPLICEABLE)
+    expected_s = _counted_s(path, links, progress) if is_guessed else promised_s
+    with closing(_frames(path, links, container, keeps_time)) as frames:
         first = next(frames, None)  # headers can be wrong about the rate and the channels, as for HE-AAC
         if first is None:
             raise Undecodable(path, "holds no sound that can be decoded")
+        layout = av.AudioLayout(shape.layout) if shape else first.frame.layout
+        rate = shape.rate if shape else first.frame.sample_rate
 
         def blocks() -> Iterator[Floats]:
             count = 0
-            for block in _interleaved(chain([first], frames), first):
+            for block in _converted(chain([first], frames), layout, decoding, keeps_time):
                 count += len(block)
                 yield block
-            decoding.damaged_places = packets.damaged_places
-            decoding.is_cut_short = count / decoding.rate < promised_s - LENGTH_SLACK_S and not packets.damaged_places
+            decoding.lost_links = container.lost_links
+            slack_s = {"flac": 1 / rate, "mp3": MP3_SLACK_FRAMES / rate}.get(kind, LENGTH_SLACK_S)
+            # Bytes after an MP3 stream, such as a cover, count as packets.
+            due_s = promised_s * container.lacks_bytes if kind == "mp3" else expected_s
+            decoding.is_cut_short = container.is_cut_short or count / rate < due_s - slack_s
 
-        channels, sample_format = first.layout.nb_channels, _sample_format(stream, first)
-        decoding = Decoding(first.sample_rate, channels, promised_s, sample_format, _tags(container), blocks())
+        decoding = Decoding(rate, layout.nb_channels, expected_s, _sample_format(codec, first.frame), tags, blocks())
+        decoding.speakers = _speakers(layout, codec)
         yield decoding
 
 
 def tags_by_ffmpeg(path: Path) -> dict[str, str]:
-    with _opened(path) as container:
-        return _tags(container)
+    with opened(path) as source:
+        return _tags(source)
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[InputContainer]:
-    options = {"format_whitelist": FORMATS, "protocol_whitelist": "file"}
-    try:
-        # The prefix keeps a name with a colon from being taken for an address.
-        with av.open(f"file:{path}", "r", container_options=options, **LENIENT_TAGS) as container:
-            yield container
-    except (av.FFmpegError, ValueError) as error:
-        raise Undecodable(path, "is damaged, or not a recording in a format that Secco reads") from error
+def speakers_by_ffmpeg(path: Path) -> tuple[str, ...]:
+    with opened(path) as source:
+        stream = sound_of(path, source)
+        return _speakers(stream.layout, stream.codec_context.name)
 
 
-def _sound_of(path: Path, container: InputContainer) -> av.AudioStream:
-    streams = [stream for stream in container.streams.audio if stream.codec_context]
-    if not streams:
-        raise FileError(path, "has sound in an unknown coding" if container.streams.audio else "has no sound track")
-    return max(streams, key=lambda stream: av.stream.Disposition.default in stream.disposition)
+def _frames(path: Path, links: list[Link], container: Container, keeps_time: bool) -> Generator[Frame, None, None]:
+    for link in links:
+        try:
+            with opened(path, link) as source, reading(path) as file:
+                stream = sound_of(path, source)
+                rules = stamp_rules(path, source, stream, container.has_bad_bytes)
+                frames = frames_of(file, source, stream, is_strict=keeps_time)
+                yield from placed(frames, rules) if keeps_time else frames
+        except Undecodable:
+            if link is None:
+                raise
+            container.lost_links += 1
 
 
-def _promised_s(container: InputContainer, stream: av.AudioStream) -> float:
-    if stream.duration and stream.time_base:
-        return max(float(stream.duration * stream.time_base), 0)
-    return max((container.duration or 0) / av.time_base, 0)
-
-
-def _counted_s(path: Path, progress: Progress) -> float:
+def _counted_s(path: Path, links: list[Link], progress: Progress) -> float:
     """Add up the packets' lengths without decoding them, as far as the limit."""
-    with _opened(path) as container:
-        stream = _sound_of(path, container)
-        tick_s, ticks = float(stream.time_base or 0), 0
-        for number, packet in enumerate(_Packets(container, stream)):
-            ticks += packet.duration or 0
-            if ticks * tick_s > LONGEST_S:
-                break
-            if number % 1024 == 0:
-                progress(0)
-        return ticks * tick_s
+    seconds = 0.0
+    for link in links:
+        with suppress(Undecodable), opened(path, link) as source:
+            stream = sound_of(path, source)
+            tick_s = float(stream.time_base or 0)
+            for number, packet in enumerate(packets_of(source, stream)):
+                seconds += (packet.duration or 0) * tick_s
+                if seconds > LONGEST_S:
+                    return seconds
+                if number % 1024 == 0:
+                    progress(0)
+    return seconds
 
 
-def _tags(container: InputContainer) -> dict[str, str]:
-    sources = [*(stream.metadata for stream in container.streams.audio[:1]), container.metadata]
-    found = {name.lower(): text for source in sources for name, text in source.items()}
+def _tags(source: InputContainer) -> dict[str, str]:
+    places = [*(stream.metadata for stream in source.streams.audio[:1]), source.metadata]
+    found = {name.lower(): text for place in places for name, text in place.items()}
     found = {"tracknumber": found.get("track", ""), "artist": found.get("author", "")} | found
     return {name: found[name] for name in TAG_NAMES if found.get(name)}
 
 
-def _sample_format(stream: av.AudioStream, frame: av.AudioFrame) -> str:
+def _sample_format(codec: str, frame: av.AudioFrame) -> str:
     kind = frame.format.packed.name
     if kind == "s32":
-        return "PCM_32" if stream.codec_context.name.startswith("pcm_s32") else "PCM_24"
+        return "PCM_32" if codec.startswith("pcm_s32") else "PCM_24"
     return {"u8": "PCM_16", "s16": "PCM_16", "dbl": "DOUBLE"}.get(kind, "FLOAT")
 
 
-def _interleaved(frames: Iterator[av.AudioFrame], first: av.AudioFrame) -> Iterator[Floats]:
-    """Yield float32 blocks at the first frame's rate and channels, which files joined end to end may change."""
-    for _, alike in groupby(frames, lambda frame: (frame.format.name, frame.layout.name, frame.sample_rate)):
-        converter = av.AudioResampler("flt", first.layout, first.sample_rate, BLOCK_FRAMES)
-        for frame in chain(alike, [None]):
-            for block in converter.resample(frame):
-                yield block.to_ndarray().reshape(-1, first.layout.nb_channels)
+def _speakers(layout: av.AudioLayout, codec: str) -> tuple[str, ...]:
+    names = tuple(channel.name for channel in layout.channels)
+    if len(set(names) & set(SPEAKERS)) == layout.nb_channels:
+        return names
+    return () if codec in UNNAMED_IS_DISCRETE else usual_speakers(layout.nb_channels)
 
 
-class _Packets:
-    """One stream's packets, as far as the file can be followed."""
+def _converted(frames: Iterator[Frame], layout: av.AudioLayout, decoding: Decoding, may_grow: bool) -> Iterator[Floats]:
+    """Yield float32 blocks of one shape, with silence in the holes, and note in `decoding` what was met."""
+    rate, channels = decoding.rate, decoding.channels
+    converter: av.AudioResampler | None = None
+    form, alike, elapsed_s, surplus, gain = None, 0, 0.0, 0, np.float32(1)
 
-    def __init__(self, container: InputContainer, stream: av.AudioStream) -> None:
-        self._container, self._stream = container, stream
-        self.damaged_places = 0
+    def convert(frame: av.AudioFrame | None) -> Iterator[Floats]:
+        nonlocal surplus
+        for converted in converter.resample(frame) if converter else []:
+            block = converted.to_ndarray().reshape(-1, channels)
+            block, surplus = block[surplus:], max(surplus - len(block), 0)
+            if len(block):
+                yield block * gain
 
-    def __iter__(self) -> Iterator[av.Packet]:
-        with suppress(av.FFmpegError, IndexError):  # the second is for a stream that first appears midway
-            yield from self._container.demux(self._stream)
-
-    def decoded(self) -> Iterator[av.AudioFrame]:
-        bad_in_a_row = 0
-        for packet in self:
-            try:
-                frames = self._stream.decode(packet)
-            except av.FFmpegError:
-                bad_in_a_row += 1
-                if bad_in_a_row > MOST_BAD_PACKETS_IN_A_ROW:
-                    return
-                continue
-            for frame in frames:
-                self.damaged_places += bad_in_a_row > 0  # other bytes after the last sound are no damage
-                bad_in_a_row, frame.pts = 0, None
-                yield frame
+    for item in frames:
+        frame = item.frame
+        own_rate, own_channels = frame.sample_rate, frame.layout.nb_channels
+        is_new = form != (form := (frame.format.name, frame.layout.name, own_rate))
+        if is_new or item.shift_s:
+            yield from convert(None)
+            converter = av.AudioResampler("flt", layout, rate, BLOCK_FRAMES)
+            # FFmpeg spreads mono over a pair 3 dB down, where a player gives it to each side in full.
+            gain = np.float32(2**0.5 if may_grow and (own_channels, channels) == (1, 2) else 1)
+        if item.shift_s > 0:
+            decoding.holes.append((elapsed_s, item.shift_s))
+            for start, stop in spans(round(item.shift_s * rate), BLOCK_FRAMES):
+                yield np.zeros((stop - start, channels), np.float32)
+        elif item.shift_s < 0:
+            decoding.overlaps.append((elapsed_s, -item.shift_s))
+            surplus += round(-item.shift_s * rate)
+        elif item.follows_damage:
+            decoding.holes.append((elapsed_s, 0.0))
+        elapsed_s += item.shift_s
+        alike = 1 if is_new else alike + 1
+        if alike == REAL_CHANGE_FRAMES:
+            if may_grow and (own_rate > rate or own_channels > channels):
+                raise Outgrown(Shape(max(own_rate, rate), (frame.layout if own_channels > channels else layout).name))
+            if not decoding.stretches or decoding.stretches[-1][1:] != (own_rate, own_channels):
+                decoding.stretches.append((elapsed_s - (alike - 1) * item.seconds, own_rate, own_channels))
+        elapsed_s += item.seconds
+        yield from convert(frame)
+    yield from convert(None)

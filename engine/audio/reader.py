@@ -3,13 +3,15 @@
 import hashlib
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from engine.audio.audio import Audio
-from engine.audio.containers import inspect_container
-from engine.audio.decoding import Decoding, Undecodable, check_limits, guarded
-from engine.audio.recording import Recording
+from engine.audio.containers import Container, inspect_container
+from engine.audio.decoding import MOST_CHANNELS, Decoding, Outgrown, Undecodable, check_limits, guarded
+from engine.audio.recording import FileReference, Recording
 from engine.audio.sndfile_decoder import decode_with_sndfile
+from engine.audio.speakers import wav_order
 from engine.audio.spool import Spool
 from engine.errors import FileError
 from engine.files import MEGABYTE, reading
@@ -24,35 +26,65 @@ DECODING_SHARE = 0.9
 
 def read_recording(path: Path, progress: Progress = silent) -> Recording:
     """Decode the whole file into a working copy, so that nothing later depends on the file itself."""
+    return _read(path, progress, keeps_time=True)
+
+
+def read_as_referred(path: Path, reference: FileReference, progress: Progress = silent) -> Recording:
+    """Read a project's recording so that the project's edits fit it.
+
+    Release 0.1 closed up holes and late starts, and kept a stream's first shape. Its projects count time so.
+    """
+    recording = read_recording(path, progress)
+    if recording.audio.key != reference.sound_digest and (recording.notices or recording.audio.channels > 2):
+        with suppress(FileError):
+            closed_up = _read(path, progress, keeps_time=False)
+            if closed_up.audio.key == reference.sound_digest:
+                return closed_up
+    return recording
+
+
+def _read(path: Path, progress: Progress, keeps_time: bool) -> Recording:
     with reading(path) as file:
         container = inspect_container(file)
-    if container.suits_libsndfile:
-        with suppress(Undecodable), guarded(path, "libsndfile"), decode_with_sndfile(path, container) as decoding:
-            if container.has_id3:
-                decoding.tags |= _id3_tags(path)
-            return _collect(path, decoding, progress)
+    if container.suits_libsndfile or (not keeps_time and len(container.link_bounds) == 2):
+        decoder = decode_with_sndfile(path, container, heeds_mapping=keeps_time)
+        with suppress(Undecodable), guarded(path, "libsndfile"), decoder as decoding:
+            _complete(path, container, decoding)
+            return _collect(path, decoding, progress, keeps_time)
     with guarded(path, "PyAV"):
         from engine.audio.ffmpeg_decoder import decode_with_ffmpeg
 
-        with decode_with_ffmpeg(path, progress) as decoding:
-            return _collect(path, decoding, progress)
+        shape = None
+        while True:  # the shape only grows, and `check_limits` bounds it
+            try:
+                with decode_with_ffmpeg(path, replace(container), progress, shape, keeps_time=keeps_time) as decoding:
+                    return _collect(path, decoding, progress, keeps_time)
+            except Outgrown as outgrown:
+                shape = outgrown.shape
 
 
-def _id3_tags(path: Path) -> dict[str, str]:
-    with suppress(Undecodable), guarded(path, "PyAV"):
-        from engine.audio.ffmpeg_decoder import tags_by_ffmpeg
+def _complete(path: Path, container: Container, decoding: Decoding) -> None:
+    """Ask FFmpeg for what libsndfile does not read: ID3 tags, and the speakers of FLAC and AIFF."""
+    lacks_speakers = 2 < decoding.channels <= MOST_CHANNELS and container.speaker_mask is None
+    lacks_speakers &= not container.link_bounds
+    if container.has_id3 or lacks_speakers:
+        with suppress(FileError), guarded(path, "PyAV"):
+            from engine.audio.ffmpeg_decoder import speakers_by_ffmpeg, tags_by_ffmpeg
 
-        return tags_by_ffmpeg(path)
-    return {}
+            if container.has_id3:
+                decoding.tags |= tags_by_ffmpeg(path)
+            if lacks_speakers and len(speakers := speakers_by_ffmpeg(path)) == decoding.channels:
+                decoding.speakers = speakers
 
 
-def _collect(path: Path, decoding: Decoding, progress: Progress) -> Recording:
+def _collect(path: Path, decoding: Decoding, progress: Progress, sorts_channels: bool) -> Recording:
     rate, channels = decoding.rate, decoding.channels
     check_limits(path, rate, channels, decoding.promised_s)
     spool, digest = Spool(channels), hashlib.sha256(b"%d,%d," % (rate, channels))
+    order = wav_order(decoding.speakers) if sorts_channels else list(range(len(decoding.speakers)))
     for block in decoding.blocks:
         try:
-            digest.update(spool.append(block).data)
+            digest.update(spool.append(block if order == sorted(order) else block[:, order]).data)
         except FileError as error:
             raise FileError(path, f"cannot be opened: {error}") from error
         seconds = spool.frames / rate
@@ -62,20 +94,13 @@ def _collect(path: Path, decoding: Decoding, progress: Progress) -> Recording:
         raise Undecodable(path, "holds no sound")
     audio = Audio(digest.hexdigest()[:32], rate, spool.frames, channels, spool.read)
     tags = tuple((name, label) for name, text in decoding.tags.items() if (label := as_label(text)))
-    notices = tuple(f"{path.name}: {notice}" for notice in _notices(decoding, spool))
-    file_digest = _file_digest(path, share(progress, DECODING_SHARE, 1))
-    return Recording(audio, path, decoding.sample_format, tags, notices, file_digest)
-
-
-def _notices(decoding: Decoding, spool: Spool) -> list[str]:
-    notices = []
-    if decoding.is_cut_short:
-        notices.append(f"ends early; the {spool.frames / decoding.rate:.1f} s that it holds were read")
-    if decoding.damaged_places:
-        notices.append(f"is damaged; places that were left out: {decoding.damaged_places:,}")
+    notices = decoding.notices(audio.seconds)
     if spool.silenced:
         notices.append(f"samples that are not finite or far out of range were read as silence: {spool.silenced:,}")
-    return notices
+    named = tuple(f"{path.name}: {notice}" for notice in notices)
+    file_digest = _file_digest(path, share(progress, DECODING_SHARE, 1))
+    speakers = tuple(decoding.speakers[channel] for channel in order)
+    return Recording(audio, path, decoding.sample_format, tags, named, file_digest, speakers)
 
 
 def _file_digest(path: Path, progress: Progress) -> str:

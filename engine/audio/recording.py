@@ -14,6 +14,7 @@ class Recording:
     tags: tuple[tuple[str, str], ...] = ()  # such as ("title", ...) and ("artist", ...)
     notices: tuple[str, ...] = ()  # what the user should know about how it was read
     file_digest: str = ""  # of the file's bytes when it was read; empty if there was no file
+    speakers: tuple[str, ...] = ()  # one of `speakers.SPEAKERS` for each channel; empty if they are for none
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import soundfile
 from engine.arrays import Floats
 from engine.audio.containers import VORBIS_PLACES, Container
 from engine.audio.decoding import TAG_NAMES, Decoding, Undecodable
+from engine.audio.speakers import speakers_in, usual_speakers
 
 BLOCK_SAMPLES = 2**19
 UNKNOWN_LENGTH = 2**62  # libsndfile counts at least this many frames where the header gives none
@@ -18,7 +19,7 @@ LOSSLESS_FORMATS = ("PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE")
 
 
 @contextmanager
-def decode_with_sndfile(path: Path, container: Container) -> Iterator[Decoding]:
+def decode_with_sndfile(path: Path, container: Container, *, heeds_mapping: bool = True) -> Iterator[Decoding]:
     try:
         # Windows opens any name only as text, and the others only as bytes.
         file = soundfile.SoundFile(str(path) if sys.platform == "win32" else os.fsencode(path))
@@ -28,10 +29,15 @@ def decode_with_sndfile(path: Path, container: Container) -> Iterator[Decoding]:
         if file.frames >= UNKNOWN_LENGTH:
             raise Undecodable(path, "is damaged")
         tags = {name: getattr(file, name) for name in TAG_NAMES} | container.tags
-        seconds, blocks = file.frames / file.samplerate, _blocks(path, file)
-        yield Decoding(
-            file.samplerate, file.channels, seconds, _sample_format(file), tags, blocks, container.is_cut_short
+        mask, channels = container.speaker_mask, file.channels
+        is_vorbis_order = file.format == "OGG" and (mask is None or not heeds_mapping)
+        blocks = _blocks(path, file, VORBIS_PLACES.get(channels) if is_vorbis_order else None)
+        decoding = Decoding(
+            file.samplerate, channels, file.frames / file.samplerate, _sample_format(file), tags, blocks
         )
+        decoding.speakers = usual_speakers(channels) if mask is None else speakers_in(mask, channels)
+        decoding.is_cut_short = container.is_cut_short
+        yield decoding
 
 
 def _sample_format(file: soundfile.SoundFile) -> str:
@@ -40,8 +46,7 @@ def _sample_format(file: soundfile.SoundFile) -> str:
     return "FLOAT" if file.format == "OGG" else "PCM_16"  # 8 bits and telephone codings all decode to 16
 
 
-def _blocks(path: Path, file: soundfile.SoundFile) -> Iterator[Floats]:
-    places = VORBIS_PLACES.get(file.channels) if file.format == "OGG" else None
+def _blocks(path: Path, file: soundfile.SoundFile, places: list[int] | None) -> Iterator[Floats]:
     frames = 0
     try:
         while len(block := file.read(BLOCK_SAMPLES // file.channels, "float32", always_2d=True)):
