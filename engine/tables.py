@@ -177,5 +177,5 @@ def _read_numbers(
 
 def _check_order(time_s: Doubles, row_lines: array) -> None:
     for row in np.flatnonzero(time_s[1:] < time_s[:-1])[:1]:
-        cause = f"{TIME} goes back from {time_s[row]:g} to {time_s[row + 1]:g}; sort the rows by time"
-        raise ValueError(f"line {row_lines[row + 1]}: {cause}")
+        cause = f"{TIME} is {time_s[row + 1]:g} after {time_s[row]:g}, but times must rise and never go back"
+        raise ValueError(f"line {row_lines[row + 1]}: {cause}; sort the rows")

@@ -15,6 +15,7 @@ LONGEST_S = LONGEST_HOURS * 3600 + 0.25  # a codec's padding does not count
 MOST_CHANNELS = 8
 LOWEST_RATE, HIGHEST_RATE = 8000, 384_000
 NAMED_PLACES = 5
+USUAL_LATENESS_S = 0.25  # of a video's sound: cameras and editors leave this much, so it is worth no notice
 TAG_NAMES = ("title", "artist", "album", "date", "tracknumber", "genre", "copyright")
 
 
@@ -45,6 +46,7 @@ class Decoding:
     tags: dict[str, str]
     blocks: Iterator[Floats]  # (frames, channels)
     speakers: tuple[str, ...] = ()  # of the blocks' channels
+    has_picture: bool = False
     # The rest is known once the blocks are spent.
     is_cut_short: bool = False
     lost_links: int = 0
@@ -58,7 +60,8 @@ class Decoding:
             notices.append(f"ends early; the {seconds:.1f} s that it holds were read")
         if self.lost_links:
             notices.append(f"is damaged; streams in it that cannot be opened and were left out: {self.lost_links:,}")
-        if late_s := sum(length_s for start_s, length_s in self.holes if not start_s):
+        late_s = sum(length_s for start_s, length_s in self.holes if not start_s)
+        if late_s > USUAL_LATENESS_S * self.has_picture:
             notices.append(f"its sound starts {late_s:.2f} s late, so it begins with that much silence")
         if holes := [(start_s, length_s) for start_s, length_s in self.holes if start_s or not length_s]:
             kept = "; silence stands there, so the rest keeps its place" * any(length_s for _, length_s in holes)

@@ -20,6 +20,7 @@ from engine.audio.ffmpeg_frames import (
     header_seconds,
     opened,
     packets_of,
+    picture_of,
     sound_of,
     stamp_rules,
 )
@@ -45,7 +46,7 @@ def decode_with_ffmpeg(
     with opened(path, links[0]) as source:
         stream = sound_of(path, source)
         kind, codec, tags = source.format.name, stream.codec_context.name, _tags(source)
-        promised_s = header_seconds(source, stream)
+        promised_s, has_picture = header_seconds(source, stream), picture_of(source) is not None
     is_guessed = is_chained or not promised_s or kind in (*GUESSED_LENGTHS, *SPLICEABLE)
     expected_s = _counted_s(path, links, progress) if is_guessed else promised_s
     with closing(_frames(path, links, container, keeps_time)) as frames:
@@ -67,7 +68,7 @@ def decode_with_ffmpeg(
             decoding.is_cut_short = container.is_cut_short or count / rate < due_s - slack_s
 
         decoding = Decoding(rate, layout.nb_channels, expected_s, _sample_format(codec, first.frame), tags, blocks())
-        decoding.speakers = _speakers(layout, codec)
+        decoding.speakers, decoding.has_picture = _speakers(layout, codec), has_picture
         yield decoding
 
 

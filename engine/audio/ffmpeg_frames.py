@@ -99,7 +99,7 @@ def frames_of(file: BinaryIO, container: InputContainer, stream: av.AudioStream,
 
 
 def stamp_rules(path: Path, container: InputContainer, stream: av.AudioStream, has_bad_bytes: bool) -> StampRules:
-    kind, picture = container.format.name, _picture_of(container)
+    kind, picture = container.format.name, picture_of(container)
     origin_s = _start_s(picture) if picture else None
     if not picture and (kind == "flac" or has_bad_bytes) and _start_s(stream) < SURE_HOLE_S:
         origin_s = 0.0  # the damage may be at the very start
@@ -121,14 +121,14 @@ def _is_hole(path: Path, kind: str, end_s: float | None, start_s: float, stop_s:
 
 def _has_picture_between(path: Path, start_s: float, stop_s: float) -> bool:
     with opened(path) as container:
-        picture = _picture_of(container)
+        picture = picture_of(container)
         if picture is None:
             return False
         tick_s = float(picture.time_base or 0)
         return any(start_s < (packet.pts or 0) * tick_s < stop_s for packet in packets_of(container, picture))
 
 
-def _picture_of(container: InputContainer) -> av.VideoStream | None:
+def picture_of(container: InputContainer) -> av.VideoStream | None:
     cover = av.stream.Disposition.attached_pic
     return next((stream for stream in container.streams.video if cover not in stream.disposition), None)
 

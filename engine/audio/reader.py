@@ -35,7 +35,7 @@ def read_as_referred(path: Path, reference: FileReference, progress: Progress = 
     Release 0.1 closed up holes and late starts, and kept a stream's first shape. Its projects count time so.
     """
     recording = read_recording(path, progress)
-    if recording.audio.key != reference.sound_digest and (recording.notices or recording.audio.channels > 2):
+    if recording.audio.key != reference.sound_digest:
         with suppress(FileError):
             closed_up = _read(path, progress, keeps_time=False)
             if closed_up.audio.key == reference.sound_digest:

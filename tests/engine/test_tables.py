@@ -65,7 +65,7 @@ def test_an_optional_column_is_read_if_it_is_there(read):
         ("time_s,cents\nms,cents\n500,1\n", 'line 2: time_s is "ms"'),
         ("Title\ntime_s,semitones\n0,1\n", "line 2: the header has no column cents"),
         ("time_s,cents,cents\n0,1,2\n", "line 1: two columns are named cents"),
-        ("time_s,cents\n1,50\n\n5,0\n3,3\n", "line 5: time_s goes back from 5 to 3"),
+        ("time_s,cents\n1,50\n\n5,0\n3,3\n", "line 5: time_s is 3 after 5"),
         ("0,0\n1,100\n", "has no header"),
         ("time_s,cents\n", "has no rows"),
         ("PK\x03\x04", "is a workbook"),
