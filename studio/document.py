@@ -35,6 +35,7 @@ class Document(QObject):
         self.committed = self.song.edits  # without it
         self.selection: Span | None = None
         self.project_path: Path | None = None
+        self.project_digest: str | None = None  # of that file, as this window last read or wrote it
 
     @property
     def is_open(self) -> bool:
@@ -61,15 +62,16 @@ class Document(QObject):
         """The file that the work is known by."""
         return self.project_path or self.song.recording.path or Path("Untitled")
 
-    def open(self, song: Song, project_path: Path | None = None) -> None:
+    def open(self, song: Song, project_path: Path | None = None, project_digest: str | None = None) -> None:
         self.closing.emit()
+        self.project_digest = project_digest
         self.song, self.committed, self.selection, self.project_path = song, song.edits, None, project_path
         self.history.clear()
         for signal in (self.opened, self.path_changed, self.selection_changed, self.changed):
             signal.emit()
 
-    def mark_saved(self, project_path: Path, saved: Edits) -> None:
-        self.project_path = project_path
+    def mark_saved(self, project_path: Path, project_digest: str | None, saved: Edits) -> None:
+        self.project_path, self.project_digest = project_path, project_digest
         if saved is self.committed:
             self.history.setClean()
         else:  # the user went on editing while the file was written

@@ -11,6 +11,7 @@ from engine.files import check_outputs
 from engine.progress import Progress, share
 from engine.project.cache import DiskCache
 from engine.project.song import Song
+from engine.project.source_files import check_not_sources
 from studio.analyst import Analyst
 from studio.canvas.canvas import Canvas
 from studio.document import Document
@@ -22,6 +23,8 @@ from studio.playback.device import SoundCard
 from studio.playback.player import Player
 from studio.playback.prefetch import Prefetcher
 from studio.settings import Settings
+from studio.source_watch import SourceWatch
+from studio.widgets.numbers import NumberField
 
 
 class Workbench(QObject):
@@ -33,28 +36,39 @@ class Workbench(QObject):
         self.jobs = Jobs(self.messages, self)
         self.document = Document(self)
         self.document.closing.connect(self.jobs.drop_song_jobs)
+        self.sources = SourceWatch(self.document, self.jobs)
         self.analyst = Analyst(self.document, self.jobs, self.messages)
         self.listening = Listening(self.document, self.jobs)
         self.player = Player(self.document, self.listening, self.jobs, self.messages, card)
         self.prefetcher = Prefetcher(self.document, self.listening, self.player, self.jobs)
         self.canvas = Canvas(self.document, self.listening, self.player, self.jobs)
 
+    def take_typed(self) -> None:
+        """Enter any number that was typed without Enter, since a shortcut leaves the focus in its field."""
+        if window := self.parent():
+            for field in [field for field in window.findChildren(NumberField) if field.is_typed_in]:
+                field.take_typed()
+
     def export(self, path: Path, write: Callable[[Song, Progress], list[str] | None]) -> None:
         """Write a file, or a folder of them, in the background. `write` may return notices for the user.
 
         It gets the song as it stands, without partial analyses: `analysed` gives it any that it needs.
         """
+        self.take_typed()
         song, project_path = self.analyst.finished_song(), self.document.project_path
+        sources = self.sources.in_use.values()
 
         def work(progress: Progress) -> list[str] | None:
             if not path.is_dir():
                 check_outputs([path], [project_path, *song.source_paths])
+                check_not_sources([path], sources)
             return write(song, progress)
 
         self.jobs.start(f"{WRITING}{path}", work, partial(self._report, path), title=f"Writing {path.name}")
 
     def export_audio(self, path: Path, make: Callable[[Song, Progress], Mapping[Path, Audio]]) -> None:
         """Write the sounds that `make` gives. `path` is the one file, or the folder of several."""
+        sources = self.sources.in_use.values()
 
         def write(song: Song, progress: Progress) -> list[str]:
             from engine.audio.writer import check_audio_outputs, write_audio
@@ -62,6 +76,7 @@ class Workbench(QObject):
             check_audio_outputs([] if path.is_dir() else [path], song.recording)
             outputs = make(song, share(progress, 0, 0.2))
             check_outputs(outputs, song.source_paths)
+            check_not_sources(outputs, sources)
             return write_audio(outputs, song.recording, share(progress, 0.2, 1))
 
         self.export(path, write)

@@ -2,6 +2,7 @@
 
 import os
 import posixpath
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,9 +21,13 @@ class RecordingMissing(FileError):
     """The project is whole, but its recording is not where it was. The user may know where it is."""
 
 
-def save_song(path: Path, song: Song) -> None:
+def save_song(path: Path, song: Song, moves: Mapping[FileReference, FileReference] | None = None) -> None:
+    """`moves` says where the recording and the vocal stem are now, if not where the song has them."""
     check_outputs([path], song.source_paths)
-    write_project(path, SavedProject(refer_to(song.recording), str(path.resolve().parent), song.settled_edits()))
+    moves, recording, edits = moves or {}, refer_to(song.recording), song.settled_edits()
+    if stem := edits.voice.stem:
+        edits = edits.with_voice(stem=replace(stem, file=moves.get(stem.file, stem.file)))
+    write_project(path, SavedProject(moves.get(recording, recording), str(path.resolve().parent), edits))
 
 
 def open_song(path: Path, memo: Memo, *, recording_path: Path | None = None, progress: Progress = silent) -> Song:

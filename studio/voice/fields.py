@@ -24,7 +24,7 @@ class PitchField(NumberField):
         self._desk = desk
         self.setSingleStep(1)
         self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToPreviousValue)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("G♯8 +50") + 16)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("G♯8 +50") + 20)
 
     @property
     def pitch(self) -> float:

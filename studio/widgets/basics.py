@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QWheelEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QCheckBox,
     QComboBox,
@@ -36,9 +37,16 @@ def described(widget: QWidget, name: str, tip: str) -> None:
     widget.setToolTip(tip)
 
 
+def finish_typing() -> None:
+    """Enter a number that is being typed. A click on a control that takes no focus would leave it waiting."""
+    if take_typed := getattr(QApplication.focusWidget(), "take_typed", None):
+        take_typed()
+
+
 def button(text: str, tip: str, pressed: Callable[[], object] | None = None, role: str = "") -> QPushButton:
     widget = QPushButton(text)
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the keys with the canvas
+    widget.pressed.connect(finish_typing)
     widget.setProperty("role", role)
     described(widget, text, tip)
     if pressed:
@@ -76,6 +84,7 @@ def check_box(text: str, tip: str, clicked: Callable[[bool], object]) -> QCheckB
     widget = QCheckBox(text)
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     described(widget, text, tip)
+    widget.pressed.connect(finish_typing)
     widget.clicked.connect(lambda: clicked(widget.isChecked()))
     return widget
 

@@ -16,6 +16,7 @@ EDITED, CANCEL = "The edited song", "Cancel"
 
 def export_sound(bench: Workbench, span: Span | None) -> None:
     """Ask for a name, and write the whole song or this span of it."""
+    bench.take_typed()
     monitor = bench.listening.chosen
     if monitor:
         heard = monitor.name[0].upper() + monitor.name[1:]

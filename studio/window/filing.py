@@ -1,30 +1,44 @@
 """Opening and saving, without ever losing work."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.audio.reader import read_recording
-from engine.errors import Cancelled
+from engine.errors import Cancelled, FileError
 from engine.files import safe_name
 from engine.memo import Memo
 from engine.progress import Progress
 from engine.project.cache import LastingMemo
-from engine.project.edits import Edits
 from engine.project.keeping import RecordingMissing, open_song, save_song
 from engine.project.project_file import EXTENSION, looks_like_project
 from engine.project.song import Song
+from engine.project.source_files import Stamp, check_not_sources, digest_of, stamp_of
 from studio.folders import data_folder
 from studio.jobs import WRITING
 from studio.messages import describe
 from studio.widgets import dialogs
+from studio.window.rescue import Rescue
 from studio.workbench import Workbench
 
 OPENING, SAVING = "open", f"{WRITING}project"
 RETRY_MS = 50
 Then = Callable[[], object]
+
+
+@dataclass(frozen=True)
+class Loaded:
+    song: Song
+    is_project: bool
+    stamp: Stamp | None = None  # this and the digest are a project's, from before it was read
+    digest: str | None = None
+
+
+class ProjectChanged(FileError):
+    """Another window or program has written the project since this window last read or wrote it."""
 
 
 class Filing(QObject):
@@ -33,12 +47,13 @@ class Filing(QObject):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._bench = bench
+        self.rescue = Rescue(bench)
 
     def open(self, path: Path, then: Then | None = None) -> None:
         """Open a recording or a project. If it cannot be read, the open work stays as it was."""
 
-        def opened(is_project: bool, song: Song) -> None:
-            self._bench.document.open(song, path if is_project else None)
+        def opened(loaded: Loaded) -> None:
+            self._bench.document.open(loaded.song, path if loaded.is_project else None, loaded.digest)
             self._remember(path)
             if then:
                 then()
@@ -58,16 +73,21 @@ class Filing(QObject):
             title="Making the demo",
         )
 
-    def load(self, path: Path, opened: Callable[[bool, Song], object], recording_path: Path | None = None) -> None:
+    def load(self, path: Path, opened: Callable[[Loaded], object], recording_path: Path | None = None) -> None:
         """Read a file in the background, ask about unsaved work, and then hand it to `opened`."""
 
-        def done(result: tuple[bool, Song]) -> None:
-            def show() -> None:
-                opened(*result)
-                if notices := result[1].recording.notices:
+        def show(loaded: Loaded) -> None:
+            if self._bench.jobs.is_running(SAVING):  # it may be writing this very file
+                QTimer.singleShot(RETRY_MS, self, partial(show, loaded))
+            elif loaded.is_project and stamp_of(path) not in (loaded.stamp, None):  # as after answering Save
+                self.load(path, opened, recording_path)
+            else:
+                opened(loaded)
+                if notices := loaded.song.recording.notices:
                     self._bench.messages.warn("\n".join(notices))
 
-            self.leave(show)
+        def done(loaded: Loaded) -> None:
+            self.leave(partial(show, loaded))
 
         def failed(error: Exception) -> None:
             if isinstance(error, RecordingMissing) and (found := self._ask_for_recording(error)):
@@ -80,6 +100,13 @@ class Filing(QObject):
 
     def leave(self, then: Then) -> None:
         """Go on only once unsaved work has been saved, or given up by the user."""
+        self._bench.take_typed()
+        if self._bench.document.project_path:  # one that has lost its recording counts as unsaved
+            self._bench.sources.check(partial(self._ask_to_save, then))
+        else:
+            self._ask_to_save(then)
+
+    def _ask_to_save(self, then: Then) -> None:
         document = self._bench.document
         answer = "Discard"
         if document.is_modified:
@@ -94,38 +121,64 @@ class Filing(QObject):
             then()
 
     def save(self, then: Then | None = None) -> None:
+        self._bench.take_typed()
         if path := self._bench.document.project_path:
-            self._write(path, then)
+            self.rescue.secure(partial(self._write, path, then, may_replace=False))
         else:
             self.save_as(then)
 
     def save_as(self, then: Then | None = None) -> None:
+        self._bench.take_typed()
+        self.rescue.secure(partial(self._write_as, then))
+
+    def _write_as(self, then: Then | None) -> None:
         name = safe_name(self._bench.document.path.stem) + EXTENSION
         if path := dialogs.choose_output(
             self._bench.settings, "Save the project", name, {"Secco project": [EXTENSION]}
         ):
-            self._write(path, then)
+            self._write(path, then, may_replace=True)
 
-    def _write(self, path: Path, then: Then | None) -> None:
+    def _write(self, path: Path, then: Then | None, *, may_replace: bool) -> None:
+        """`may_replace` says that the user has agreed to lose whatever the file holds."""
         document, jobs = self._bench.document, self._bench.jobs
         if jobs.is_running(SAVING):  # two writers could finish in the wrong order
-            QTimer.singleShot(RETRY_MS, self, partial(self._write, path, then))
+            QTimer.singleShot(RETRY_MS, self, partial(self._write, path, then, may_replace=may_replace))
             return
-        song = document.song.with_edits(document.committed)
+        song, known_digest = document.song.with_edits(document.committed), document.project_digest
+        sources, moves = self._bench.sources.in_use.values(), self._bench.sources.moves
 
-        def saved(edits: Edits) -> None:
+        def work(progress: Progress) -> str | None:
+            if not may_replace and digest_of(path) not in (known_digest, None):
+                raise ProjectChanged(path, "has changed on disk, so it was not replaced")
+            check_not_sources([path], sources)
+            save_song(path, song, moves)
+            return digest_of(path)
+
+        def saved(digest: str | None) -> None:
             if document.song.recording is song.recording:
-                document.mark_saved(path, edits)
+                document.mark_saved(path, digest, song.edits)
             self._remember(path)
             self._bench.messages.tell(f"Saved {path}")
             if then:
                 self.leave(then)  # asks again only if more was edited in the meantime
 
-        def work(progress: Progress) -> Edits:
-            save_song(path, song)
-            return song.edits
+        def failed(error: Exception) -> None:
+            if isinstance(error, ProjectChanged) and document.song.recording is song.recording:
+                self._ask_to_replace(path, then)
+            elif not isinstance(error, Cancelled):
+                self._bench.messages.warn(describe(error))
 
-        jobs.start(SAVING, work, saved, title=f"Saving {path.name}")
+        jobs.start(SAVING, work, saved, title=f"Saving {path.name}", failed=failed)
+
+    def _ask_to_replace(self, path: Path, then: Then | None) -> None:
+        question = f"{path.name} has been changed by another window or program."
+        detail = "Replacing it loses those changes. Saving under another name keeps both."
+        answers = ("Save as…", "Replace", "Cancel")
+        answer = dialogs.ask(question, detail, answers, default=answers[0], escape="Cancel")
+        if answer == "Replace":
+            self._write(path, then, may_replace=True)
+        elif answer != "Cancel":
+            self._write_as(then)
 
     def _ask_for_recording(self, error: RecordingMissing) -> Path | None:
         answers = ("Find the recording…", "Cancel")
@@ -138,7 +191,8 @@ class Filing(QObject):
         self.recent_changed.emit()
 
 
-def _read(path: Path, recording_path: Path | None, memo: Memo, progress: Progress) -> tuple[bool, Song]:
+def _read(path: Path, recording_path: Path | None, memo: Memo, progress: Progress) -> Loaded:
     if looks_like_project(path):
-        return True, open_song(path, memo, recording_path=recording_path, progress=progress)
-    return False, Song(read_recording(path, progress), memo)
+        stamp, digest = stamp_of(path), digest_of(path)
+        return Loaded(open_song(path, memo, recording_path=recording_path, progress=progress), True, stamp, digest)
+    return Loaded(Song(read_recording(path, progress), memo), False)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from engine.audio.recording import FileReference
 from engine.errors import FileError
 from engine.progress import Progress, silent
 from engine.project.keeping import save_song
@@ -19,12 +20,13 @@ from engine.project.song import Song
 from studio.folders import data_folder
 from studio.messages import describe
 from studio.widgets import dialogs
-from studio.window.filing import Filing
+from studio.window.filing import Filing, Loaded
 from studio.workbench import Workbench
 
 DELAY_MS = 1500
 JOB = "recovery"
 ORIGIN = ".origin"  # beside a copy: the path of the project that it belongs to, if it had one
+DIGEST = ".digest"  # and what that project held, so that a save made since is not replaced unasked
 
 
 class Recovery(QObject):
@@ -42,7 +44,7 @@ class Recovery(QObject):
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._timer.timeout.connect(self._keep)
         history = bench.document.history
-        for signal in (history.indexChanged, history.cleanChanged, bench.document.opened):
+        for signal in (history.indexChanged, history.cleanChanged, bench.document.opened, bench.sources.changed):
             signal.connect(self._schedule)
 
     def offer(self) -> bool:
@@ -87,12 +89,14 @@ class Recovery(QObject):
         detail = f"A copy from {datetime.fromtimestamp(changed_at):%d %B, %H:%M} was kept."
         return dialogs.ask(question, detail, ("Recover", "Discard", "Later"), default="Recover", escape="Later")
 
-    def _take_over(self, path: Path, is_project: bool, song: Song) -> None:
-        self._bench.document.open(song, _origin_of(path))
+    def _take_over(self, path: Path, loaded: Loaded) -> None:
+        self._bench.document.open(loaded.song, _origin_of(path), _digest_beside(path))
         self._bench.document.history.resetClean()
         with suppress(OSError):  # the work is never without a copy
             self._lock.tryLock(0)
             path.replace(self._path)
+            for ending in (ORIGIN, DIGEST):
+                path.with_suffix(ending).replace(self._path.with_suffix(ending))
             _remove(path)
         if self._offered:
             self._offered.unlock()
@@ -107,9 +111,16 @@ class Recovery(QObject):
     def _writer(self) -> Callable[[Progress], None]:
         document = self._bench.document
         song = document.song.with_edits(document.committed) if document.is_modified else None
-        return partial(self._write, song, document.project_path)
+        return partial(self._write, song, self._bench.sources.moves, document.project_path, document.project_digest)
 
-    def _write(self, song: Song | None, origin: Path | None, progress: Progress) -> None:
+    def _write(
+        self,
+        song: Song | None,
+        moves: dict[FileReference, FileReference],
+        origin: Path | None,
+        digest: str | None,
+        progress: Progress,
+    ) -> None:
         with self._writing:
             progress(0)  # a newer copy may have been asked for while this one waited
             if song is None:
@@ -120,9 +131,10 @@ class Recovery(QObject):
                 if not self._lock.isLocked():
                     self._lock.tryLock(0)
                 self._path.with_suffix(ORIGIN).write_bytes(bytes(origin.absolute()) if origin else b"")
+                self._path.with_suffix(DIGEST).write_text(digest or "", "ascii")
             except OSError as error:
                 raise FileError(self._folder, f"cannot be written: {error.strerror}") from error
-            save_song(self._path, song)
+            save_song(self._path, song, moves)
 
     def _complain(self, error: Exception) -> None:
         if not self._has_complained:
@@ -144,7 +156,14 @@ def _origin_of(path: Path) -> Path | None:
     return Path(os.fsdecode(name)) if name else None
 
 
+def _digest_beside(path: Path) -> str | None:
+    try:
+        return path.with_suffix(DIGEST).read_text("ascii", "replace") or None
+    except OSError:
+        return None
+
+
 def _remove(path: Path) -> None:
-    for each in (path, path.with_suffix(ORIGIN)):
+    for each in (path, path.with_suffix(ORIGIN), path.with_suffix(DIGEST)):
         with suppress(OSError):
             each.unlink()

@@ -1,5 +1,7 @@
 """Where the window speaks: a banner for trouble, and a status bar for hints and running jobs."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QStatusBar, QWidget
 
@@ -8,7 +10,7 @@ from studio.analyst import Analyst
 from studio.jobs import Job, Jobs
 from studio.messages import Messages
 from studio.widgets.actions import action
-from studio.widgets.basics import holding, icon_button, label, row
+from studio.widgets.basics import button, holding, icon_button, label, row
 
 TOLD_MS = 6000
 MOST_JOBS = 2
@@ -23,8 +25,12 @@ class Banner(QFrame):
         self.text = label()
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.text.setMinimumWidth(1)  # a long path must not widen the window
+        self._remedy: Callable[[], object] = self.hide
+        self.remedy = button("Remedy", "Put this right", lambda: self._remedy())
         layout = row(
-            self.text, icon_button(action(self, "Dismiss", "Dismiss this message", self.hide, picture="close"))
+            self.text,
+            self.remedy,
+            icon_button(action(self, "Dismiss", "Dismiss this message", self.hide, picture="close")),
         )
         layout.setStretch(0, 1)
         layout.setContentsMargins(12, 6, 6, 6)
@@ -34,7 +40,20 @@ class Banner(QFrame):
         messages.warned.connect(self._show)
         analyst.changed.connect(self._drop_stale)
 
+    def offer(self, text: str, caption: str, remedy: Callable[[], object]) -> None:
+        """Show a warning with a button that puts it right."""
+        self._show(text)
+        self._remedy = remedy
+        self.remedy.setText(caption)
+        self.remedy.setAccessibleName(caption)
+        self.remedy.show()
+
+    def withdraw_offer(self) -> None:
+        if not self.remedy.isHidden():
+            self.hide()
+
     def _show(self, text: str) -> None:
+        self.remedy.hide()
         self.text.setText(text)
         self.show()
 

@@ -46,6 +46,8 @@ class Window(QMainWindow):
         hold = QShortcut(QKeySequence(ORIGINAL_KEY), self, autoRepeat=False)
         hold.activated.connect(partial(bench.listening.hold_original, True))
         self.menus.escaped.connect(self.banner.hide)
+        self.filing.rescue.offered.connect(self.banner.offer)
+        self.filing.rescue.withdrawn.connect(self.banner.withdraw_offer)
         bench.canvas.hinted.connect(self.status.show_hint)
         bench.document.opened.connect(self._show_editor)
         bench.document.path_changed.connect(self._show_title)
@@ -69,6 +71,8 @@ class Window(QMainWindow):
 
     def stop_working(self) -> None:
         """End every thread. Any unsaved work is left in its recovery copy."""
+        if not self._may_close:
+            self.bench.take_typed()
         self._remember()
         self.bench.player.close()
         self.bench.jobs.close()

@@ -37,6 +37,9 @@ class Editor:
         bench.messages.warned.connect(self.warnings.append)
         with qtbot.waitExposed(self.window):
             self.window.show()
+        self.activate()
+
+    def activate(self):
         self.window.activateWindow()
         self.wait_until(self.window.isActiveWindow)
 
@@ -103,11 +106,12 @@ class Editor:
         assert widget.isVisible() and widget.isEnabled()
         QTest.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
 
-    def type_number(self, field, text):
+    def type_number(self, field, text, *, enter=True):
         field.setFocus()
         field.selectAll()
         QTest.keyClicks(field, str(text))
-        QTest.keyClick(field, Qt.Key.Key_Return)
+        if enter:
+            QTest.keyClick(field, Qt.Key.Key_Return)
 
     def keys(self, *shortcuts):
         for shortcut in shortcuts:
@@ -150,7 +154,8 @@ class Editor:
     def slide(self, slider, share, *, release=True):
         """Drag a horizontal slider from its handle to this share of its length."""
         now = (slider.value() - slider.minimum()) / (slider.maximum() - slider.minimum())
-        points = (QPointF(7 + part * (slider.width() - 14), slider.height() / 2) for part in (now, share))
+        size = slider.handle_rect().width()
+        points = (QPointF(size / 2 + part * (slider.width() - size), slider.height() / 2) for part in (now, share))
         self.drag_pixels(slider, *points, release=release)
 
     def wheel(self, widget, point, notches, held=NO_KEY):

@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QStackedWidget, QTabBar, QWidget
 
 from engine.voice.editing.curves import centre_pitch
-from engine.voice.editing.operations import Part, retune
-from engine.voice.expression import AS_SUNG
-from engine.voice.melody import Melody
+from engine.voice.editing.operations import Part, retune, with_edits
+from engine.voice.expression import AS_SUNG, NoteEdit
+from engine.voice.melody import Melody, Note
+from studio import theme
 from studio.voice.desk import Desk, Operation
 from studio.voice.fields import PitchField, PitchPair
 from studio.voice.shaping.commands import Shaping
@@ -18,10 +19,13 @@ from studio.widgets.numbers import NumberField, NumberSlider
 
 SLIDER_LIMITS = {"shift_cents": (-1200, 1200), "depth_cents": (0, 200)}  # wider values can be typed
 SLIDES: tuple[Part, ...] = ("glide", "scoop", "fall")
+PARTLY_ON = f"""QCheckBox::indicator:indeterminate {{
+    width: 7px; height: 3px; border: solid {theme.ACCENT}; border-width: 6px 4px; background: {theme.CANVAS};
+}}"""
 
 
 class Inspector(QWidget):
-    """It shows the note that was chosen last, and sets them all."""
+    """It shows the note that was chosen last, marks where the others differ, and moves each from its own value."""
 
     def __init__(self, desk: Desk, commands: Shaping) -> None:
         super().__init__()
@@ -30,6 +34,7 @@ class Inspector(QWidget):
         self._switches: dict[Part, QCheckBox] = {}
         self.pitch = PitchField(desk, "Pitch", "The pitch of the note's centre.")
         self.pitch.entered.connect(lambda: desk.apply("Retune", self._centred))
+        self.pitch.levelled.connect(lambda: desk.apply("Retune", self._in_unison))
         names, tip = ("Line from", "Line to"), "Make the pitch follow a straight line across the selection"
         self.line = PitchPair(desk, names, "Draw", tip, commands.draw_line, spread=0)
         pages = {
@@ -89,6 +94,7 @@ class Inspector(QWidget):
     def _switch(self, part: Part) -> QCheckBox:
         action = self._commands.parts[part]
         self._switches[part] = box = check_box(PART_NAMES[part], action.toolTip(), lambda _: action.trigger())
+        box.setStyleSheet(PARTLY_ON)
         return box
 
     def _slider(self, quantity: Quantity) -> NumberSlider:
@@ -102,7 +108,8 @@ class Inspector(QWidget):
             widget.setAccessibleName(quantity.name)
         slider.previewed.connect(partial(self._try_out, quantity))
         slider.committed.connect(partial(self._enter, quantity))
-        self._enter_on_return(quantity, slider.field)
+        slider.abandoned.connect(self._abandon)
+        self._tie(quantity, slider.field)
         self._numbers[quantity] = slider
         return slider
 
@@ -110,19 +117,32 @@ class Inspector(QWidget):
         field = NumberField(quantity.name, quantity.tip, *quantity.limits, unit=quantity.unit)
         field.setMinimumWidth(40)
         field.entered.connect(partial(self._enter, quantity))
-        self._enter_on_return(quantity, field)
+        self._tie(quantity, field)
         self._numbers[quantity] = field
         return field
 
-    def _enter_on_return(self, quantity: Quantity, field: NumberField) -> None:
-        """The number that is shown may be news to the other chosen notes, or to one that lacks the part."""
+    def _tie(self, quantity: Quantity, field: NumberField) -> None:
+        """Enter counts even if the number is the same, since it is news to a note that lacks the part."""
         field.lineEdit().returnPressed.connect(lambda: self._enter(quantity, field.value()))
+        field.levelled.connect(partial(self._level, quantity))
 
-    def _takers(self, quantity: Quantity) -> list[int]:
-        return self._commands.takers(quantity.part) if quantity.part else list(self._desk.chosen.indices)
+    def _takers(self, part: Part | None) -> list[int]:
+        return self._commands.takers(part) if part else list(self._desk.chosen.indices)
+
+    def _shown_among(self, takers: list[int]) -> int:
+        lead = self._desk.chosen.lead
+        return lead if lead is not None and lead in takers else takers[0]
 
     def _setting(self, quantity: Quantity, shown: float) -> Operation:
-        return lambda melody, _: quantity.write(melody, self._takers(quantity), shown)
+        takers = self._takers(quantity.part)
+        return lambda melody, _: quantity.move(melody, takers, self._shown_among(takers), shown) if takers else melody
+
+    def _level(self, quantity: Quantity, shown: float) -> None:
+        self._desk.apply(quantity.name, lambda melody, _: quantity.write(melody, self._takers(quantity.part), shown))
+
+    def _abandon(self) -> None:
+        self._desk.audition.stop()
+        self._desk.document.drop_preview()
 
     def _try_out(self, quantity: Quantity, shown: float) -> None:
         desk, is_first = self._desk, not self._desk.document.is_previewing
@@ -140,25 +160,39 @@ class Inspector(QWidget):
             return melody
         return retune(melody, chosen, round(100 * (self.pitch.pitch - centre_pitch(melody.notes[lead])), 3), key=None)
 
+    def _in_unison(self, melody: Melody, chosen: tuple[int, ...]) -> Melody:
+        def edit_of(note: Note) -> NoteEdit:
+            return note.edit.adjusted(shift_cents=round(100 * (self.pitch.pitch - note.midi_pitch), 3))
+
+        return with_edits(melody, chosen, edit_of)
+
     def _start_line(self) -> None:
         if self._desk.chosen.lead is not None:
             self._refresh()
             self.line.start_from(self.pitch.value())
 
     def _refresh(self) -> None:
-        melody, lead, note = self._desk.melody, self._desk.chosen.lead, self._desk.chosen.lead_note
-        gliding = self._commands.takers("glide")
-        glide_edit = melody.notes[lead if lead in gliding else gliding[0]].edit if gliding else AS_SUNG
+        melody, note = self._desk.melody, self._desk.chosen.lead_note
+        takers = {part: self._takers(part) for part in (None, *self._switches)}
+        edits = {part: [melody.notes[index].edit for index in each] for part, each in takers.items()}
+        shown = {part: melody.notes[self._shown_among(each)].edit if each else AS_SUNG for part, each in takers.items()}
+        having = {part: [edit for edit in each if part is None or getattr(edit, part)] for part, each in edits.items()}
         for quantity, number in self._numbers.items():
-            edit = glide_edit if quantity.part == "glide" else note.edit if note else AS_SUNG
-            number.show_value(quantity.read(edit))
-            number.setEnabled(bool(gliding) if quantity.part == "glide" else note is not None)
+            number.show_value(quantity.read(shown[quantity.part]))
+            number.show_spread(quantity.spread(edits[quantity.part]) if having[quantity.part] else None)
+            number.setEnabled(bool(takers[quantity.part]))
         for part, switch in self._switches.items():
-            switch.setEnabled(bool(gliding) if part == "glide" else note is not None)
-            switch.setChecked(self._commands.parts[part].isChecked())
+            switch.setEnabled(bool(takers[part]))
+            if 0 < len(having[part]) < len(edits[part]):
+                switch.setCheckState(Qt.CheckState.PartiallyChecked)
+            else:
+                switch.setCheckState(Qt.CheckState.Checked if having[part] else Qt.CheckState.Unchecked)
+                switch.setTristate(False)
         self.line.setEnabled(note is not None)
         if note:
             self.pitch.show_pitch(centre_pitch(note))
+        pitches = {round(centre_pitch(melody.notes[index]) - melody.tuning_cents / 100, 2) for index in takers[None]}
+        self.pitch.show_spread((min(pitches), max(pitches)) if len(pitches) > 1 else None)
 
 
 def _grid() -> QGridLayout:

@@ -1,7 +1,7 @@
 """Every number of a note's edit, with the name and the unit by which the user knows it."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 
 from engine.voice.editing.operations import NEW_PARTS, Part, set_part, set_values
 from engine.voice.expression import AS_SUNG, NoteEdit, Ranged
@@ -51,13 +51,41 @@ class Quantity:
         values = {self.field: shown / self.scale}
         return set_part(melody, chosen, self.part, **values) if self.part else set_values(melody, chosen, **values)
 
+    def move(self, melody: Melody, chosen: Collection[int], lead: int, shown: float) -> Melody:
+        """Take the lead note to this number, and move the others as far. One that lacks the part gets the number."""
+        edits = {index: melody.notes[index].edit for index in chosen}
+        if self.spread(edits.values()) is None:
+            return self.write(melody, chosen, shown)
+        was = self.read(edits[lead])
+        step = 0.0 if round(was, self.decimals) == shown else shown - was
+        notes = list(melody.notes)
+        for index, edit in edits.items():
+            if step or not self._is_in(edit):
+                value = round(self.read(edit) + step, 6) if self._is_in(edit) else shown
+                notes[index] = replace(notes[index], edit=self._with_value(edit, value))
+        return replace(melody, notes=tuple(notes))
+
+    def spread(self, edits: Iterable[NoteEdit]) -> tuple[float, float] | None:
+        """Return the lowest and the highest as shown, or None if the notes all show the same."""
+        shown = {round(self.read(edit), self.decimals) if self._is_in(edit) else None for edit in edits}
+        values = [value for value in shown if value is not None]
+        return (min(values), max(values)) if len(shown) > 1 else None
+
     def words(self, edit: NoteEdit) -> str:
         number = f"{round(self.read(edit), self.decimals) + 0.0:.{self.decimals}f}".replace("-", "−")
         return f"{self.name} {number} {self.unit}"
 
     def _shows(self, edit: NoteEdit, shown: float) -> bool:
-        has_it = self.part is None or getattr(edit, self.part) is not None
-        return has_it and shown != self.read() and round(self.read(edit), self.decimals) == shown
+        return self._is_in(edit) and shown != self.read() and round(self.read(edit), self.decimals) == shown
+
+    def _is_in(self, edit: NoteEdit) -> bool:
+        return self.part is None or getattr(edit, self.part) is not None
+
+    def _with_value(self, edit: NoteEdit, shown: float) -> NoteEdit:
+        values = {self.field: shown / self.scale}
+        if self.part is None:
+            return edit.adjusted(**values)
+        return edit.adjusted(**{str(self.part): self._owner(edit).adjusted(**values)})
 
     def _owner(self, edit: NoteEdit) -> Ranged:
         return (getattr(edit, self.part) or NEW_PARTS[self.part]) if self.part else edit

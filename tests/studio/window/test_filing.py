@@ -29,7 +29,8 @@ def save_as(editor, name):
 
 
 def test_a_dropped_file_opens_and_names_the_window(make_editor, tmp_path):
-    editor, data, path = make_editor(tools=[]), QMimeData(), tmp_path / "<b>Été & co.flac"
+    name = "&lt;Été & co.flac" if sys.platform == "win32" else "<b>Été & co.flac"  # Windows forbids < and >
+    editor, data, path = make_editor(tools=[]), QMimeData(), tmp_path / name
     soundfile.write(path, noise(1), RATE)
     data.setUrls([QUrl.fromLocalFile(str(path))])
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -38,7 +39,7 @@ def test_a_dropped_file_opens_and_names_the_window(make_editor, tmp_path):
     QApplication.sendEvent(editor.window, QDropEvent(QPointF(300, 300), *how))
     editor.settle()
 
-    assert editor.window.windowHandle().title() == "<b>Été & co.flac – Secco" and editor.canvas.isVisible()
+    assert editor.window.windowHandle().title() == f"{name} – Secco" and editor.canvas.isVisible()
 
 
 @pytest.mark.parametrize("name", ["words.mp3", "broken.secco", "absent.wav"])
