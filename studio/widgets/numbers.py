@@ -65,7 +65,7 @@ class NumberField(QDoubleSpinBox):
             tip += f" They differ{reach}. A change moves each from its own value, and = gives them all this one."
         described(self, self.accessibleName(), tip)
         self._mark.adjustSize()
-        self._mark.move(3, (self.sizeHint().height() - self._mark.height()) // 2)
+        self._mark.move(1, 5 - self._mark.height() // 2)  # in the corner, clear of a minus sign
         self._mark.setVisible(spread is not None)
 
     def show_value(self, value: float) -> None:
