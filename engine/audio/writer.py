@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ from engine.audio.formats import FORMATS, format_of
 from engine.audio.recording import Recording
 from engine.audio.spool import IN_MEMORY_BYTES, Spool
 from engine.errors import FileError
-from engine.files import check_outputs, replacing
+from engine.files import check_outputs, replacing_together
 from engine.parallel import in_parallel
 from engine.progress import Progress, share, silent
 from engine.text import as_label
@@ -36,14 +35,14 @@ def check_audio_outputs(paths: Iterable[Path | None], like: Recording | None = N
 def write_audio(outputs: Mapping[Path, Audio], like: Recording, progress: Progress = silent) -> list[str]:
     """Write sounds of one length in a single pass, so that they share their work. Return notices for the user.
 
-    They take their sample format and tags from `like`. No file is replaced until all are complete.
+    They take their sample format and tags from `like`. Either every file is replaced, or none.
     """
     for path, audio in outputs.items():
         _encoding(path, audio, like, is_loud=False)
     check_outputs(outputs, [like.path])
     spools = _render(outputs, share(progress, 0, RENDERING_SHARE))  # the peak decides how each is stored
     notices = []
-    with ExitStack() as complete:
+    with replacing_together() as replacing:
         for number, ((path, audio), spool) in enumerate(zip(outputs.items(), spools, strict=True)):
             encoding = _encoding(path, audio, like, is_loud=spool.peak > 1)
             gain = 1.0
@@ -53,7 +52,8 @@ def write_audio(outputs: Mapping[Path, Audio], like: Recording, progress: Progre
             if spool.silenced:
                 notices.append(f"{path.name}: samples that are not finite were written as silence: {spool.silenced:,}")
             step = share(share(progress, RENDERING_SHARE, 1), number / len(outputs), (number + 1) / len(outputs))
-            encode(complete.enter_context(replacing(path)), encoding, _blocks(spool, gain, step))
+            with replacing(path) as temporary:
+                encode(temporary, encoding, _blocks(spool, gain, step))
     return notices
 
 

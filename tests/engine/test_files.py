@@ -2,14 +2,17 @@ import os
 import stat
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from engine import files
 from engine.errors import FileError
-from engine.files import check_outputs, free_path, read_whole, replacing, safe_name
+from engine.files import check_outputs, free_path, make_folder, read_whole, replacing, replacing_together, safe_name
+from tests.disks import held_open
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions, links or pipes")
 ROOT = Path(__file__).resolve().parents[2]
@@ -118,3 +121,77 @@ def test_a_free_name_is_the_first_that_is_not_taken(old):
     old.with_name("old 2.txt").touch()
     assert free_path(old).name == "old 3.txt"
     assert free_path(old.with_name("new.txt")).name == "new.txt"
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    monkeypatch.setattr(files, "IS_WINDOWS", True)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("con.wav", "for a device"),
+        ("NUL", "for a device"),
+        ("aux/take.wav", "for a device"),
+        ("old.txt:2.wav", "no ':'"),
+        ("why?.wav", r"no '\?'"),
+        ("old.txt.", "ends in a dot"),
+    ],
+)
+def test_a_name_that_windows_would_misread_is_refused_there(windows, old, name, cause):
+    path = old.parent / name
+    for attempt in (lambda: check_outputs([path], [old]), replacing(path).__enter__, lambda: make_folder(path)):
+        with pytest.raises(FileError, match=cause):
+            attempt()
+    assert list(old.parent.iterdir()) == [old]
+
+
+def test_ordinary_names_pass_on_windows(windows, tmp_path, monkeypatch):
+    make_folder(tmp_path / "console")
+    monkeypatch.chdir(tmp_path / "console")
+    check_outputs([Path("../concert.wav"), tmp_path / "null [live].wav", Path("./com10.wav")], [])
+    assert list(tmp_path.rglob("*")) == [tmp_path / "console"]
+
+
+def test_a_folder_that_only_seems_writable_is_refused_beforehand(tmp_path, monkeypatch):
+    def deny(path, **_):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "touch", deny)
+    with pytest.raises(FileError, match="its folder is read-only"):
+        check_outputs([tmp_path / "out.wav"], [])
+
+
+def write_together(paths):
+    with replacing_together() as replace:
+        for path in paths:
+            with replace(path) as temporary:
+                temporary.write_text("new")
+
+
+def contents(folder):
+    return {path.name: path.read_text() for path in folder.iterdir()}
+
+
+def test_files_replaced_together_leave_nothing_else(old):
+    write_together([old, old.with_name("fresh.txt")])
+    assert contents(old.parent) == {"old.txt": "new", "fresh.txt": "new"}
+
+
+@pytest.mark.parametrize("held", ["a", "c", "d"])
+def test_one_file_held_open_leaves_all_as_they_were(windows, tmp_path, held):
+    for name in "acd":
+        (tmp_path / name).write_text(f"old {name}")
+    before = contents(tmp_path)
+    with held_open(tmp_path / held), pytest.raises(FileError, match="another program has it open") as refusal:
+        write_together([tmp_path / name for name in "abcd"])
+    assert refusal.value.path == tmp_path / held and contents(tmp_path) == before
+
+
+def test_a_file_held_for_a_moment_is_waited_for(windows, old, monkeypatch):
+    with ExitStack() as scanner:
+        scanner.enter_context(held_open(old))
+        monkeypatch.setattr(files.time, "sleep", lambda seconds: scanner.close())
+        write_together([old])
+    assert contents(old.parent) == {"old.txt": "new"}

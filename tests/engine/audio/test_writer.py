@@ -1,19 +1,20 @@
 import os
 import signal
 import tempfile
-from contextlib import contextmanager
 
 import av
 import numpy as np
 import pytest
 import soundfile
 
+from engine import files
 from engine.audio import encoder, formats
 from engine.audio.audio import Audio
 from engine.audio.reader import read_recording
 from engine.audio.recording import Recording
 from engine.audio.writer import EXTENSIONS, check_audio_outputs, write_audio
 from engine.errors import Cancelled, FileError
+from tests.disks import disk_with_room_for, held_open
 
 RATE = 44100
 TAGS = (("title", "Песня 歌 (été)"), ("artist", "Dvořák"))
@@ -128,15 +129,15 @@ def test_a_wav_too_large_for_its_header_is_rf64(tmp_path, monkeypatch):
     assert (dict(back.tags), back.notices) == (dict(TAGS), ())
 
 
-@contextmanager
-def disk_with_room_for(size_bytes):
-    resource = pytest.importorskip("resource")
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+@pytest.mark.parametrize("held", range(3))
+def test_a_stem_that_a_player_holds_open_leaves_every_old_stem(tmp_path, monkeypatch, held):
+    monkeypatch.setattr(files, "IS_WINDOWS", True)
+    stems = [tmp_path / f"{name}.wav" for name in ("bass", "drums", "voice")]
+    write_audio(dict.fromkeys(stems, tones(peak=0.1)), Recording(tones()))
+    before = {path: path.read_bytes() for path in stems}
+    with held_open(stems[held]), pytest.raises(FileError, match=f"{stems[held].name}: .*another program has it open"):
+        write_audio(dict.fromkeys(stems, tones()), Recording(tones()))
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
 @pytest.mark.parametrize("suffix", EXTENSIONS)
