@@ -9,7 +9,7 @@ from pathlib import Path
 from engine.errors import SeccoError
 from studio.commands.main import main as secco
 from studio.folders import prepare_libraries
-from studio.terminal import BAD_INPUT, say
+from studio.terminal import BAD_INPUT, prepare_streams, say
 
 VIBRATO_HZ, VIBRATO_CENTS = 5.5, 50
 
@@ -78,6 +78,7 @@ def _take_picture(path: Path, song: Path, score: Path | None) -> None:
 
 
 if __name__ == "__main__":
+    prepare_streams()
     prepare_libraries()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
         os.environ["SECCO_HOME"] = home  # the tour leaves the user's settings and recent files alone

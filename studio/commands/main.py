@@ -16,8 +16,9 @@ from typing import NoReturn
 
 from engine import VERSION
 from engine.errors import SeccoError
+from studio.commands.wildcards import expand_wildcards
 from studio.folders import prepare_libraries
-from studio.terminal import BAD_INPUT, INTERRUPTED, say
+from studio.terminal import BAD_INPUT, INTERRUPTED, prepare_streams, say
 
 COMMANDS = {
     "dereverb": "turn the room down or up",
@@ -29,6 +30,7 @@ COMMANDS = {
     "render": "write what the editor plays for a project",
     "info": "describe a recording or a score, as JSON",
 }
+LEAVES_WILDCARDS = sys.platform == "win32"  # its shells pass *.flac on as it is
 OBJECTS_BETWEEN_COLLECTIONS = 500_000  # more than loading numba and scipy makes
 
 
@@ -42,6 +44,12 @@ class Parser(argparse.ArgumentParser):
             allow_abbrev=False,  # an abbreviation that works today would break with the next new flag
         )
 
+    def read(self, words: list[str]) -> argparse.Namespace:
+        options = self.parse_args(words)
+        if LEAVES_WILDCARDS:
+            expand_wildcards(options, [action.dest for action in self._get_positional_actions()])
+        return options
+
     def error(self, message: str) -> NoReturn:
         say(f"{message} (see `{self.prog} --help`)")
         sys.exit(BAD_INPUT)
@@ -49,6 +57,7 @@ class Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    prepare_streams()
     prepare_libraries()
     try:
         if words and words[0] in COMMANDS:
@@ -75,7 +84,7 @@ def _run_command(name: str, words: list[str]) -> int:
         f"secco {name}", f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.", f"example:\n  {command.EXAMPLE}"
     )
     command.add_arguments(parser)
-    options = parser.parse_args(words)
+    options = parser.read(words)
     # A polite kill unwinds like Ctrl+C, so that no temporary file is left behind.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -94,7 +103,7 @@ def _open_editor(words: list[str]) -> int:
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a recording or a project to open")
     parser.add_argument("--demo", action="store_true", help="open the demo song")
     parser.add_argument("--version", action="version", version=f"Secco {VERSION}")
-    options = parser.parse_args(words)
+    options = parser.read(words)
     from studio.launch import launch
 
     return launch(options.file, demo=options.demo)
