@@ -5,9 +5,11 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import product
 from typing import Any
 
 from engine.errors import SeccoError
+from studio.playback.outputs import Device, listed_as, named_outputs
 
 LATENCY_S = 0.06
 NO_LIBRARY = "No sound: PortAudio is not installed (on Debian or Ubuntu: apt install libportaudio2)."
@@ -27,7 +29,7 @@ class SoundCard:
 
     def names(self) -> list[str]:
         with self._lock:
-            return list(self._outputs())
+            return list(self._outputs(self._devices()))
 
     @contextmanager
     def stream(
@@ -49,15 +51,13 @@ class SoundCard:
     def _open(
         self, name: str, rate: int, channels: int, block: int, fill: Callable[..., None], ended: Callable[[], None]
     ) -> Any:
-        library, outputs = _library(), self._outputs()
-        if name and name not in outputs:
-            raise DeviceError(f"The output “{name}” is not there. Plug it in, or choose another under Play ▸ Output.")
+        library, ways = _library(), self._ways_to(name)
         refusal: Exception | None = None
-        index = outputs[name]["index"] if name else library.default.device[1]
-        device = next((output for output in outputs.values() if output["index"] == index), next(iter(outputs.values())))
-        counts = (channels, 2, 1, device["max_output_channels"])
-        for tried_channels in dict.fromkeys(count for count in counts if count <= device["max_output_channels"]):
-            for tried_rate in dict.fromkeys((rate, round(device["default_samplerate"]), 48000, 44100)):
+        for device in ways:
+            most = device["max_output_channels"]
+            counts = dict.fromkeys(count for count in (channels, 2, 1, most) if count <= most)
+            rates = dict.fromkeys((rate, round(device["default_samplerate"]), 48000, 44100))
+            for tried_channels, tried_rate in product(counts, rates):
                 try:
                     return library.OutputStream(
                         samplerate=tried_rate,
@@ -71,9 +71,22 @@ class SoundCard:
                     )
                 except library.PortAudioError as error:
                     refusal = error
-        raise DeviceError(f"No sound: the output “{device['name']}” cannot be opened ({refusal}).")
+        raise DeviceError(f"No sound: the output “{name or ways[0]['name']}” cannot be opened ({refusal}).")
 
-    def _outputs(self) -> dict[str, dict[str, Any]]:
+    def _ways_to(self, name: str) -> list[Device]:
+        devices = self._devices()
+        if not name:
+            default = _library().default.device[1]
+            return [device for device in devices if device["index"] == default] or devices[:1]
+        outputs = self._outputs(devices)
+        if ways := outputs.get(listed_as(name, outputs)) or [device for device in devices if device["name"] == name]:
+            return ways
+        raise DeviceError(f"The output “{name}” is not there. Plug it in, or choose another under Play ▸ Output.")
+
+    def _outputs(self, devices: list[Device]) -> dict[str, list[Device]]:
+        return named_outputs(devices, [api["name"] for api in _library().query_hostapis()])
+
+    def _devices(self) -> list[Device]:
         library = _library()
         try:
             if not self._is_streaming:  # PortAudio lists devices only as it starts
@@ -85,7 +98,7 @@ class SoundCard:
             raise DeviceError(f"No sound: {error}") from error
         if not devices:
             raise DeviceError(NO_DEVICE)
-        return {device["name"]: device for device in reversed(devices)}  # of namesakes, the first system's is kept
+        return devices
 
 
 def _library() -> Any:

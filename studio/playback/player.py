@@ -10,6 +10,7 @@ from studio.messages import Messages, describe
 from studio.playback.buffer import Request
 from studio.playback.device import DeviceError, SoundCard
 from studio.playback.feeder import Feeder
+from studio.playback.outputs import listed_as
 
 TICK_MS = 20
 SHORTEST_LOOP_S = 0.05
@@ -163,6 +164,7 @@ class Player(QObject):
 
     def _take_devices(self, names: list[str]) -> None:
         self.devices, self.trouble = sorted(names), ""
+        self.device = listed_as(self.device, names)
         self.state_changed.emit()
 
     def _take_trouble(self, error: Exception) -> None:

@@ -94,8 +94,9 @@ def test_a_device_that_refuses_the_rate_and_channels_is_offered_its_own(monkeypa
         return Mock(samplerate=samplerate, channels=channels)
 
     library = Mock(PortAudioError=ValueError, OutputStream=open_stream, default=Mock(device=(0, 0)))
+    library.query_hostapis.return_value = [{"name": "ALSA"}]
     library.query_devices.return_value = [
-        {"name": "Card", "index": 0, "max_output_channels": 2, "default_samplerate": 48e3}
+        {"name": "Card", "index": 0, "hostapi": 0, "max_output_channels": 2, "default_samplerate": 48e3}
     ]
     monkeypatch.setattr(device, "_library", lambda: library)
 
