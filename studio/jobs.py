@@ -18,6 +18,7 @@ from engine.progress import Progress
 from studio.messages import Messages, describe
 
 THREADS = 12  # more than the cores, so that a picture or a drag never queues behind long analyses
+STACK_BYTES = 16 * 2**20  # macOS would give a thread 512 kB, too little for LLVM to compile a kernel in
 REPORT_EVERY_S = 0.1
 NICENESS = 15  # at 5, two busy cores still keep the window waiting for up to 35 ms
 # A job ends with the song that it was started for, unless its name begins with one of these.
@@ -48,6 +49,7 @@ class Jobs(QObject):
         self._is_closed = False
         self._pool = QThreadPool(self)
         self._pool.setMaxThreadCount(THREADS)
+        self._pool.setStackSize(STACK_BYTES)
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
     def start(

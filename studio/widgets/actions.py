@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from studio.theme import action_icon
 
 Keys = str | QKeySequence.StandardKey
+KEYS_OFF = "keys_off"  # the property in which an action keeps its keys while they are off
 
 
 def action(
@@ -34,3 +35,15 @@ def action(
         made.setIconVisibleInMenu(False)
     made.triggered.connect(lambda: run())
     return made
+
+
+def keys_of(action: QAction) -> list[QKeySequence]:
+    """Its shortcuts, even while they are off."""
+    return action.shortcuts() or [QKeySequence(text) for text in action.property(KEYS_OFF) or ()]
+
+
+def switch_keys(action: QAction, *, on: bool) -> None:
+    """The only sure way to silence a key: a native menu bar, as on macOS, ignores a shortcut's context."""
+    keys = keys_of(action)
+    action.setProperty(KEYS_OFF, [each.toString() for each in keys])
+    action.setShortcuts(keys if on else [])

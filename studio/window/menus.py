@@ -6,12 +6,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeyEvent
-from PySide6.QtWidgets import QMainWindow, QMenu
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
 from engine import VERSION
 from studio.tool import Menu
 from studio.widgets import dialogs
-from studio.widgets.actions import action
+from studio.widgets.actions import action, switch_keys
 from studio.window import sheets
 from studio.window.actions import Actions
 from studio.window.side_panel import SidePanel, actions_in, usual_context
@@ -41,6 +41,11 @@ class Menus(QObject):
                 each.setShortcutContext(usual_context(each))
                 if each.shortcutContext() != Qt.ShortcutContext.WindowShortcut:
                     bench.canvas.addAction(each)
+        self._own_actions = [each for menu in own.values() for each in actions_in(menu)]
+        application = QApplication.instance()
+        if window.menuBar().isNativeMenuBar() and isinstance(application, QApplication):
+            application.focusChanged.connect(self._follow_focus)
+            side.changed.connect(self._follow_focus)
         help_menu = {"&Help": own.pop("&Help")}
         tool_menus = {f"&{tool.name}": tool.menu for tool in side.tools}
         self.by_title = {title: window.menuBar().addMenu(title) for title in own | tool_menus | help_menu}
@@ -95,6 +100,14 @@ class Menus(QObject):
             "&Play": [a.play, a.play_selection, a.loop, self.original, None, *moves, None],
             "&Help": [self.shortcuts, make("&About Secco", "Show the version", _show_about)],
         }
+
+    def _follow_focus(self) -> None:
+        """A native menu bar ignores a shortcut's context, and would take the arrows from every slider and list."""
+        canvas, focus, tool = self._bench.canvas, QApplication.focusWidget(), self._side.current
+        is_on_canvas = focus is not None and (focus is canvas or canvas.isAncestorOf(focus))
+        for each in [*self._own_actions, *actions_in(tool.menu if tool else [])]:
+            if each.shortcutContext() != Qt.ShortcutContext.WindowShortcut:
+                switch_keys(each, on=is_on_canvas)
 
     def _enable(self) -> None:
         for title, menu in self.by_title.items():

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QLayout, QLineEdit, QMenu, QTreeWidget, Q
 
 from engine.progress import Progress
 from studio.jobs import APPLICATION
+from studio.widgets.actions import keys_of
 from studio.widgets.basics import button, column, label, row
 from studio.widgets.numbers import NumberField
 from studio.workbench import Workbench
@@ -69,8 +70,8 @@ def _shortcuts_in(menu: QMenu) -> Iterator[tuple[str, str]]:
     for each in [menu, *menu.findChildren(QMenu)]:
         for action in each.actions():
             name, _, written = action.text().replace("&", "").partition("\t")
-            keys = written or action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            if keys:
+            bound = (keys.toString(QKeySequence.SequenceFormat.NativeText) for keys in keys_of(action))
+            if keys := written or next(bound, ""):
                 yield name.removesuffix("…"), keys
 
 

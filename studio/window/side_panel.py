@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabBar, QWidget
 
 from studio.tool import Menu, Tool
+from studio.widgets.actions import keys_of, switch_keys
 from studio.widgets.basics import column, described, holding
 from studio.widgets.plot import Plot
 from studio.workbench import Workbench
@@ -28,7 +29,7 @@ def actions_in(menu: Menu) -> Iterator[QAction]:
 
 def usual_context(action: QAction) -> Qt.ShortcutContext:
     """Keys that sliders and lists need too are shortcuts only while the canvas has the focus."""
-    is_shared = any(keys.toString().removeprefix("Shift+") in MOVING_KEYS for keys in action.shortcuts())
+    is_shared = any(keys.toString().removeprefix("Shift+") in MOVING_KEYS for keys in keys_of(action))
     return Qt.ShortcutContext.WidgetWithChildrenShortcut if is_shared else Qt.ShortcutContext.WindowShortcut
 
 
@@ -46,7 +47,9 @@ class SidePanel(QWidget):
             self.tabs.addTab(tool.name)
             self._pages.addWidget(_page(tool.panel))
             bench.canvas.add_layer(tool.layer)
-            bench.canvas.addActions(list(actions_in(tool.menu)))
+            for action in actions_in(tool.menu):
+                action.setShortcutContext(usual_context(action))
+                bench.canvas.addAction(action)
             tool.wanted.connect(partial(self.open, tool))
         layout = column(self.tabs, self._pages)
         layout.setSpacing(0)
@@ -65,8 +68,8 @@ class SidePanel(QWidget):
             previous.leave()
         for each in self.tools:
             each.layer.is_active = each is tool
-            for action in actions_in(each.menu):  # no widget that holds these has the focus, so this silences a key
-                action.setShortcutContext(usual_context(action) if each is tool else Qt.ShortcutContext.WidgetShortcut)
+            for action in actions_in(each.menu):
+                switch_keys(action, on=each is tool)
         self.tabs.setCurrentIndex(self.tools.index(tool))
         self._pages.setCurrentIndex(self.tools.index(tool))
         bench.prefetcher.preparer = tool.prepare

@@ -1,3 +1,5 @@
+import ctypes
+import sys
 import threading
 
 import pytest
@@ -88,3 +90,18 @@ def test_a_cancelled_analysis_stays_stopped_until_it_is_tried_again(editor):
     analyst.retry(analysis)
     editor.settle()
     assert editor.document.song.found["count"] == "all" and len(runs) == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it asks glibc")
+def test_a_job_has_more_stack_than_any_system_gives_unasked(editor):
+    def stack_bytes(progress):
+        libc, attributes, size = ctypes.CDLL(None), ctypes.create_string_buffer(256), ctypes.c_size_t()
+        libc.pthread_getattr_np(ctypes.c_ulong(threading.get_ident()), attributes)
+        libc.pthread_attr_getstacksize(attributes, ctypes.byref(size))
+        return size.value
+
+    sizes = []
+    editor.bench.jobs.start("measure", stack_bytes, sizes.append)
+    editor.settle()
+
+    assert sizes[0] > 8 * 2**20

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QTreeWidget,
 )
 
+from studio.widgets.actions import keys_of
 from studio.widgets.basics import Section
 from studio.window.side_panel import actions_in
 from tests.sounds import RATE, noise
@@ -76,7 +77,7 @@ def test_no_tool_takes_a_key_of_the_window(editor, number):
     actions = {action for menu in own for each in (menu, *menu.findChildren(QMenu)) for action in each.actions()}
     # A tool may give one key a meaning in each of its modes.
     tool_keys = {
-        keys.toString() for each in actions_in(editor.window.side.tools[number].menu) for keys in each.shortcuts()
+        keys.toString() for each in actions_in(editor.window.side.tools[number].menu) for keys in keys_of(each)
     }
 
     keys = Counter(["O", *tool_keys, *(keys.toString() for action in actions for keys in action.shortcuts())])
