@@ -7,13 +7,18 @@
 It makes its own environment in .venv. With no display it runs the jobs instead, and writes the results to out/.
 """
 
+from __future__ import annotations  # so that an older Python gets as far as being told so
+
 import hashlib
+import io
 import os
+import platform
 import shlex
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -49,6 +54,8 @@ for name in sys.argv[1:]:
     except OSError:
         print(name)
 """
+WHEELS_ONLY = "--only-binary=:all:"  # pip then takes an older release that has a wheel, and never starts a compiler
+OLDEST_MINOR = 11
 OPEN_WINDOW = "from PySide6.QtWidgets import QApplication; QApplication([])"
 
 
@@ -64,27 +71,99 @@ def succeeds(*command: object, quietly: bool = False) -> bool:
         return False
 
 
-def make_environment(*, for_tests: bool) -> bool:
+def environment_version() -> str:
+    """Which Python the environment runs today: an upgrade of the system can change it, or take it away."""
+    try:
+        return subprocess.check_output([PYTHON, "-c", "import sys; print(sys.version)"], text=True).strip()
+    except (OSError, subprocess.CalledProcessError):
+        return ""
+
+
+def fingerprint() -> str:
+    facts = (ROOT / "pyproject.toml").read_bytes() + bytes(ROOT) + environment_version().encode()
+    return hashlib.sha256(facts).hexdigest()
+
+
+def make_environment(*, for_tests: bool, instead: list[str] | None = None) -> bool:
+    """Make it with this Python. If that has no wheels, try once more with another one `instead`."""
+    python = instead or [sys.executable]
     target = f"{ROOT}[dev]" if for_tests else str(ROOT)
     stamp = HOME / ("installed-dev" if for_tests else "installed")
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    if stamp.exists() and stamp.read_text() == fingerprint():
         return True
     say(f"installing what Secco needs into {HOME}; this happens once")
+    if is_new := not environment_version():
+        shutil.rmtree(HOME, ignore_errors=True)  # what an uninstalled Python has left
     pip: list[object] = [PYTHON, "-m", "pip"]
-    if not succeeds(*pip, "--version", quietly=True) and not succeeds(sys.executable, "-m", "venv", HOME, quietly=True):
+    if not succeeds(*pip, "--version", quietly=True) and not succeeds(*python, "-m", "venv", HOME, quietly=True):
         # Debian leaves ensurepip out of its Python, but any other pip can fill an environment.
         pip = [sys.executable, "-m", "pip", "--python", PYTHON]
-        if not succeeds(sys.executable, "-m", "venv", "--without-pip", HOME) or not succeeds(*pip, "-V", quietly=True):
+        if not succeeds(*python, "-m", "venv", "--without-pip", HOME) or not succeeds(*pip, "-V", quietly=True):
             pip = [PYTHON, "-m", "pip"]
-            if not (install_packages(["python3-venv"]) and succeeds(sys.executable, "-m", "venv", HOME)):
+            if not (install_packages(["python3-venv"]) and succeeds(*python, "-m", "venv", HOME)):
                 say("Python cannot make an environment. On Debian or Ubuntu: sudo apt-get install python3-venv")
                 return False
-    if not succeeds(*pip, "install", "--quiet", "--editable", target):
-        say("pip could not install the dependencies; its message is above")
-        return False
-    stamp.write_text(wanted)
+    if not succeeds(*pip, "install", "--quiet", WHEELS_ONLY, "--editable", target):
+        served = explain_failure(pip, for_tests=for_tests)
+        if not is_new:
+            say(f"to start afresh, delete {HOME}")
+            return False
+        shutil.rmtree(HOME, ignore_errors=True)
+        if not served or instead or not (other := installed_python(served)):
+            return False
+        say(f"found Python {served}")
+        return make_environment(for_tests=for_tests, instead=other)
+    stamp.write_text(fingerprint())
     return True
+
+
+def has_wheels(pip: list[object], *wanted: str) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        return succeeds(*pip, "download", WHEELS_ONLY, "--retries=1", "--dest", folder, *wanted, quietly=True)
+
+
+def this_system() -> str:
+    name = platform.system()
+    if sys.platform == "darwin":
+        name = f"macOS {platform.mac_ver()[0]}"
+    elif sys.platform == "linux":
+        name += " with " + (" ".join(platform.libc_ver()).strip() or "no glibc")
+    kind = "32-bit " * (sys.maxsize < 2**32) + "free-threaded " * bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
+    return f"{kind}Python {environment_version().split()[0]} on {name} ({platform.machine()})"
+
+
+def explain_failure(pip: list[object], *, for_tests: bool) -> str:
+    """Name the dependencies that have no wheel here, and why. Return a version of Python that has them, if one does."""
+    import tomllib  # not at the top, where an older Python would stumble before it is told that it is too old
+
+    say("pip could not install the dependencies; looking for the reason")
+    if not has_wheels(pip, "--no-deps", "pip"):  # whose wheel suits every system
+        say("the package index cannot be reached. Check the connection, and pip's proxy and index settings")
+        return ""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    wanted = project["dependencies"] + (project["optional-dependencies"]["dev"] if for_tests else [])
+    lacking = [requirement for requirement in wanted if not has_wheels(pip, requirement)]
+    if not lacking:
+        say("each has a wheel for this system, so the reason is in pip's message above")
+        return ""
+    say(f"no wheel (ready-built package) for {this_system()} exists of: {', '.join(lacking)}")
+    say("nothing is compiled, since that would need compilers and the libraries' own sources")
+    minor = int(environment_version().split(".")[1])
+    others = [f"3.{other}" for other in (*range(minor - 1, OLDEST_MINOR - 1, -1), minor + 1)]
+    for other in sorted(others, key=lambda version: not installed_python(version)):
+        if has_wheels(pip, f"--python-version={other}", *lacking):
+            say(f"their makers do build for Python {other} here: install it if need be, and run.py will use it")
+            return other
+    say("their makers build for no other Python here either; docs/install.md lists the systems that they serve")
+    return ""
+
+
+def installed_python(version: str) -> list[str]:
+    """The command that starts that version, if there is one."""
+    for command in ([f"python{version}"], ["py", f"-{version}"]):
+        if succeeds(*command, "-c", "", quietly=True):
+            return command
+    return []
 
 
 def missing_packages() -> list[str]:
@@ -160,11 +239,13 @@ def has_display() -> bool:
 
 
 def main(arguments: list[str]) -> int:
+    if sys.platform == "win32" and isinstance(sys.stderr, io.TextIOWrapper) and "PYTHONIOENCODING" not in os.environ:
+        sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")  # a pipe's code page lacks most letters
     if arguments[:1] in (["-h"], ["--help"]):
         print(__doc__)
         return 0
-    if sys.version_info < (3, 11):  # noqa: UP036
-        say(f"Secco needs Python 3.11 or later, and this is {sys.version.split()[0]}")
+    if sys.version_info < (3, OLDEST_MINOR):
+        say(f"Secco needs Python 3.{OLDEST_MINOR} or later, and this is {sys.version.split()[0]}")
         return 2
     is_test = arguments[:1] == ["test"]
     if not (make_environment(for_tests=is_test) and provide_libraries()):
