@@ -1,4 +1,7 @@
+import ctypes
 import os
+import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -8,10 +11,28 @@ from hypothesis import HealthCheck, settings
 
 from studio.folders import prepare_libraries
 
+
+def take_own_display():
+    """A display has one keyboard focus, which workers would take from each other."""
+    if sys.platform != "linux" or not shutil.which("Xvfb"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        return
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x1000x24", "-nolisten", "tcp", "-terminate"]
+    server = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    number = int(server.stdout.readline())
+    os.environ.update(DISPLAY=f":{number}", QT_QPA_PLATFORM="xcb")
+    # The server ends with its last client. This one lasts as long as the process, however that ends.
+    ctypes.CDLL("libxcb.so.1").xcb_connect(f":{number}".encode(), None)
+
+
 prepare_libraries()  # first, so that compiled kernels are kept between runs
 os.environ["SECCO_HOME"] = tempfile.mkdtemp(prefix="secco-tests-")
 if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+    os.environ["NUMBA_CACHE_DIR"] += f"-{worker}"  # numba's index of a kernel's versions has no lock
+    if os.environ.get("QT_QPA_PLATFORM") != "offscreen":
+        take_own_display()
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
