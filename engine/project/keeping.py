@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from engine.audio.reader import read_recording
+from engine.audio.reader import read_as_referred
 from engine.audio.recording import FileReference, Recording
 from engine.audio.reference import is_referred_to, refer_to
 from engine.errors import FileError
@@ -47,7 +47,7 @@ def _find_recording(project_path: Path, reference: FileReference, places: list[P
     cause = f"its recording, {reference.path}, is missing"
     for place in places:
         try:
-            recording = read_recording(place, progress)
+            recording = read_as_referred(place, reference, progress)
         except FileError as error:
             cause = f"its recording cannot be opened ({error})"
             continue
