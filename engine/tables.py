@@ -24,7 +24,7 @@ PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # workbooks, old wor
 COMMENT_STARTS = ("# ", "##", "```")  # not "#" alone, which begins a spreadsheet's error values
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 TIME = "time_s"
-RESTING = ("f0_hz", "voiced")
+WHEN_ABSENT = {"f0_hz": "0", "voiced": "1"}  # no pitch is a rest, and with no flag the pitch decides
 # How pandas, NumPy, R, Praat, MATLAB, JSON and spreadsheets write that there is no value.
 NO_VALUE = (
     "",
@@ -49,7 +49,7 @@ WRITTEN_ROWS = 2048
 def read_table(path: Path, columns: Sequence[str], *, optional: Sequence[str] = ()) -> dict[str, Doubles]:
     """Return the named columns as finite numbers. An optional column that is absent is left out.
 
-    A column means the same in every table: `time_s` never goes back, and an `f0_hz` or `voiced` with no value is 0.
+    A column means the same in every table: `time_s` never goes back, and those in `WHEN_ABSENT` may lack values.
     """
     content = read_whole(path, "table", LARGEST_MB)
     if content.startswith(PACKED):
@@ -167,8 +167,8 @@ def _read_numbers(
         row_lines.append(line)
         for name, place in places.items():
             cell = cells[place] if place < len(cells) else ""
-            if name in RESTING and cell.lower() in NO_VALUE:
-                cell = "0"
+            if name in WHEN_ABSENT and cell.lower() in NO_VALUE:
+                cell = WHEN_ABSENT[name]
             if not numbers.add(cell, units[name], line):
                 shown = f'"{cell[:40]}", which is not a number' if cell else "empty"
                 raise ValueError(f"line {line}: {name} is {shown}")

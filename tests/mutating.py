@@ -18,6 +18,16 @@ def mutations(content, count, *, within=None, seed=0):
         yield bytes(damaged)
 
 
+def cuts_and_flips(content, count, *, seed=0):
+    """Yield `count` copies, in turn cut short and with a bit flipped. Most damage is near an end, as headers are."""
+    chance = random.Random(seed)
+    for number in range(count):
+        inward = int(len(content) ** chance.random()) - 1
+        at = chance.choice([inward, inward, len(content) - 1 - inward, chance.randrange(len(content))])
+        flipped = bytes([content[at] ^ 1 << chance.randrange(8)])
+        yield content[:at] + flipped + content[at + 1 :] if number % 3 else content[:at]
+
+
 def _damage(content, at, chance):
     kind, size = chance.random(), chance.randint(1, 40)
     if kind < 0.25:

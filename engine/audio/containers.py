@@ -1,4 +1,4 @@
-"""What libsndfile does not tell about a WAV, AIFF, Ogg or MP3 file, and the ID3 tag that it cannot write."""
+"""What libsndfile does not tell about a WAV, AIFF, FLAC, Ogg or MP3 file, and the ID3 tag that it cannot write."""
 
 import os
 import re
@@ -15,6 +15,8 @@ EXTENSIBLE = 0xFFFE
 FIRST_FRAME_BYTES = 4096
 # The stream's size in bytes, as a Xing or VBRI header gives it.
 MP3_HEADER = re.compile(rb"\xff.{3,37}?(?:(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f].{4}|VBRI.{6})(.{4})", re.DOTALL)
+FLAC_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")
+SEARCH_BYTES = 2**22
 UNFILLED_SIZE = 0x7FFF0000  # a program that writes to a pipe puts this or more
 MPEG_CODINGS = (0x50, 0x55)
 TEXT_CHUNKS = {
@@ -57,8 +59,13 @@ class Container:
     speaker_mask: int | None = None  # a WAV file's, or 0 for channels that are meant for no speakers
     lacks_bytes: bool = False  # an MP3 file is smaller than its first frame says
     has_bad_bytes: bool = False
-    link_bounds: tuple[int, ...] = ()  # where each stream of an Ogg file starts, and where the last one ends
+    link_bounds: tuple[int, ...] = ()  # where each stream of an Ogg or FLAC file starts, and where the last one ends
     lost_links: int = 0  # counted while they are decoded
+    is_ogg: bool = False
+
+    @property
+    def is_chained(self) -> bool:
+        return len(self.link_bounds) > 2
 
 
 def inspect_container(file: BinaryIO) -> Container:
@@ -69,7 +76,9 @@ def inspect_container(file: BinaryIO) -> Container:
         return _inspect_ogg(file, size, head)
     if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"FORM") and head[8:12] in (b"WAVE", b"AIFF", b"AIFC"):
         return _inspect_chunks(file, size, "big" if head[:4] in (b"RIFX", b"FORM") else "little")
-    return Container(head.startswith(b"fLaC"), lacks_bytes=_lacks_bytes(file, size))
+    if head.startswith(b"fLaC"):
+        return Container(True, link_bounds=(*_flac_starts(file, size), size))
+    return Container(False, lacks_bytes=_lacks_bytes(file, size))
 
 
 def id3_tag(tags: Mapping[str, str]) -> bytes:
@@ -101,11 +110,16 @@ def _inspect_ogg(file: BinaryIO, size: int, head: bytes) -> Container:
     survey = survey_ogg(file)
     # libsndfile would stop at the end of the first of several chained streams, and close up a hole.
     is_plain = len(survey.link_starts) == 1 and not (survey.has_bad_bytes or survey.lacks_pages)
-    container = Container(is_plain, survey.is_cut_short, has_bad_bytes=survey.has_bad_bytes)
+    container = Container(is_plain, survey.is_cut_short, has_bad_bytes=survey.has_bad_bytes, is_ogg=True)
     container.link_bounds = (*survey.link_starts, size)
     if head[28:36] == b"OpusHead" and head[46:47] not in (b"\0", b"\1"):  # the mapping family (RFC 7845)
         container.speaker_mask = 0
     return container
+
+
+def _flac_starts(file: BinaryIO, size: int) -> Iterator[int]:
+    for start in range(0, size, SEARCH_BYTES):
+        yield from (start + found.start() for found in FLAC_START.finditer(_read_at(file, start, SEARCH_BYTES + 7)))
 
 
 def _lacks_bytes(file: BinaryIO, size: int) -> bool:

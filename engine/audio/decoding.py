@@ -49,6 +49,7 @@ class Decoding:
     has_picture: bool = False
     # The rest is known once the blocks are spent.
     is_cut_short: bool = False
+    stops_midway: bool = False
     lost_links: int = 0
     holes: list[tuple[float, float]] = field(default_factory=list)  # the start and length of each, in seconds
     overlaps: list[tuple[float, float]] = field(default_factory=list)
@@ -60,10 +61,15 @@ class Decoding:
             notices.append(f"ends early; the {seconds:.1f} s that it holds were read")
         if self.lost_links:
             notices.append(f"is damaged; streams in it that cannot be opened and were left out: {self.lost_links:,}")
-        late_s = sum(length_s for start_s, length_s in self.holes if not start_s)
-        if late_s > USUAL_LATENESS_S * self.has_picture:
-            notices.append(f"its sound starts {late_s:.2f} s late, so it begins with that much silence")
-        if holes := [(start_s, length_s) for start_s, length_s in self.holes if start_s or not length_s]:
+        if self.stops_midway:
+            cause = "the rest may be in another coding, so convert it apart"
+            notices.append(f"its sound stops at {seconds:.1f} s though the file goes on; {cause}")
+        holes = self.holes
+        if self.has_picture and holes and not holes[0][0]:
+            (_, late_s), *holes = holes
+            if late_s > USUAL_LATENESS_S:
+                notices.append(f"its sound starts {late_s:.2f} s late, so it begins with that much silence")
+        if holes:
             kept = "; silence stands there, so the rest keeps its place" * any(length_s for _, length_s in holes)
             notices.append(f"its sound is damaged or missing {_places(holes)}{kept}")
         if self.overlaps:

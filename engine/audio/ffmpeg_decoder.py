@@ -1,5 +1,6 @@
 """Decoding everything else with FFmpeg. Importing this takes time and memory, so the reader does it on need."""
 
+from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager, suppress
 from itertools import chain, pairwise
@@ -32,6 +33,7 @@ from engine.progress import Progress
 GUESSED_LENGTHS = ("aac", "ac3", "amr", "dts", "eac3", "mp3")  # from the bit rate, so it may be many times out
 BLOCK_FRAMES = 2**16
 LENGTH_SLACK_S, MP3_SLACK_FRAMES = 0.5, 3 * 1152
+MOST_UNREAD = 0.1  # of a broadcast stream, which may go on in a track that its start does not list
 REAL_CHANGE_FRAMES = 4  # damage can look like a frame or two of another rate
 UNNAMED_IS_DISCRETE = ("opus", "libopus")
 
@@ -41,7 +43,7 @@ def decode_with_ffmpeg(
     path: Path, container: Container, progress: Progress, shape: Shape | None = None, *, keeps_time: bool = True
 ) -> Iterator[Decoding]:
     """Decode to `shape`, or else to the first frame's. The blocks raise `Outgrown` if that would lose something."""
-    is_chained = keeps_time and len(container.link_bounds) > 2
+    is_chained = keeps_time and container.is_chained
     links: list[Link] = list(pairwise(container.link_bounds)) if is_chained else [None]
     with opened(path, links[0]) as source:
         stream = sound_of(path, source)
@@ -56,16 +58,27 @@ def decode_with_ffmpeg(
         layout = av.AudioLayout(shape.layout) if shape else first.frame.layout
         rate = shape.rate if shape else first.frame.sample_rate
 
+        shares = deque([0.0], maxlen=2)
+
+        def note_place(item: Frame) -> Frame:
+            if item.file_share:
+                shares.append(item.file_share)
+            return item
+
         def blocks() -> Iterator[Floats]:
             count = 0
-            for block in _converted(chain([first], frames), layout, decoding, keeps_time):
+            for block in _converted(map(note_place, chain([first], frames)), layout, decoding, keeps_time):
                 count += len(block)
                 yield block
             decoding.lost_links = container.lost_links
             slack_s = {"flac": 1 / rate, "mp3": MP3_SLACK_FRAMES / rate}.get(kind, LENGTH_SLACK_S)
             # Bytes after an MP3 stream, such as a cover, count as packets.
             due_s = promised_s * container.lacks_bytes if kind == "mp3" else expected_s
-            decoding.is_cut_short = container.is_cut_short or count / rate < due_s - slack_s
+            is_miscounted = is_guessed and len(decoding.stretches) > 1  # packets are counted at the first rate
+            is_short = count / rate < due_s - slack_s and not is_miscounted
+            unread = 1 - shares[-1] - (shares[-1] - shares[0])  # beyond the last packet, if it is like the one before
+            decoding.stops_midway = kind in SPLICEABLE and unread > MOST_UNREAD
+            decoding.is_cut_short = container.is_cut_short or (is_short and not decoding.stops_midway)
 
         decoding = Decoding(rate, layout.nb_channels, expected_s, _sample_format(codec, first.frame), tags, blocks())
         decoding.speakers, decoding.has_picture = _speakers(layout, codec), has_picture

@@ -1,5 +1,6 @@
 """Opening a file with FFmpeg, and getting its sound's frames with the time at which each belongs."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -68,6 +69,7 @@ def packets_of(container: InputContainer, stream: av.stream.Stream) -> Iterator[
 def frames_of(file: BinaryIO, container: InputContainer, stream: av.AudioStream, *, is_strict: bool) -> Iterator[Frame]:
     """Yield the frames that can be decoded. If `is_strict`, those of packets that are plainly damaged are left out."""
     kind, tick_s, bad_in_a_row = container.format.name, float(stream.time_base or 0), 0
+    size = container.size or math.inf
     if is_strict and stream.codec_context.name == "flac":
         stream.codec_context.options = {"err_detect": "crccheck+explode"}
     clock = ByteClock(file, SYNC_BYTES[kind]) if kind in SYNC_BYTES and is_strict else None
@@ -94,7 +96,8 @@ def frames_of(file: BinaryIO, container: InputContainer, stream: av.AudioStream,
             else:
                 stamp_s = None if frame.pts is None else frame.pts * tick_s
             frame.pts = None
-            yield Stamped(frame, seconds, stamp_s, bad_in_a_row > 0)  # other bytes after the last sound are no damage
+            # Other bytes after the last sound are no damage, so it counts only once a frame follows.
+            yield Stamped(frame, seconds, stamp_s, bad_in_a_row > 0, packet.pos and packet.pos / size)
             bad_in_a_row = 0
 
 

@@ -46,7 +46,8 @@ def read_as_referred(path: Path, reference: FileReference, progress: Progress = 
 def _read(path: Path, progress: Progress, keeps_time: bool) -> Recording:
     with reading(path) as file:
         container = inspect_container(file)
-    if container.suits_libsndfile or (not keeps_time and len(container.link_bounds) == 2):
+    was_libsndfiles = container.suits_libsndfile or (container.is_ogg and not container.is_chained)
+    if (container.suits_libsndfile and not container.is_chained) if keeps_time else was_libsndfiles:
         decoder = decode_with_sndfile(path, container, heeds_mapping=keeps_time)
         with suppress(Undecodable), guarded(path, "libsndfile"), decoder as decoding:
             _complete(path, container, decoding)
@@ -66,7 +67,7 @@ def _read(path: Path, progress: Progress, keeps_time: bool) -> Recording:
 def _complete(path: Path, container: Container, decoding: Decoding) -> None:
     """Ask FFmpeg for what libsndfile does not read: ID3 tags, and the speakers of FLAC and AIFF."""
     lacks_speakers = 2 < decoding.channels <= MOST_CHANNELS and container.speaker_mask is None
-    lacks_speakers &= not container.link_bounds
+    lacks_speakers &= not container.is_ogg
     if container.has_id3 or lacks_speakers:
         with suppress(FileError), guarded(path, "PyAV"):
             from engine.audio.ffmpeg_decoder import speakers_by_ffmpeg, tags_by_ffmpeg

@@ -21,6 +21,7 @@ class Stamped(Generic[Frame]):
     seconds: float
     stamp_s: float | None
     follows_damage: bool = False
+    file_share: float | None = None  # how far into the file it lies, if that is known
     shift_s: float = 0.0  # the silence that belongs before it, or if negative the sound to leave out from it on
 
 

@@ -84,6 +84,11 @@ def test_a_pitch_with_no_value_is_a_rest(tmp_path, rest, separator):
     assert [values.tolist() for values in read_contour(tmp_path / "f0.txt")] == [[0.01, 0.02, 0.03], [0, 220.5, 0]]
 
 
+def test_with_no_voiced_flag_the_pitch_decides(tmp_path):
+    (tmp_path / "f0.csv").write_text("time_s,f0_hz,voiced\n0,,\n1,220,\n2,220,False\n")
+    assert read_contour(tmp_path / "f0.csv")[1].tolist() == [0, 220, 0]
+
+
 def test_times_with_the_other_decimal_mark_do_not_pass_in_silence(tmp_path):
     (tmp_path / "curve.csv").write_text("time_s;cents\n1.250;50,5\n2.500;50,5\n")
     assert "from 1250 to 2500 s" in read_curve(tmp_path / "curve.csv").notices(60)[0]

@@ -67,10 +67,10 @@ def test_damage_becomes_silence_with_its_time_and_the_rest_stays(tmp_path, name,
     assert (whole.notices, damaged.audio.frames) == ((), whole.audio.frames)
     error = np.abs(damaged.audio.samples() - whole.audio.samples())[:, 0]
     start_s, stop_s = np.flatnonzero(error > (0 if coding == "PCM_16" else 0.03))[[0, -1]] / RATE
-    assert stop_s - start_s < (0.3 if coding == "PCM_16" else 2.4)  # an Ogg page holds up to a second
+    assert stop_s - start_s < (0.5 if coding == "PCM_16" else 2.4)  # a few frames, or Ogg pages of a second
     assert not damaged.audio.samples()[round((start_s + stop_s) / 2 * RATE)].any()
     (notice,) = damaged.notices
-    said_s = 0 if "starts" in notice else float(notice.split(" at ")[1].split()[0])
+    said_s = float(notice.split(" at ")[1].split()[0])
     assert said_s == pytest.approx(start_s, abs=0.03)
 
 
@@ -135,7 +135,7 @@ def test_broadcasts_joined_end_to_end_follow_each_other(tmp_path, later_s):
     assert (recording.audio.seconds, recording.notices) == (pytest.approx(12, abs=0.1), ())
 
 
-@pytest.mark.parametrize("suffix", [".mp3", ".ogg"])
+@pytest.mark.parametrize("suffix", [".mp3", ".ogg", ".flac"])
 @pytest.mark.parametrize("is_wide_first", [False, True])
 def test_a_stream_that_changes_its_rate_and_channels_loses_nothing(tmp_path, suffix, is_wide_first):
     narrow, wide = tmp_path / f"narrow{suffix}", tmp_path / f"wide{suffix}"
@@ -161,6 +161,20 @@ def test_a_cover_between_joined_files_takes_no_time(tmp_path, name, codec):
     path.write_bytes(content + cover + content)
     recording = read_recording(path)
     assert (recording.audio.seconds, recording.notices) == (pytest.approx(12, abs=0.15), ())
+
+
+def test_a_broadcast_that_goes_on_in_another_coding_says_so(tmp_path):
+    first, second = muxed(tmp_path / "a.ts", "ac3"), muxed(tmp_path / "b.ts", "aac", mpegts_start_pid="300")
+    assert read_recording(first).notices == ()
+    first.write_bytes(first.read_bytes() + second.read_bytes())
+    assert "stops at 6.0 s though the file goes on" in read_recording(first).notices[0]
+
+
+def test_damage_at_the_very_start_moves_nothing(tmp_path):
+    soundfile.write(path := tmp_path / "a.flac", SWEEP, RATE)
+    overwritten(path, (path.read_bytes().index(b"\xff\xf8", 42) + 99) / path.stat().st_size, b"junk")
+    recording = read_recording(path)
+    assert (found_at_s(recording, 4), "missing at 0.00 s" in recording.notices[0]) == (4, True)
 
 
 def test_a_project_that_counted_time_without_the_holes_gets_its_sound_so(tmp_path):
