@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from engine.alignment.alignment import Alignment
-from engine.alignment.methods import find_method
-from engine.errors import SettingError
+from engine.alignment.methods import METHODS
+from engine.errors import SettingError, check_method
 from engine.score.score import Score
 
 
@@ -16,6 +16,6 @@ class ScoreEdits:
     alignment: Alignment | None = None  # from the first pin on, the whole alignment
 
     def __post_init__(self) -> None:
-        find_method(self.method)
+        check_method("alignment", self.method, METHODS)
         if self.alignment is not None and self.score is None:
             raise SettingError("An alignment needs its score.")

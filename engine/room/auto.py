@@ -35,6 +35,7 @@ USUAL = RoomEdits()
 
 class Automatic(Finder):
     channels_together = 2
+    block_s = 10
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
         rate = excerpts.audio.rate

@@ -74,6 +74,11 @@ class RoomEdits:
         return self.method, self.learn_span_s
 
     @property
+    def is_adjustable(self) -> bool:
+        """Whether the method heeds the tail, the smoothing and how dry the recording reads. The papers' do not."""
+        return self.method == "auto"
+
+    @property
     def needs_analysis(self) -> bool:
         amounts = [amount for _, amount in self.curve] or [self.amount]
         return any(amounts) and any(self.band_strengths)

@@ -12,6 +12,7 @@ from engine.room.model import Decay, RoomModel
 
 class Finder(ABC):
     channels_together = 1
+    block_s = 5  # of the layer: longer wastes less on each block's past, and shorter answers sooner
 
     def channel_groups(self, channels: int) -> list[slice]:
         return [slice(first, first + self.channels_together) for first in range(0, channels, self.channels_together)]

@@ -82,7 +82,7 @@ def _edits(options: argparse.Namespace) -> RoomEdits:
     )
     if options.tail is not None:
         check_range("The tail in seconds", options.tail, *TAIL_RANGE_S)
-    if not METHODS[edits.method].adjustable and (options.tail or edits.smoothing_s != RoomEdits().smoothing_s):
+    if not edits.is_adjustable and (options.tail or edits.smoothing_s != RoomEdits().smoothing_s):
         raise SettingError(f"--tail and --smoothing belong to the method auto, not to {edits.method}.")
     if options.curve is None:
         return edits
@@ -146,7 +146,7 @@ def _remarks(analysis: RoomAnalysis, edits: RoomEdits) -> list[str]:
     if not analysis.models:
         return ["is silent or too short to learn a room from, so no reverb was found"]
     remarks = []
-    if analysis.reads_as_dry and METHODS[edits.method].adjustable and not edits.treat_as_reverberant:
+    if analysis.reads_as_dry and edits.is_adjustable and not edits.treat_as_reverberant:
         remarks.append("reads as dry, so little or no reverb was found; try --treat-as-reverberant or --made-room")
     if edits.tail_factor in TAIL_FACTOR_RANGE:
         tail_s = edits.tail_factor * analysis.t60_s

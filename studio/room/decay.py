@@ -7,7 +7,6 @@ import numpy as np
 from engine.project.edits import Edits
 from engine.room.analysis import RoomAnalysis
 from engine.room.edits import BAND_EDGES_HZ, TAIL_FACTOR_RANGE
-from engine.room.methods import METHODS
 from studio import theme
 from studio.canvas.drawing import pen
 from studio.document import Document
@@ -77,7 +76,7 @@ class DecayPlot(Plot):
 
     def _follow(self) -> None:
         edits, room = self._document.edits.room, measured_room(self._document)
-        factor = edits.tail_factor if METHODS[edits.method].adjustable else 1.0
+        factor = edits.tail_factor if edits.is_adjustable else 1.0
         if room is not self._room or factor != self._factor:
             self._room, self._factor = room, factor
             self.redraw()

@@ -79,7 +79,7 @@ class RoomPanel(QWidget):
 
     def _follow(self) -> None:
         edits, room = self._document.edits.room, measured_room(self._document)
-        is_adjustable = METHODS[edits.method].adjustable
+        is_adjustable = edits.is_adjustable
         self.tail.setEnabled(is_adjustable and room is not None)
         self.smoothing.setEnabled(is_adjustable)
         self.method.show_value(edits.method)

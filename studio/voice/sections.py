@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from functools import partial
 from pathlib import PureWindowsPath
-from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QWidget
 
+from engine.methods import Method
 from engine.voice.editing.methods import METHODS as EDIT_METHODS
 from engine.voice.pitch.methods import METHODS as PITCH_METHODS
 from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
@@ -18,7 +18,7 @@ from studio.widgets.basics import Choice, Section, action_button, column, label,
 from studio.widgets.numbers import NAME_WIDTH
 from studio.words import as_tooltip
 
-METHODS: dict[str, tuple[str, str, Mapping[str, Any]]] = {
+METHODS: dict[str, tuple[str, str, Mapping[str, Method]]] = {
     "pitch_method": ("Pitch", "How the singer's pitch is found", PITCH_METHODS),
     "separation_method": (
         "Separation",

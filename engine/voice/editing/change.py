@@ -1,10 +1,8 @@
 """What must be added to a song to hear its voice edited. It is made on demand, a piece at a time."""
 
-import importlib
 import math
 from collections.abc import Collection
 from functools import cache, partial
-from types import ModuleType
 
 import numpy as np
 
@@ -85,7 +83,7 @@ def warm_notes(
     ][:WARMED_PIECES]
     for done, piece in enumerate(pieces):
         progress(done / len(pieces))
-        _editor(method).prepare(material, piece)
+        METHODS[method].load().prepare(material, piece)
 
 
 def _places(melody: Melody) -> Doubles:
@@ -101,10 +99,6 @@ def _edited_frames(melody: Melody, also: Collection[int] = ()) -> Flags:
     return edited
 
 
-def _editor(method: str) -> ModuleType:
-    return importlib.import_module(f"{__package__}.{METHODS[method].module}")
-
-
 def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audio:
     check_method("editing", method, METHODS)
     rate, channels = material.source.rate, material.source.channels
@@ -118,7 +112,7 @@ def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audi
     def render_piece(piece: Piece) -> Floats:
         if (controls := plan.controls_of(piece)).is_neutral:
             return np.zeros((0, channels), np.float32)
-        return piece.faded(_editor(method).render(material, piece, controls), rate)
+        return piece.faded(METHODS[method].load().render(material, piece, controls), rate)
 
     def render_tail(tail: Tail) -> Floats:
         from engine.voice.editing.ringing import tail_change
@@ -128,7 +122,7 @@ def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audi
     def read(start: int, stop: int) -> Floats:
         times_s = start / rate, stop / rate
         parts = [(piece, key_of(piece), partial(render_piece, piece)) for piece in plan.pieces_in(*times_s)]
-        if METHODS[method].moves_tails:
+        if METHODS[method].load().MOVES_TAILS:
             parts += [(tail.piece, key_of(tail), partial(render_tail, tail)) for tail in plan.tails_in(*times_s)]
         change = np.zeros((stop - start, channels), np.float32)
         for piece, key, render in parts:

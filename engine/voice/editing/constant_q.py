@@ -17,6 +17,7 @@ from engine.voice.editing.pieces import Material, Piece, surroundings, track_of
 from engine.voice.editing.track import FRAME_S, Track
 from engine.voice.separation.harmonics import harmonic_mask, nearest_harmonics
 
+MOVES_TAILS = False
 PER_OCTAVE, LOWEST_HZ, HIGHEST_HZ, WIDENING_HZ = 48, 60.0, 20000.0, 60.0
 MASK_WIDTH_HZ = 80.0
 RPCA_CONTEXT_S, RPCA_STEP_S = 2.0, 0.03

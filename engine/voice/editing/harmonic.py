@@ -12,6 +12,7 @@ from engine.voice.editing.phase import meeting_turns, moved_track
 from engine.voice.editing.pieces import Material, Piece, surroundings, track_of
 from engine.voice.editing.shares import fitted_weights
 
+MOVES_TAILS = True
 VACATED_HZ = 20.0  # a harmonic that moves less than this still covers its old place
 
 

@@ -1,17 +1,11 @@
-"""The ways to move the voice. `cqt` is the editor of Ikemiya, Yoshii and Itoyama (2015)."""
+"""The ways to move the voice. `cqt` is the editor of Ikemiya, Yoshii and Itoyama (2015).
 
-from dataclasses import dataclass
+Each is a module with `prepare`, `render` and `MOVES_TAILS`, which says whether a note's reverb is moved with it.
+"""
 
+from engine.methods import Method
 
-@dataclass(frozen=True)
-class Method:
-    title: str
-    module: str  # of this package, with `prepare` and `render`; it is loaded on use
-    pitch_method: str  # what finds its contour, unless the user has one
-    moves_tails: bool = False  # the reverb that rings on after a note
-
-
-METHODS: dict[str, Method] = {
-    "auto": Method("Automatic (best)", "harmonic", "auto", moves_tails=True),
-    "cqt": Method("Constant-Q shift", "constant_q", "rpca-shs"),
+METHODS = {
+    "auto": Method("Automatic (best)", "engine.voice.editing.harmonic"),
+    "cqt": Method("Constant-Q shift", "engine.voice.editing.constant_q", pitch_method="rpca-shs"),
 }

@@ -16,12 +16,14 @@ from engine.voice.melody import STEP_S, Contour, Melody, Note
 from engine.voice.pitch.cues import PITCH_MIDI
 from engine.voice.pitch.excerpt import Excerpt, Listener
 from engine.voice.pitch.guide import favour_of
-from engine.voice.pitch.methods import METHODS, Method
+from engine.voice.pitch.methods import METHODS
 from engine.voice.pitch.notes import find_notes, tuning_of
 
 BLOCK_FRAMES = 1500
 MARGIN_FRAMES = 60  # heard on each side of a block, and then dropped
 PARTIAL_GROWTH = 1.05  # each partial melody copies the whole contour, so on a long recording they come less often
+
+Tracker = Callable[[Excerpt, float, Notes | None], Contour]
 
 
 def find_melody(
@@ -40,7 +42,8 @@ def find_melody(
     check_method("pitch", method, METHODS)
     listener = Listener.to(stem or audio, has_singer=bool(stem or guide))
     edges = np.linspace(0, listener.frames, max(round(listener.frames / BLOCK_FRAMES), 1) + 1).astype(int).tolist()
-    blocks = in_parallel(partial(_block, listener, METHODS[method], guide or None), list(pairwise(edges)), progress)
+    track: Tracker = METHODS[method].load()
+    blocks = in_parallel(partial(_block, listener, track, guide or None), list(pairwise(edges)), progress)
     pieces: list[Contour] = []
     notes: list[Note] = []
     settled = shown = 0
@@ -59,19 +62,14 @@ def find_melody(
     return Melody(pieces[0], tuple(notes), tuning_of(notes))
 
 
-def _block(listener: Listener, method: Method, guide: Notes | None, span: tuple[int, int]) -> Contour:
-    first, last = max(span[0] - MARGIN_FRAMES, 0), min(span[1] + MARGIN_FRAMES, listener.frames)
-    return _follow(listener.excerpt(first, last), first * STEP_S, method, guide)[span[0] - first : span[1] - first]
-
-
-def _follow(excerpt: Excerpt, start_s: float, method: Method, guide: Notes | None) -> Contour:
+def track_with_network(excerpt: Excerpt, start_s: float, guide: Notes | None) -> Contour:
+    """The Viterbi path through the pitch network's salience."""
     favour: Floats | None
     odds: Floats | float
     favour, odds = favour_of(guide, start_s + excerpt.heard_s, PITCH_MIDI) if guide else (None, 0.0)
-    if method.salience is None:
-        return excerpt.contour_along(excerpt.best_path(favour), odds)
-    from engine.voice.pitch import saliences
+    return excerpt.contour_along(excerpt.best_path(favour), odds)
 
-    time_s = start_s + np.arange(excerpt.frames) * STEP_S
-    pull = favour_of(guide, time_s, saliences.PITCH_MIDI)[0] / 5 if guide else 0.0  # their scores are the flatter
-    return excerpt.contour_at(saliences.paper_pitch(excerpt.read, excerpt.frames, method, pull), odds)
+
+def _block(listener: Listener, track: Tracker, guide: Notes | None, span: tuple[int, int]) -> Contour:
+    first, last = max(span[0] - MARGIN_FRAMES, 0), min(span[1] + MARGIN_FRAMES, listener.frames)
+    return track(listener.excerpt(first, last), first * STEP_S, guide)[span[0] - first : span[1] - first]

@@ -1,21 +1,16 @@
-"""The ways to find the voice's pitch. All but `auto` are those of Ikemiya, Yoshii and Itoyama (2015)."""
+"""The ways to find the voice's pitch. All but `auto` are those of Ikemiya, Yoshii and Itoyama (2015).
 
-from dataclasses import dataclass
+Each is a function of (excerpt, its start in seconds, the score's notes or None) that returns a `Contour`.
+"""
 
+from engine.methods import Method
 
-@dataclass(frozen=True)
-class Method:
-    title: str
-    salience: str | None = None  # a key of `saliences.SALIENCES`
-    uses_rpca: bool = False
-
-
-METHODS: dict[str, Method] = {
-    "auto": Method("Automatic (best)"),
-    "rpca-shs": Method("Subharmonic summation after RPCA", "shs", uses_rpca=True),
-    "rpca-prefest": Method("PreFEst after RPCA", "prefest", uses_rpca=True),
-    "rpca-melodia": Method("MELODIA after RPCA", "melodia", uses_rpca=True),
-    "shs": Method("Subharmonic summation", "shs"),
-    "prefest": Method("PreFEst", "prefest"),
-    "melodia": Method("MELODIA", "melodia"),
+METHODS = {
+    "auto": Method("Automatic (best)", "engine.voice.pitch.analysis:track_with_network"),
+    "rpca-shs": Method("Subharmonic summation after RPCA", "engine.voice.pitch.saliences:RPCA_SHS"),
+    "rpca-prefest": Method("PreFEst after RPCA", "engine.voice.pitch.saliences:RPCA_PREFEST"),
+    "rpca-melodia": Method("MELODIA after RPCA", "engine.voice.pitch.saliences:RPCA_MELODIA"),
+    "shs": Method("Subharmonic summation", "engine.voice.pitch.saliences:SHS"),
+    "prefest": Method("PreFEst", "engine.voice.pitch.saliences:PREFEST"),
+    "melodia": Method("MELODIA", "engine.voice.pitch.saliences:MELODIA"),
 }

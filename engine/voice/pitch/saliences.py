@@ -1,17 +1,21 @@
 """The three saliences and the search of Ikemiya, Yoshii and Itoyama (2015). docs/methods/voice.md has the details."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from engine.arrays import Doubles, Flags, Floats, Reader
+from engine.arrays import Doubles, Flags, Floats
 from engine.dsp.pitch import to_midi
 from engine.dsp.rpca import repeating_part
 from engine.dsp.stft import Stft
 from engine.dsp.viterbi import Moves, viterbi
+from engine.score.score import Notes
+from engine.voice.melody import STEP_S, Contour
 from engine.voice.pitch.cues import RATE
-from engine.voice.pitch.methods import Method
+from engine.voice.pitch.excerpt import Excerpt
+from engine.voice.pitch.guide import favour_of
 
 STFT = Stft(1536, 160)
 BINS_HZ = STFT.frequencies_hz(RATE)[:480]  # up to 5 kHz
@@ -22,16 +26,27 @@ PITCHES = int(np.searchsorted(AXIS_HZ, 720))
 PITCH_MIDI = to_midi(AXIS_HZ[:PITCHES])
 
 
-def paper_pitch(read: Reader, frames: int, method: Method, favour: Floats | float = 0.0) -> Doubles:
-    """Return the MIDI pitch in each frame, by Eq 3. `favour` is added to the log salience of `PITCH_MIDI`."""
-    magnitude = np.abs(STFT.analyse(read, 0, frames)[:, 0, : len(BINS_HZ)]) + np.float32(1e-9)
-    kept = np.ones(magnitude.shape, bool)
-    if method.uses_rpca:
-        low = repeating_part(magnitude)
-        kept = np.abs(magnitude - low) > np.abs(low)
-    salience = SALIENCES[str(method.salience)](magnitude, kept)
-    scores = np.log(salience / (salience.max(axis=1, keepdims=True) + 1e-20) + 0.01) + favour
-    return PITCH_MIDI[viterbi(scores, Moves(per_state=STEP_CENTS / LAPLACE_CENTS))[0]]
+@dataclass(frozen=True)
+class PaperTracker:
+    """The Viterbi search of Eq 3, through a salience of the spectrogram or of the cells that RPCA finds sparse."""
+
+    salience: Callable[[Floats, Flags], Floats]
+    uses_rpca: bool = False
+
+    def __call__(self, excerpt: Excerpt, start_s: float, guide: Notes | None) -> Contour:
+        magnitude = np.abs(STFT.analyse(excerpt.read, 0, excerpt.frames)[:, 0, : len(BINS_HZ)]) + np.float32(1e-9)
+        kept = np.ones(magnitude.shape, bool)
+        if self.uses_rpca:
+            low = repeating_part(magnitude)
+            kept = np.abs(magnitude - low) > np.abs(low)
+        salience = self.salience(magnitude, kept)
+        scores = np.log(salience / (salience.max(axis=1, keepdims=True) + 1e-20) + 0.01)
+        odds: Floats | float = 0.0
+        if guide:
+            time_s = start_s + np.arange(excerpt.frames) * STEP_S
+            scores += favour_of(guide, time_s, PITCH_MIDI)[0] / 5  # these scores are flatter than the network's
+            odds = favour_of(guide, start_s + excerpt.heard_s, PITCH_MIDI)[1]
+        return excerpt.contour_at(PITCH_MIDI[viterbi(scores, Moves(per_state=STEP_CENTS / LAPLACE_CENTS))[0]], odds)
 
 
 def subharmonic_sum(magnitude: Floats, kept: Flags) -> Floats:
@@ -56,11 +71,9 @@ def prefest(magnitude: Floats, kept: Flags) -> Floats:
     return weights
 
 
-SALIENCES: dict[str, Callable[[Floats, Flags], Floats]] = {
-    "shs": subharmonic_sum,
-    "melodia": melodia,
-    "prefest": prefest,
-}
+SHS, RPCA_SHS = PaperTracker(subharmonic_sum), PaperTracker(subharmonic_sum, uses_rpca=True)
+PREFEST, RPCA_PREFEST = PaperTracker(prefest), PaperTracker(prefest, uses_rpca=True)
+MELODIA, RPCA_MELODIA = PaperTracker(melodia), PaperTracker(melodia, uses_rpca=True)
 
 
 def a_weighting(frequency_hz: Doubles) -> Doubles:

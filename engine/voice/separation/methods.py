@@ -1,26 +1,14 @@
-"""The ways to part the voice from the backing. All but `auto` are those of Ikemiya, Yoshii and Itoyama (2015)."""
+"""The ways to part the voice from the backing. All but `auto` are those of Ikemiya, Yoshii and Itoyama (2015).
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from importlib import import_module
-from typing import Any
+Each is a function that gives the voice's share, from 0 to 1, of each cell of a `Scene`'s own frames.
+"""
 
-from engine.arrays import Floats
+from engine.methods import Method
 
-
-@dataclass(frozen=True)
-class Method:
-    title: str
-    module: str  # of this package, loaded on use
-    function: str  # gives the voice's share, from 0 to 1, of each cell of a `Scene`'s own frames
-    pitch_method: str  # what finds its contour, unless the user has one
-
-    def load(self) -> Callable[[Any], Floats]:
-        return getattr(import_module(f"{__package__}.{self.module}"), self.function)
-
-
-METHODS: dict[str, Method] = {
-    "auto": Method("Automatic (best)", "learned", "learned_mask", "auto"),
-    "rpca": Method("RPCA mask", "paper", "rpca_mask", "auto"),
-    "rpca-harmonic": Method("RPCA and harmonic masks", "paper", "rpca_harmonic_mask", "rpca-shs"),
+METHODS = {
+    "auto": Method("Automatic (best)", "engine.voice.separation.learned:learned_mask"),
+    "rpca": Method("RPCA mask", "engine.voice.separation.paper:rpca_mask"),
+    "rpca-harmonic": Method(
+        "RPCA and harmonic masks", "engine.voice.separation.paper:rpca_harmonic_mask", pitch_method="rpca-shs"
+    ),
 }

@@ -1,5 +1,4 @@
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -112,7 +111,7 @@ def test_any_span_from_any_thread_is_that_of_the_whole():
 def test_blocks_leave_no_seam(method, monkeypatch):
     layers = []
     for block_s in (2, 10):
-        monkeypatch.setitem(METHODS, method, replace(METHODS[method], block_s=block_s))
+        monkeypatch.setattr(type(METHODS[method].load()), "block_s", block_s)
         layers.append(reverb_layer(AUDIO, analysis_by(method), RoomEdits(method=method), Memo()).samples())
 
     assert level_db(layers[0] - layers[1], WET) < -70
