@@ -23,7 +23,7 @@ from engine.audio.writer import write_audio
 from engine.errors import SeccoError, SettingError, check_method
 from engine.files import check_outputs
 from engine.memo import Memo
-from engine.parts.strips import lanes_of, with_strip
+from engine.mixer.strips import lanes_of, with_strip
 from engine.project.analyses import ALIGNMENT, MELODY, analysed
 from engine.project.describe import describe_file
 from engine.project.edits import Edits

@@ -47,8 +47,8 @@ def _run_every_job() -> None:
 
     from engine.audio.recording import Recording
     from engine.memo import Memo
-    from engine.parts.edits import Strip
-    from engine.parts.strips import lanes_of, with_strip
+    from engine.mixer.edits import Strip
+    from engine.mixer.strips import lanes_of, with_strip
     from engine.project.analyses import ALIGNMENT, MELODY, ROOM, analysed
     from engine.project.render import render
     from engine.voice.expression import NoteEdit

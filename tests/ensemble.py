@@ -9,7 +9,7 @@ from scipy import signal
 from engine.alignment.alignment import Alignment, Passage
 from engine.audio.audio import Audio
 from engine.audio.recording import Recording
-from engine.parts.strips import lanes_of, with_strip
+from engine.mixer.strips import lanes_of, with_strip
 from engine.project.edits import Edits
 from engine.project.song import Song
 from engine.score.score import Notes, Part, Score

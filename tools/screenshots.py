@@ -16,7 +16,7 @@ def main() -> None:
     from PySide6.QtGui import QCursor, QImage
     from PySide6.QtTest import QTest
 
-    from engine.parts.strips import lanes_of, with_strip
+    from engine.mixer.strips import lanes_of, with_strip
     from engine.voice.expression import Bend, Glide, NoteEdit, Vibrato
     from studio.launch import start_application
     from studio.window.window import Window

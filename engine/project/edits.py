@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from engine.alignment.edits import ScoreEdits
-from engine.parts.edits import MixEdits
+from engine.mixer.edits import MixEdits
 from engine.room.edits import RoomEdits
 from engine.score.score import Score
 from engine.voice.edits import VoiceEdits

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from engine.audio.audio import Audio
-from engine.parts.balance import Balance, through_strip
-from engine.parts.division import ByScore, ByVoice, Division
-from engine.parts.edits import Strip
+from engine.mixer.balance import Balance, through_strip
+from engine.mixer.stem_filter import ByScore, ByVoice, Division
+from engine.mixer.edits import Strip
 from engine.parts.separator import PartSeparator
-from engine.parts.strips import ROOM, Lane, at_rest, lanes_of
+from engine.mixer.strips import ROOM, Lane, at_rest, lanes_of
 from engine.progress import Progress, silent
 from engine.project.analyses import ROOM as ROOM_ANALYSIS
 from engine.project.analyses import analysed, heard_analyses, played_score, strip_analyses

@@ -8,9 +8,9 @@ from typing import Any
 from engine.audio.writer import check_audio_outputs, write_audio
 from engine.errors import FileError, SettingError
 from engine.files import check_outputs, make_folder
-from engine.parts.edits import MixEdits, Strip
-from engine.parts.stems import stem_paths
-from engine.parts.strips import Lane, lanes_of, with_staves, with_strip
+from engine.mixer.edits import MixEdits, Strip
+from engine.mixer.stem_files import stem_paths
+from engine.mixer.strips import Lane, lanes_of, with_staves, with_strip
 from engine.project.edits import Edits
 from engine.project.render import render, render_stems
 from engine.project.song import Song

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
-from engine.parts.edits import NoteMarks, Strip
-from engine.parts.strips import VOICE, at_rest, staff_counts, with_staves
+from engine.mixer.edits import NoteMarks, Strip
+from engine.mixer.strips import VOICE, at_rest, staff_counts, with_staves
 from engine.project.edits import Edits
 from studio.mix.exporting import export_mix, export_stems
 from studio.mix.metering import Metering

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from engine.audio.audio import Audio
 from engine.files import safe_name
-from engine.parts.stems import stem_paths
-from engine.parts.strips import ROOM, lanes_of
+from engine.mixer.stem_files import stem_paths
+from engine.mixer.strips import ROOM, lanes_of
 from engine.progress import Progress
 from engine.project.song import Song
 from studio.widgets import dialogs

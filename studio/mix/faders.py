@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt, Signal, SignalInstance
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
-from engine.parts.edits import SILENT_DB
+from engine.mixer.edits import SILENT_DB
 from studio import theme
 from studio.widgets.basics import button, described
 from studio.widgets.numbers import NumberField, Slider

@@ -5,7 +5,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QAction, QPainter
 
 from engine.arrays import Flags, Ints
-from engine.parts.strips import flagged
+from engine.mixer.strips import flagged
 from engine.score.score import Notes
 from studio import theme
 from studio.canvas.drawing import pen

@@ -7,8 +7,8 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine.arrays import Floats
-from engine.parts.levels import peaks
-from engine.parts.strips import ROOM, Lane
+from engine.mixer.peaks import peaks
+from engine.mixer.strips import ROOM, Lane
 from engine.progress import Progress
 from engine.project.song import Song
 from studio.workbench import Workbench

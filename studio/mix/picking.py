@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.arrays import Flags, Ints
 from engine.parts.played import Played
-from engine.parts.strips import Mark, flagged, lanes_of, note_lanes, strip_of, with_marks
+from engine.mixer.strips import Mark, flagged, lanes_of, note_lanes, strip_of, with_marks
 from engine.progress import Progress
 from engine.project.analyses import played_score
 from engine.project.song import Song

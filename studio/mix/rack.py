@@ -5,7 +5,7 @@ from itertools import pairwise
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from engine.parts.strips import Lane, is_soloing, lanes_of, note_lanes, strip_of
+from engine.mixer.strips import Lane, is_soloing, lanes_of, note_lanes, strip_of
 from engine.project.edits import Edits
 from studio.mix.metering import Metering
 from studio.mix.strip import LaneStrip, MasterStrip, RoomStrip

@@ -8,8 +8,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from engine.parts.edits import GAIN_RANGE_DB, SILENT_DB
-from engine.parts.strips import ROOM, Lane, strip_of, with_strip
+from engine.mixer.edits import GAIN_RANGE_DB, SILENT_DB
+from engine.mixer.strips import ROOM, Lane, strip_of, with_strip
 from engine.project.edits import Edits
 from engine.room.edits import AMOUNT_RANGE
 from studio import theme

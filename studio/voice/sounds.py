@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from engine.audio.audio import Audio
-from engine.parts.edits import MixEdits
+from engine.mixer.edits import MixEdits
 from engine.project.edits import Edits
 from engine.project.song import Song
 from engine.voice.editing.operations import restore

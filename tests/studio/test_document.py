@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from engine.audio.reader import read_recording
 from engine.memo import Memo
-from engine.parts.edits import Strip
+from engine.mixer.edits import Strip
 from engine.project.edits import Edits
 from engine.project.keeping import open_song, save_song
 from engine.project.render import render_whole

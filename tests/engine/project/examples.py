@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.alignment.alignment import Alignment, Passage, Pin
-from engine.parts.edits import NoteMarks, Strip
+from engine.mixer.edits import NoteMarks, Strip
 from engine.project.edits import Edits
 from engine.room.edits import MadeRoom
 from engine.score.score import Bar, Notes, Part, Score

@@ -7,7 +7,7 @@ import pytest
 
 from engine.alignment.alignment import Pin
 from engine.alignment.pins import with_pin
-from engine.parts.strips import with_marks
+from engine.mixer.strips import with_marks
 from engine.project.analyses import MELODY, ROOM, analysed
 from engine.project.render import render, render_stems, render_whole
 from engine.room.edits import MadeRoom

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from engine.arrays import Flags, Ints
-from engine.parts.edits import MixEdits, NoteMarks, PartStrip, Strip
+from engine.mixer.edits import MixEdits, NoteMarks, PartStrip, Strip
 from engine.score.instruments import KEYBOARDS, PROGRAM_NAMES
 from engine.score.score import Score
 

@@ -8,10 +8,10 @@ import numpy as np
 from engine.arrays import Floats
 from engine.audio.audio import Audio
 from engine.lazy import lazy_property
-from engine.parts.division import MARKS, MUTED, PLAIN, SOLOED, Division
-from engine.parts.edits import MixEdits, Strip
-from engine.parts.pan import strip_matrix, through
-from engine.parts.strips import Lane, is_soloing, strip_of
+from engine.mixer.stem_filter import MARKS, MUTED, PLAIN, SOLOED, Division
+from engine.mixer.edits import MixEdits, Strip
+from engine.mixer.pan import strip_matrix, through
+from engine.mixer.strips import Lane, is_soloing, strip_of
 
 HANDOVER_S = 0.02  # in which a pitch change passes from one group's settings to another's
 

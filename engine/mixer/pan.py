@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.audio.speakers import CENTRE, STEREO_SHARES
-from engine.parts.edits import SILENT_DB, Strip
+from engine.mixer.edits import SILENT_DB, Strip
 
 
 def strip_matrix(strip: Strip, channels: int) -> Floats:

@@ -9,12 +9,12 @@ from engine.arrays import Doubles, Floats, Ints
 from engine.audio.audio import Audio
 from engine.audio.separator import Separator
 from engine.lazy import lazy_property
-from engine.parts.edits import MixEdits
-from engine.parts.pan import through
+from engine.mixer.edits import MixEdits
+from engine.mixer.pan import through
 from engine.parts.played import Played
 from engine.parts.separator import PartSeparator
 from engine.parts.singer import sung_notes
-from engine.parts.strips import OTHER, Lane, flagged, lanes_of, note_lanes
+from engine.mixer.strips import OTHER, Lane, flagged, lanes_of, note_lanes
 from engine.values import fingerprint
 
 PLAIN, MUTED, SOLOED = MARKS = range(3)

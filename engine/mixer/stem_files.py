@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from engine.files import safe_name
-from engine.parts.strips import Lane
+from engine.mixer.strips import Lane
 
 
 def stem_paths(folder: Path, lanes: Sequence[Lane]) -> list[Path]:

@@ -7,10 +7,10 @@ import pytest
 from engine.alignment.alignment import Alignment, Passage
 from engine.errors import SettingError
 from engine.memo import Memo
-from engine.parts.edits import MixEdits, NoteMarks, PartStrip, Strip
-from engine.parts.pan import strip_matrix
-from engine.parts.stems import stem_paths
-from engine.parts.strips import Lane, lanes_of, staff_counts, strip_of, with_marks, with_staves
+from engine.mixer.edits import MixEdits, NoteMarks, PartStrip, Strip
+from engine.mixer.pan import strip_matrix
+from engine.mixer.stem_files import stem_paths
+from engine.mixer.strips import Lane, lanes_of, staff_counts, strip_of, with_marks, with_staves
 from engine.project.analyses import STEM, heard_analyses
 from engine.project.render import render, render_stems
 from engine.score.score import Part

@@ -1,0 +1,1 @@
+"""The mixer: a strip for each stem, whatever the stems come from."""
