@@ -5,40 +5,47 @@ Bad input raises `SeccoError`, and what the command line would print as a notice
 """
 
 import os
+import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+try:
+    from engine import SECCO_ENGINE as _  # noqa: F401
+except ImportError as error:
+    _other = getattr(sys.modules.get("engine"), "__file__", None) or "Another module named engine"
+    raise ImportError(
+        f"{_other} hides Secco's own package, `engine`. Rename it, or take its folder off sys.path."
+    ) from error
+
 from engine import VERSION
+from engine import arguments as _check
 from engine.alignment.onsets import played_onsets
 from engine.audio.audio import Audio
 from engine.audio.decoding import check_limits
 from engine.audio.reader import read_recording
 from engine.audio.recording import Recording
 from engine.audio.writer import write_audio
-from engine.errors import SeccoError, SettingError, check_method
+from engine.errors import SeccoError, SettingError
 from engine.files import check_outputs
+from engine.jobs.mix import remix_edits
+from engine.jobs.room import room_song
+from engine.jobs.score import aligned
+from engine.jobs.voice import melody_of, pitch_edits, separation_edits, shift_edits, with_vocal_stem
 from engine.memo import Memo
-from engine.mixer.strips import lanes_of, with_strip
-from engine.project.analyses import ALIGNMENT, MELODY, analysed
 from engine.project.describe import describe_file
 from engine.project.edits import Edits
 from engine.project.keeping import open_song
 from engine.project.render import render_stems, render_whole
 from engine.project.song import Song
+from engine.room.edits import RoomEdits
 from engine.score.reader import read_score
-from engine.voice.editing.change import curve_change
-from engine.voice.editing.methods import METHODS as EDIT_METHODS
 from engine.voice.editing.shift_curve import ShiftCurve
-from engine.voice.pitch.analysis import find_melody
-from engine.voice.pitch.guide import sung_part
-from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
-from engine.voice.separation.separator import voice_and_backing, voice_separator
-from engine.voice.stem import fit_stem, lined_up
 
 __version__ = VERSION
 __all__ = [
@@ -66,16 +73,17 @@ class Sound:
 
     def __init__(self, samples: ArrayLike, rate: int) -> None:
         """Copy floating-point samples, full scale 1, shaped (frames, channels) or (frames,)."""
-        values = np.asarray(samples)
-        if values.dtype.kind != "f" or values.ndim not in (1, 2) or not values.size:
-            raise SettingError(f"Samples must be floats shaped (frames, channels), not {values.dtype} {values.shape}.")
-        values = np.array(values, np.float32).reshape(len(values), -1)
-        if not np.isfinite(values).all():
-            raise SettingError("Samples must be finite.")
-        if not (rate > 0 and float(rate).is_integer()):
+        values, hertz = _check.as_samples(samples), _check.as_number("rate", rate)
+        if not (hertz > 0 and hertz.is_integer()):
             raise SettingError(f"The rate must be a whole number of hertz, not {rate}.")
-        check_limits(Path("The array"), int(rate), values.shape[1], len(values) / rate)
-        self._recording = Recording(Audio.of(values, int(rate)))
+        check_limits(Path("The array"), int(hertz), values.shape[1], len(values) / hertz)
+        self._recording = Recording(Audio.of(values, int(hertz)))
+        self._sources: tuple[Path, ...] = ()  # absolute, since the working directory may change before it is saved
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A pickle holds the samples, worked out in full, so that another process needs no file or analysis."""
+        facts = {name: value for name, value in vars(self._recording).items() if name != "audio"}
+        return _unpickled, (self._recording.audio.samples(), self.rate, facts, self._sources)
 
     def __repr__(self) -> str:
         return f"<Sound: {self.seconds:.2f} s, {self.channels} ch, {self.rate} Hz>"
@@ -94,13 +102,15 @@ class Sound:
 
     def read(self, start_s: float = 0.0, end_s: float | None = None) -> NDArray[np.float32]:
         """Return a new (frames, channels) array of this span, by default of the whole."""
-        span_s = np.clip([start_s, self.seconds if end_s is None else end_s], 0, self.seconds)
+        end_s = self.seconds if end_s is None else _check.as_number("end_s", end_s)
+        span_s = np.clip([_check.as_number("start_s", start_s), end_s], 0, self.seconds)
         return self._recording.audio.read(*(round(time_s * self.rate) for time_s in span_s.tolist())).copy()
 
     def save(self, path: _File) -> None:
-        """Write it in the format that the extension names. The file that it was made from is never replaced."""
-        check_outputs([Path(path)], [self._recording.path])
-        _warn(write_audio({Path(path): self._recording.audio}, self._recording))
+        """Write it in the format that the extension names. No file that it was made from is ever replaced."""
+        output = _check.as_path("path", path)
+        check_outputs([output], self._sources)
+        _warn(write_audio({output: self._recording.audio}, replace(self._recording, path=None)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,20 +135,21 @@ class Alignment:
 
 def load(path: _File) -> Sound:
     """Open a recording, or the sound of a video."""
-    return _wrap(_recording(path))
+    return _sound(path)
 
 
 def info(path: _File) -> dict[str, str | int | float]:
     """Describe a recording or a score, as `secco info` does."""
-    facts, notices = describe_file(Path(path))
+    facts, notices = describe_file(_check.as_path("path", path))
     _warn(notices)
     return facts
 
 
 def dereverb(sound: Sound | _File, *, amount: float = 1.0, method: str = "auto") -> Sound:
     """Return the sound less `amount` times its reverb: 1 is dry, 0 is the input, and down to -1 adds room."""
-    song = Song(_recording(sound), edits=Edits().with_room(amount=amount, method=method))
-    return _wrap(song.recording, render_whole(song))
+    edits = RoomEdits(amount=_check.as_number("amount", amount), method=_check.as_text("method", method))
+    source = _sound(sound)
+    return _made(render_whole(room_song(source._recording, edits)), source)
 
 
 def find_pitch(
@@ -150,20 +161,16 @@ def find_pitch(
     method: str = "auto",
 ) -> Pitch:
     """Follow the lead voice, helped by its `stem` or by the sung `part` of a `score` if there is one."""
-    recording, edits = _recording(sound), Edits().with_voice(pitch_method=method)
-    if score is not None:
-        written = read_score(Path(score))
-        sung = sung_part(written) if part is None else written.parts_called(part)[0]
-        edits = edits.with_score(score=written).with_voice(sung_part=sung)
-    elif part is not None:
+    if score is None and part is not None:
         raise SettingError("`part` names a part of a score, so it needs `score`.")
-    song = Song(recording, edits=edits)
-    if stem is not None:
-        vocal = _recording(stem)
-        song = song.with_edits(edits.with_voice(stem=(fit := fit_stem(song.audio, vocal))))
-        song = song.with_found(str(song.stem_key), lined_up(song.audio, vocal.audio, fit))
-    melody = analysed(song, [MELODY]).melody
-    assert melody is not None
+    score_path = None if score is None else _check.as_path("score", score)
+    edits = pitch_edits(
+        _check.as_text("method", method), score_path, None if part is None else _check.as_part("`part`", part)
+    )
+    song = with_vocal_stem(
+        Song(_sound(sound)._recording, edits=edits), None if stem is None else _sound(stem)._recording
+    )
+    melody = melody_of(aligned(song, score_path) if score_path else song)
     notes = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in melody.notes], float).reshape(-1, 3)
     contour = melody.contour
     return Pitch(contour.time_s, contour.f0_hz, contour.voiced, contour.confidence, notes)
@@ -171,12 +178,9 @@ def find_pitch(
 
 def separate(sound: Sound | _File, *, method: str = "auto") -> tuple[Sound, Sound]:
     """Return (voice, backing), which sum to the sound."""
-    check_method("separation", method, SEPARATION_METHODS)
-    recording, memo = _recording(sound), Memo()
-    contour = find_melody(recording.audio, method=SEPARATION_METHODS[method].pitch_method).contour
-    separator = voice_separator(recording.audio, contour, memo, method=method)
-    voice, backing = voice_and_backing(separator, recording.audio, memo)
-    return _wrap(recording, voice), _wrap(recording, backing)
+    edits, source = separation_edits(_check.as_text("method", method)), _sound(sound)
+    voice, backing = render_stems(Song(source._recording, edits=edits)).values()
+    return _made(voice, source), _made(backing, source)
 
 
 def shift_pitch(
@@ -188,19 +192,20 @@ def shift_pitch(
     method: str = "auto",
 ) -> Sound:
     """Move the lead voice along straight lines through these points. Before and after them it stays."""
-    check_method("editing", method, EDIT_METHODS)
-    curve, recording = ShiftCurve(np.asarray(time_s, float), np.asarray(cents, float)), _recording(sound)
-    audio, vocal = recording.audio, None if stem is None else _recording(stem)
-    voice = None if vocal is None else lined_up(audio, vocal.audio, fit_stem(audio, vocal))
-    melody = find_melody(audio, method=EDIT_METHODS[method].pitch_method, stem=voice)
-    return _wrap(recording, audio.plus(curve_change(audio, melody, curve, Memo(), method=method, stem=voice)))
+    curve = ShiftCurve(_check.as_numbers("time_s", time_s), _check.as_numbers("cents", cents))
+    edits = shift_edits(curve, _check.as_text("method", method))
+    source, vocal = _sound(sound), None if stem is None else _sound(stem)
+    _warn(curve.notices(source.seconds))
+    song = with_vocal_stem(Song(source._recording, edits=edits), vocal._recording if vocal else None)
+    return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
 
 
 def align(sound: Sound | _File, score: _File, *, method: str = "auto") -> Alignment:
     """Find when each onset of a MIDI or MusicXML score is played. A score of another piece is a `SeccoError`."""
-    written = read_score(Path(score))
-    song = Song(_recording(sound), edits=Edits().with_score(score=written, method=method))
-    found = analysed(song, [ALIGNMENT]).alignment
+    path = _check.as_path("score", score)
+    written = read_score(path)
+    edits = Edits().with_score(score=written, method=_check.as_text("method", method))
+    found = aligned(Song(_sound(sound)._recording, edits=edits), path).alignment
     assert found is not None
     onsets = played_onsets(written, found)
     return Alignment(onsets.score_s, onsets.audio_s, onsets.confidence)
@@ -208,44 +213,55 @@ def align(sound: Sound | _File, score: _File, *, method: str = "auto") -> Alignm
 
 def split_parts(sound: Sound | _File, score: _File) -> list[tuple[str, Sound]]:
     """Return (name, stem) for each part of the score, in its order. The stems sum to the sound."""
-    song = Song(_recording(sound), edits=Edits().with_new_score(read_score(Path(score))))
-    return [(lane.name, _wrap(song.recording, stem)) for lane, stem in render_stems(song).items()]
+    path, source = _check.as_path("score", score), _sound(sound)
+    song = aligned(Song(source._recording, edits=remix_edits(path)), path)
+    return [(stem.name, _made(audio, source, path)) for stem, audio in render_stems(song).items()]
 
 
 def remix(sound: Sound | _File, score: _File, gains_db: Mapping[str | int, float]) -> Sound:
     """Turn parts up or down, each given by its name or its number from 1. A gain of minus infinity mutes."""
-    written = read_score(Path(score))
-    edits = Edits().with_new_score(written)
-    mix = edits.mix
-    for name, gain_db in gains_db.items():
-        change = {"mute": True} if gain_db == -np.inf else {"gain_db": gain_db}
-        for part in written.parts_called(name):
-            mix = with_strip(mix, lanes_of(written, mix)[part], **change)
-    song = Song(_recording(sound), edits=replace(edits, mix=mix))
-    return _wrap(song.recording, render_whole(analysed(song, [ALIGNMENT])))
+    path = _check.as_path("score", score)
+    if not hasattr(gains_db, "items"):
+        raise SettingError('`gains_db` must map parts to decibels, as in {"violin": -6}.')
+    settings = [
+        (_check.as_part("A key of `gains_db`", name), {"gain_db": _check.as_number(f"gains_db[{name!r}]", gain_db)})
+        for name, gain_db in gains_db.items()
+    ]
+    edits, source = remix_edits(path, settings), _sound(sound)
+    return _made(render_whole(aligned(Song(source._recording, edits=edits), path)), source, path)
 
 
 def render(project: _File) -> Sound:
     """Return what the editor plays for a saved project."""
-    song = open_song(Path(project), Memo())
+    path = _check.as_path("project", project)
+    song = open_song(path, Memo())
     _warn(song.recording.notices)
-    return _wrap(song.recording, render_whole(song))
+    return _wrap(replace(song.recording, audio=render_whole(song)), [path, *song.source_paths])
 
 
-def _recording(sound: Sound | _File) -> Recording:
+def _sound(sound: Sound | _File) -> Sound:
     if isinstance(sound, Sound):
-        return sound._recording
+        return sound
     if not isinstance(sound, str | os.PathLike):
         raise SettingError(f"Give a path or a Sound(samples, rate), not a bare {type(sound).__name__}.")
-    recording = read_recording(Path(sound))
+    path = _check.as_path("sound", sound)
+    recording = read_recording(path)
     _warn(recording.notices)
-    return recording
+    return _wrap(recording, [path])
 
 
-def _wrap(recording: Recording, audio: Audio | None = None) -> Sound:
+def _made(audio: Audio, source: Sound, *also_from: Path) -> Sound:
+    return _wrap(replace(source._recording, audio=audio), [*source._sources, *also_from])
+
+
+def _wrap(recording: Recording, sources: Iterable[Path]) -> Sound:
     sound = Sound.__new__(Sound)
-    sound._recording = recording if audio is None else replace(recording, audio=audio)
+    sound._recording, sound._sources = recording, tuple(path.resolve() for path in sources)
     return sound
+
+
+def _unpickled(samples: NDArray[np.float32], rate: int, facts: dict[str, Any], sources: tuple[Path, ...]) -> Sound:
+    return _wrap(Recording(Audio.of(samples, rate), **facts), sources)
 
 
 def _warn(notices: Iterable[str]) -> None:

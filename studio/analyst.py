@@ -6,7 +6,8 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.errors import Cancelled
 from engine.progress import Progress
-from engine.project.analyses import Analysis, heard_analyses
+from engine.project.analyses import Analysis
+from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
 from studio.document import Document
 from studio.jobs import Jobs

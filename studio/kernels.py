@@ -47,10 +47,10 @@ def _run_every_job() -> None:
 
     from engine.audio.recording import Recording
     from engine.memo import Memo
-    from engine.mixer.edits import Strip
-    from engine.mixer.strips import lanes_of, with_strip
+    from engine.mixer.strips import with_strip
     from engine.project.analyses import ALIGNMENT, MELODY, ROOM, analysed
     from engine.project.render import render
+    from engine.project.stem_sources import stems_of
     from engine.voice.expression import NoteEdit
     from resources.demo.files import open_demo
 
@@ -62,8 +62,8 @@ def _run_every_job() -> None:
     notes = tuple(replace(note, edit=NoteEdit(shift_cents=100)) for note in song.melody.notes[:2])
     edits = song.edits.with_room(amount=1.0).with_voice(melody=replace(song.melody, notes=notes))
     for by_score in (False, True):
-        mix = with_strip(edits.mix, lanes_of(edits.score.score, edits.mix)[0], gain_db=3.0)
-        mix = replace(mix, voice=Strip(3.0), prefers_score=by_score)
+        edits = edits.with_mix(prefers_score=by_score)
+        mix = with_strip(edits.mix, stems_of(edits)[0], gain_db=3.0)
         render(song.with_edits(replace(edits, mix=mix))).samples()
 
 

@@ -9,9 +9,10 @@ from scipy import signal
 from engine.alignment.alignment import Alignment, Passage
 from engine.audio.audio import Audio
 from engine.audio.recording import Recording
-from engine.mixer.strips import lanes_of, with_strip
+from engine.mixer.strips import with_strip
 from engine.project.edits import Edits
 from engine.project.song import Song
+from engine.project.stem_sources import stems_of
 from engine.score.score import Notes, Part, Score
 
 RATE, START_S, BEAT_S = 16000, 0.4, 0.8
@@ -73,5 +74,5 @@ def with_setting(song, name, **changes):
     edits = song.edits
     if name == "Room":
         return song.with_edits(edits.with_mix(room=replace(edits.mix.room, **changes)))
-    (lane,) = (lane for lane in lanes_of(edits.score.score, edits.mix) if lane.name == name)
-    return song.with_edits(replace(edits, mix=with_strip(edits.mix, lane, **changes)))
+    (stem,) = (stem for stem in stems_of(edits) if stem.name == name)
+    return song.with_edits(replace(edits, mix=with_strip(edits.mix, stem, **changes)))

@@ -1,10 +1,13 @@
 """The public Python interface. Its names and signatures are a promise: add to these lists, and never change them."""
 
 import inspect
+import multiprocessing
+import os
 import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -64,25 +67,6 @@ def test_the_examples_in_the_manual_run(demo, tmp_path, monkeypatch):
     assert len(examples) == 5 and (tmp_path / "no bass.flac").exists()
 
 
-@pytest.mark.parametrize("job", ["dereverb", "separate", "edit", "remix"])
-def test_it_gives_the_samples_of_the_command_line(job, demo, secco_command, tmp_path):
-    song, score, out, curve = tmp_path / "song.wav", demo[1], tmp_path / "out.wav", tmp_path / "curve.csv"
-    soundfile.write(song, secco.load(demo[0]).read(0, 10), 44100, "FLOAT")
-    curve.write_text("time_s,cents\n4,100\n5,100\n")
-    flags, call = {
-        "dereverb": (["-o", out], lambda: secco.dereverb(song)),
-        "separate": (["--voice", out, "--backing", tmp_path / "rest.wav"], lambda: secco.separate(song)[0]),
-        "edit": (["--curve", curve, "-o", out], lambda: secco.shift_pitch(song, [4, 5], [100, 100])),
-        "remix": ([score, "--gain", "2=-6", "-o", out], lambda: secco.remix(song, score, {2: -6})),
-    }[job]
-
-    assert secco_command(job, song, *flags)[0] == 0
-
-    written = soundfile.read(out, dtype="float32")[0]
-    np.testing.assert_allclose(call().read(), written, atol=1e-6)
-    assert np.abs(written - secco.load(song).read()).max() > 0.01
-
-
 def test_a_stem_guides_the_pitch(tmp_path):
     three_notes(tmp_path / "stem.wav")
     mix = secco.Sound(secco.load(tmp_path / "stem.wav").read() + noise(3), RATE)
@@ -109,3 +93,80 @@ def test_a_stem_guides_the_pitch(tmp_path):
 def test_bad_input_raises_our_own_error(call):
     with pytest.raises(secco.SeccoError):
         call()
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda sound: secco.Sound(noise(1).T, RATE), r"samples\.T"),
+        (lambda sound: secco.Sound(RATE, noise(1)), r"Sound\(samples, rate\)"),
+        (lambda sound: secco.Sound(noise(1), "16000"), "`rate` must be a number"),
+        (lambda sound: secco.Sound(noise(1), None), "`rate` must be a number"),
+        (lambda sound: secco.Sound("song.wav", RATE), r"secco\.load"),
+        (lambda sound: secco.Sound([[0.0, 0.1], [0.2]], RATE), "every row"),
+        (lambda sound: secco.Sound(np.zeros(99, np.int16), RATE), "32768"),
+        (lambda sound: sound.read("1"), "`start_s` must be a number"),
+        (lambda sound: sound.read(0, np.nan), "`end_s` must be a number"),
+        (lambda sound: sound.save(None), "path of a file"),
+        (lambda sound: secco.load(None), "path"),
+        (lambda sound: secco.info(sound), "path of a file"),
+        (lambda sound: secco.render(3), "path of a file"),
+        (lambda sound: secco.dereverb(sound, amount="0.5"), "`amount` must be a number"),
+        (lambda sound: secco.dereverb(sound, method=["auto"]), "`method` must be a string"),
+        (lambda sound: secco.find_pitch(sound, score=sound), "order"),
+        (lambda sound: secco.find_pitch(sound, score="a.mid", part=1.5), "name or its number"),
+        (lambda sound: secco.shift_pitch(sound, [0, 1], ["up", "down"]), "`cents` must be"),
+        (lambda sound: secco.shift_pitch([0, 1], [5, 5], sound), "`cents` must be"),
+        (lambda sound: secco.shift_pitch(sound, 1, 100), "one shift for each"),
+        (lambda sound: secco.align("score.mid", sound), "order"),
+        (lambda sound: secco.split_parts(sound, None), "path of a file"),
+        (lambda sound: secco.remix(sound, "a.mid", [-6, 0]), "must map parts"),
+        (lambda sound: secco.remix(sound, "a.mid", {"bass": "-6"}), "must be a number"),
+    ],
+)
+def test_an_ordinary_mistake_says_what_to_do(call, advice):
+    with pytest.raises(secco.SeccoError, match=advice):
+        call(secco.Sound(noise(1), RATE))
+
+
+def test_a_sound_goes_through_a_process_pool_and_still_guards_its_source(tmp_path):
+    three_notes(tmp_path / "song.wav")
+    song = secco.load(tmp_path / "song.wav")
+    higher = secco.shift_pitch(song, [1, 2], [200, 200])
+
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        back = pool.submit(secco.load, higher).result()
+
+    np.testing.assert_array_equal(back.read(), higher.read())
+    back.save(tmp_path / "higher.wav")
+    assert soundfile.info(tmp_path / "higher.wav").subtype == "PCM_16"
+    with pytest.raises(secco.SeccoError):
+        back.save(tmp_path / "song.wav")
+
+
+@pytest.mark.parametrize("source", ["song.wav", "stem.wav"])
+def test_no_source_is_replaced_after_a_change_of_directory(source, tmp_path, monkeypatch):
+    for name in ("song.wav", "stem.wav"):
+        three_notes(tmp_path / name)
+    before = (tmp_path / source).read_bytes()
+    monkeypatch.chdir(tmp_path)
+    higher = secco.shift_pitch(secco.load("song.wav"), [1, 2], [200, 200], stem="stem.wav")
+    (tmp_path / "out").mkdir()
+    monkeypatch.chdir("out")
+
+    with pytest.raises(secco.SeccoError, match=source):
+        higher.save(f"../{source}")
+    higher.save(source)  # another file, though it has the same relative name
+
+    assert (tmp_path / source).read_bytes() == before and (tmp_path / "out" / source).exists()
+
+
+def test_a_users_own_engine_module_is_named(tmp_path):
+    (tmp_path / "engine.py").write_text("VERSION = 8\n")
+    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+
+    run = subprocess.run(
+        [sys.executable, "-c", "import secco"], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+
+    assert "engine.py hides Secco's own package" in run.stderr.splitlines()[-1]

@@ -16,7 +16,8 @@ def main() -> None:
     from PySide6.QtGui import QCursor, QImage
     from PySide6.QtTest import QTest
 
-    from engine.mixer.strips import lanes_of, with_strip
+    from engine.mixer.strips import with_strip
+    from engine.project.stem_sources import stems_of
     from engine.voice.expression import Bend, Glide, NoteEdit, Vibrato
     from studio.launch import start_application
     from studio.window.window import Window
@@ -82,7 +83,7 @@ def main() -> None:
 
     window.side.open(tools["Mix"])
     mix = document.edits.mix
-    voice, keys, bass, *_ = lanes_of(score, mix)
+    voice, keys, bass, *_ = stems_of(document.edits)
     mix = with_strip(with_strip(with_strip(mix, voice, gain_db=3.0), keys, pan=-0.4), bass, mute=True)
     document.commit("Balance", replace(document.edits, mix=mix))
     take("mix")

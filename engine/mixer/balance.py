@@ -1,17 +1,18 @@
 """The mixer's settings applied to a sound. With every control at rest nothing is separated, and nothing changes."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Doubles, Floats, Ints
 from engine.audio.audio import Audio
 from engine.lazy import lazy_property
-from engine.mixer.stem_filter import MARKS, MUTED, PLAIN, SOLOED, Division
 from engine.mixer.edits import MixEdits, Strip
 from engine.mixer.pan import strip_matrix, through
-from engine.mixer.strips import Lane, is_soloing, strip_of
+from engine.mixer.stem import Stem
+from engine.mixer.stem_filter import MARKS, MUTED, PLAIN, SOLOED, LineChange, StemFilter
+from engine.mixer.strips import is_soloing, strip_of
 
 HANDOVER_S = 0.02  # in which a pitch change passes from one group's settings to another's
 
@@ -19,9 +20,9 @@ HANDOVER_S = 0.02  # in which a pitch change passes from one group's settings to
 @dataclass(frozen=True)
 class Balance:
     source: Audio  # the recording with its room changed
-    change: Audio | None  # what the pitch edits add to it, which belongs to the singer's strip
-    division: Division
-    lanes: tuple[Lane, ...]
+    changes: tuple[LineChange, ...]  # what the notes' edits add to it, each through the strip of its line
+    stem_filter: StemFilter
+    stems: tuple[Stem, ...]
     mix: MixEdits
 
     def mixed(self) -> Audio:
@@ -32,48 +33,58 @@ class Balance:
         """Return the sound less what is muted or faded right out, and with no other control applied."""
         is_heard = np.abs(self._matrices).max(axis=(1, 2), keepdims=True) > 0
         if is_heard[PLAIN :: len(MARKS)].all() and self.mix.notes.is_neutral:
-            return self.source if self.change is None else self.source.plus(self.change)
+            return with_changes(self.source, self.changes)
         return self._sound(is_heard * np.eye(self.source.channels, dtype=np.float32))
 
-    def stems(self) -> list[Audio]:
-        """Return each lane's sound with its controls at rest. They add up to the source and the change."""
+    def sounds(self) -> list[Audio]:
+        """Return each stem's sound with its controls at rest. They add up to the source and the changes."""
         unchanged = np.broadcast_to(np.eye(self.source.channels, dtype=np.float32), self._matrices.shape)
-        return [self._sound(matrices) for matrices in self._by_lane(unchanged)]
+        return [self._sound(matrices) for matrices in self._by_stem(unchanged)]
 
     def strips(self, start: int, stop: int) -> Floats:
-        """Return (lanes, frames, channels): what each strip gives to the mix, in a span inside the sound."""
-        return self._read(self._by_lane(self._matrices), start, stop)
+        """Return (stems, frames, channels): what each strip gives to the mix, in a span inside the sound."""
+        return self._read(self._by_stem(self._matrices), start, stop)
 
     @lazy_property
     def _matrices(self) -> Floats:
         """(groups, from, to). A mute wins over a solo."""
-        channels, soloing = self.source.channels, is_soloing(self.mix, self.lanes)
-        matrices = np.zeros((len(self.lanes), len(MARKS), channels, channels), np.float32)
-        for own, lane in zip(matrices, self.lanes, strict=True):
-            strip = strip_of(self.mix, lane)
+        channels, soloing = self.source.channels, is_soloing(self.mix, self.stems)
+        matrices = np.zeros((len(self.stems), len(MARKS), channels, channels), np.float32)
+        for own, stem in zip(matrices, self.stems, strict=True):
+            strip = strip_of(self.mix, stem)
             if not strip.mute:
                 own[slice(None) if strip.solo or not soloing else SOLOED] = strip_matrix(strip, channels)
                 own[MUTED] = 0
         return matrices.reshape(-1, channels, channels)
 
-    def _by_lane(self, matrices: Floats) -> Floats:
-        is_own = np.eye(len(self.lanes), dtype=np.float32).repeat(len(MARKS), axis=1)
+    def _by_stem(self, matrices: Floats) -> Floats:
+        is_own = np.eye(len(self.stems), dtype=np.float32).repeat(len(MARKS), axis=1)
         return is_own[:, :, None, None] * matrices
 
     def _sound(self, matrices: Floats) -> Audio:
-        recipe = "balance", self.division.key, matrices, self.change and self.change.key
+        recipe = (
+            "balance",
+            self.stem_filter.key,
+            matrices,
+            [(own.audio.key, own.stem, own.part) for own in self.changes],
+        )
         return self.source.derived(lambda start, stop: self._read(matrices[None], start, stop)[0], *recipe)
 
     def _read(self, matrices: Floats, start: int, stop: int) -> Floats:
-        blends = self.division.blend(self.source, matrices, start, stop)
-        if self.change is not None and (change := self.change.read(start, stop)).any():
-            for group, share in self._singer_shares(start, stop).items():
+        blends = self.stem_filter.blend(self.source, matrices, start, stop)
+        for number, line in enumerate(self.changes):
+            if not (change := line.audio.read(start, stop)).any():
+                continue
+            for group, share in self._shares(*self._line_groups[number], start, stop).items():
                 for blend, own in zip(blends, matrices, strict=True):
                     blend += through(change * share[:, None], own[group])
         return blends
 
-    def _singer_shares(self, start: int, stop: int) -> dict[int, Floats]:
-        passes_s, groups = self.division.singer
+    @lazy_property
+    def _line_groups(self) -> list[tuple[Doubles, Ints]]:
+        return [self.stem_filter.groups_of(change) for change in self.changes]
+
+    def _shares(self, passes_s: Doubles, groups: Ints, start: int, stop: int) -> dict[int, Floats]:
         time_s = np.arange(start, stop) / self.source.rate
         first, last = np.searchsorted(passes_s, time_s[[0, -1]] + [-HANDOVER_S, HANDOVER_S])
         edges_s = np.concatenate([[-np.inf], passes_s, [np.inf]])
@@ -83,6 +94,10 @@ class Balance:
             group = int(groups[index])
             shares[group] = shares.get(group, 0) + (entered - left).astype(np.float32)
         return dict(sorted(shares.items()))
+
+
+def with_changes(source: Audio, changes: tuple[LineChange, ...]) -> Audio:
+    return reduce(Audio.plus, (change.audio for change in changes), source)
 
 
 def through_strip(audio: Audio, strip: Strip) -> Audio:

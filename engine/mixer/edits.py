@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.errors import SettingError, check_range
+from engine.mixer.stem import OF_SCORE
 from engine.values import ArrayValue
 
 SILENT_DB = -120.0  # the foot of a fader, where nothing is left
@@ -30,14 +31,9 @@ class Strip:
 
 
 @dataclass(frozen=True)
-class PartStrip:
-    part: int  # an index into the score's parts
-    staff: int | None = None  # None for the whole part
+class StemStrip:
+    stem: str  # a `Stem.id`
     strip: Strip = Strip()
-
-    def __post_init__(self) -> None:
-        check_range("A part's index", self.part, 0, HIGHEST_INDEX)
-        check_range("A staff's index", self.staff or 0, 0, HIGHEST_INDEX)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +55,14 @@ class NoteMarks(ArrayValue):
 
 @dataclass(frozen=True)
 class MixEdits:
-    """Two sets of strips, of which one is in force: Voice and Backing, or the score's. Room belongs to both."""
+    """A strip is heard only while its stem is in force, and keeps its settings meanwhile."""
 
-    voice: Strip = Strip()
-    backing: Strip = Strip()
+    strips: tuple[StemStrip, ...] = ()  # those that are not at rest, in the order of their ids
     room: Strip = Strip()  # its fader is the room's amount, so its gain stays at 0
     master_db: float = 0.0
-    prefers_score: bool = True  # whether the score's strips are in force, once there is a score
-    parts: tuple[PartStrip, ...] = ()  # those that are not at rest
-    split_parts: tuple[int, ...] = ()  # those that have a strip for each staff
-    other: Strip | None = None  # for sound outside the score; with None the parts share that sound
+    prefers_score: bool = True  # whether the score's stems are in force, once there is a score
+    split_parts: tuple[int, ...] = ()  # those that have a stem for each staff
+    outside_apart: bool = False  # whether sound outside the score is a stem; if not, the parts share it
     notes: NoteMarks = NoteMarks()
 
     def __post_init__(self) -> None:
@@ -77,24 +71,14 @@ class MixEdits:
             check_range("A part's index", part, 0, HIGHEST_INDEX)
         if self.room.gain_db:
             raise SettingError("The room's level is set by its amount, not by a gain.")
-        if len({(own.part, own.staff) for own in self.parts}) < len(self.parts):
-            raise SettingError("A part has two strips.")
-        if any((own.staff is not None) != (own.part in self.split_parts) for own in self.parts):
-            raise SettingError("A part has either one strip or one for each staff.")
-
-    @property
-    def balances_voice(self) -> bool:
-        return not (self.voice.is_neutral and self.backing.is_neutral)
-
-    @property
-    def balances_parts(self) -> bool:
-        strips = [own.strip for own in self.parts] + [self.other or Strip()]
-        return not (self.notes.is_neutral and all(strip.is_neutral for strip in strips))
+        if len({own.stem for own in self.strips}) < len(self.strips):
+            raise SettingError("A stem has two strips.")
 
     @property
     def is_neutral(self) -> bool:
-        return not (self.balances_voice or self.balances_parts or self.master_db) and self.room.is_neutral
+        return not (self.strips or self.master_db) and self.room.is_neutral and self.notes.is_neutral
 
     def without_parts(self) -> "MixEdits":
         """Return these settings with nothing left that refers to a score."""
-        return replace(self, parts=(), split_parts=(), other=None, notes=NoteMarks())
+        strips = tuple(own for own in self.strips if not own.stem.startswith(OF_SCORE))
+        return replace(self, strips=strips, split_parts=(), outside_apart=False, notes=NoteMarks())

@@ -1,1 +1,1 @@
-"""Separating the parts of an aligned score, and balancing them."""
+"""Separating the parts of an aligned score."""

@@ -108,18 +108,6 @@ MELODY = Analysis(
 )
 
 
-def heard_analyses(song: Song) -> tuple[Analysis, ...]:
-    """Return the analyses that the sound of these edits depends on."""
-    edits = song.edits
-    needs_room = edits.room.needs_analysis or not edits.mix.room.is_neutral
-    return (STEM, *[ROOM] * needs_room, *(strip_analyses(song) if edits.is_balanced else ()))
-
-
-def strip_analyses(song: Song) -> tuple[Analysis, ...]:
-    """Return the analyses that part the strips which are in force."""
-    return (ALIGNMENT,) if song.edits.mixes_by_score else (STEM, MELODY)
-
-
 def played_score(song: Song) -> Played | None:
     """Return the score's notes in the recording's time, once it is aligned."""
     score, alignment = song.edits.score.score, song.alignment

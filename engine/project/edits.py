@@ -8,6 +8,7 @@ from engine.mixer.edits import MixEdits
 from engine.room.edits import RoomEdits
 from engine.score.score import Score
 from engine.voice.edits import VoiceEdits
+from engine.voice.melody import Melody
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class Edits:
     def with_voice(self, **changes: Any) -> "Edits":
         return replace(self, voice=replace(self.voice, **changes))
 
+    def with_melody(self, line: str, melody: Melody) -> "Edits":
+        return replace(self, voice=self.voice.with_melody(line, melody))
+
     def with_score(self, **changes: Any) -> "Edits":
         return replace(self, score=replace(self.score, **changes))
 
@@ -34,16 +38,11 @@ class Edits:
 
         A balance of Voice and Backing that is being heard stays in force until the user asks for the score's strips.
         """
-        keeps_voice = self.mix.balances_voice and not self.mixes_by_score
-        mix = replace(self.mix.without_parts(), prefers_score=not keeps_voice)
+        mix = self.mix.without_parts()
+        mix = replace(mix, prefers_score=self.mixes_by_score or not mix.strips)
         return replace(self, mix=mix).with_score(score=score, alignment=None).with_voice(sung_part=None)
 
     @property
     def mixes_by_score(self) -> bool:
         """Whether the score's strips are in force, and not Voice and Backing."""
         return self.score.score is not None and self.mix.prefers_score
-
-    @property
-    def is_balanced(self) -> bool:
-        """Whether a strip that is in force has been moved, so that the sound must be separated."""
-        return self.mix.balances_parts if self.mixes_by_score else self.mix.balances_voice

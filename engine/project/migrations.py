@@ -25,7 +25,14 @@ def _score_1_to_2(score: Plain) -> Plain:
 
 
 def _mix_1_to_2(mix: Plain) -> Plain:
-    return mix
+    """Version 1 had a field for each kind of strip. Version 2 has one list, by the ids of their stems."""
+    strips = {"voice": mix.get("voice"), "backing": mix.get("backing"), "score outside": mix.get("other")}
+    for own in mix.get("parts", []):
+        staff = "" if own.get("staff") is None else f".{own['staff']:d}"
+        strips[f"score {own['part']:d}{staff}"] = own.get("strip")
+    moved = [{"stem": stem, "strip": strip} for stem, strip in sorted(strips.items()) if strip and any(strip.values())]
+    kept = {name: value for name, value in mix.items() if name not in ("voice", "backing", "other", "parts")}
+    return kept | {"strips": moved, "outside_apart": mix.get("other") is not None}
 
 
 def _project_1_to_2(project: Plain) -> Plain:

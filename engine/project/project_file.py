@@ -13,7 +13,6 @@ from engine.project.edits import Edits
 from engine.project.migrations import migrate
 from engine.project.plain import UnknownToRelease, from_plain, to_plain
 from engine.room.methods import METHODS as ROOM_METHODS
-from engine.voice.editing.methods import METHODS as EDIT_METHODS
 
 EXTENSION = ".secco"
 FORMAT_NAME = "secco-project"
@@ -65,8 +64,6 @@ def read_project(path: Path) -> SavedProject:
 
 def _check_methods(edits: Edits) -> None:
     """Those that their own dataclasses do not check."""
-    if edits.voice.edit_method not in EDIT_METHODS:
-        raise UnknownToRelease.choice(edits.voice.edit_method, "edits.voice.edit_method")
     if edits.score.dereverb and edits.score.dereverb not in ROOM_METHODS:
         raise UnknownToRelease.choice(edits.score.dereverb, "edits.score.dereverb")
 

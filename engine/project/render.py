@@ -1,29 +1,33 @@
 """What is heard: the room, then pitch, then balance. Playback, export and the command line all read this."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from engine.audio.audio import Audio
-from engine.mixer.balance import Balance, through_strip
-from engine.mixer.stem_filter import ByScore, ByVoice, Division
+from engine.mixer.balance import Balance, through_strip, with_changes
 from engine.mixer.edits import Strip
-from engine.parts.separator import PartSeparator
-from engine.mixer.strips import ROOM, Lane, at_rest, lanes_of
+from engine.mixer.stem import ROOM, Stem
+from engine.mixer.stem_filter import LineChange
+from engine.mixer.strips import at_rest
 from engine.progress import Progress, silent
 from engine.project.analyses import ROOM as ROOM_ANALYSIS
-from engine.project.analyses import analysed, heard_analyses, played_score, strip_analyses
+from engine.project.analyses import analysed
+from engine.project.lines import Line, lines_of
+from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
+from engine.project.stem_sources import is_balanced, source_of, stems_of
 from engine.room.anchors import anchors_round, between_anchors
 from engine.room.edits import MadeRoom
 from engine.room.render import with_room
-from engine.voice.editing.change import note_change
-from engine.voice.separation.separator import voice_separator
+from engine.voice.editing.change import curve_change, note_change
+from engine.voice.melody import Melody
 
 
 def render(song: Song) -> Audio:
     """Return the edited sound, which is made as it is read. An edit whose analysis is not ready is not heard yet."""
-    balance = balance_of(song) if song.edits.is_balanced else None
+    balance = balance_of(song) if is_balanced(song.edits) else None
     sound = balance.mixed() if balance else _with_pitch(song)
     return through_strip(sound, Strip(song.edits.mix.master_db))
 
@@ -33,17 +37,19 @@ def render_whole(song: Song, progress: Progress = silent) -> Audio:
     return render(analysed(song, heard_analyses(song), progress))
 
 
-def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = silent) -> dict[Lane, Audio]:
+def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = silent) -> dict[Stem, Audio]:
     """Return each strip's sound with the room and pitch edits, but with the mixer at rest, so that they add up.
 
     Each keeps its own reverb, unless `room_apart` asks for dry stems and one more that holds all of the room.
     """
-    song = song.with_edits(replace(song.edits, mix=at_rest(song.edits.mix, song.edits.score.score)))
-    song = analysed(song, (*heard_analyses(song), *strip_analyses(song), *[ROOM_ANALYSIS] * room_apart), progress)
+    song = song.with_edits(replace(song.edits, mix=at_rest(song.edits.mix, stems_of(song.edits))))
+    song = analysed(
+        song, (*heard_analyses(song), *source_of(song.edits).analyses, *[ROOM_ANALYSIS] * room_apart), progress
+    )
     dry = song.with_edits(song.edits.with_mix(room=Strip(mute=True)))
     balance = balance_of(dry if room_apart else song)
     assert balance is not None
-    stems = dict(zip(balance.lanes, balance.stems(), strict=True))
+    stems = dict(zip(balance.stems, balance.sounds(), strict=True))
     if room_apart:
         stems[ROOM] = _with_pitch(song).minus(_with_pitch(dry))
     return stems
@@ -51,7 +57,7 @@ def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = s
 
 def balance_of(song: Song) -> Balance | None:
     """Return the strips that are in force, or None until the analysis that parts them is ready."""
-    return _balance(song, _roomed(song), _pitch_change(song))
+    return _balance(song, _roomed(song), _line_changes(song))
 
 
 def pitch_sources(song: Song) -> dict[float, Audio]:
@@ -84,9 +90,9 @@ def _roomed(song: Song) -> Audio:
 def _in_room(song: Song) -> Audio:
     """A made room is fed only by strips that are heard. Its tails are not in the recording, so no mask knows them."""
     edits = song.edits.room
-    if edits.made_room.level and song.edits.is_balanced:
+    if edits.made_room.level and is_balanced(song.edits):
         recorded = with_room(song.audio, song.room, replace(edits, made_room=MadeRoom()), song.memo)
-        balance = _balance(song, recorded, None)
+        balance = _balance(song, recorded, ())
         if balance and (feed := balance.without_silenced()) is not recorded:
             return recorded.plus(with_room(feed, None, edits, song.memo).minus(feed))
     return with_room(song.audio, song.room, edits, song.memo)
@@ -98,40 +104,31 @@ def _dry(song: Song) -> Audio:
 
 
 def _with_pitch(song: Song) -> Audio:
-    change = _pitch_change(song)
-    return _roomed(song) if change is None else _roomed(song).plus(change)
+    return with_changes(_roomed(song), _line_changes(song))
 
 
-def _pitch_change(song: Song) -> Audio | None:
-    if song.melody is None:
-        return None
-    method, changes = song.edits.voice.edit_method, {}
-    for amount, source in pitch_sources(song).items():
-        change = note_change(song.audio, source, song.melody, song.memo, method=method, stem=song.stem)
-        if change is None:
-            return None
-        changes[amount] = change
-    return between_anchors(changes, song.edits.room)
+def _line_changes(song: Song) -> tuple[LineChange, ...]:
+    changes = []
+    for line in lines_of(song.edits):
+        if line.is_edited(song.edits) and (melody := line.melody(song)):
+            anchored = {amount: _change(song, line, melody, source) for amount, source in pitch_sources(song).items()}
+            notes = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in melody.notes], float)
+            changes.append(
+                LineChange(between_anchors(anchored, song.edits.room), line.stem, line.part, notes.reshape(-1, 3))
+            )
+    return tuple(changes)
 
 
-def _balance(song: Song, source: Audio, change: Audio | None) -> Balance | None:
-    division, edits = _division(song), song.edits
-    if division is None:
-        return None
-    return Balance(source, change, division, lanes_of(edits.score.score, edits.mix), edits.mix)
+def _change(song: Song, line: Line, melody: Melody, source: Audio) -> Audio:
+    method, alone = song.edits.voice.edit_method, line.alone(song)
+    changes = [note_change(song.audio, source, melody, song.memo, method=method, stem=alone)]
+    if line.curve is not None:
+        changes.append(
+            curve_change(song.audio, melody, line.curve, song.memo, method=method, stem=alone, source=source)
+        )
+    return reduce(Audio.plus, filter(None, changes))
 
 
-def _division(song: Song) -> Division | None:
-    voice, melody = song.edits.voice, song.melody
-    if not song.edits.mixes_by_score:
-        if melody is None:
-            return None
-        method = voice.separation_method
-        return ByVoice(voice_separator(song.audio, melody.contour, song.memo, method=method, stem=song.stem))
-    played = played_score(song)
-    if played is None:
-        return None
-    separator = PartSeparator(song.audio, played.notes, played.score.parts, song.memo)
-    notes = melody.notes if melody and voice.melody else ()  # they matter only once they can be edited
-    sung = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in notes], float)
-    return ByScore(separator, played, song.edits.mix, sung.reshape(-1, 3), voice.sung_part)
+def _balance(song: Song, source: Audio, changes: tuple[LineChange, ...]) -> Balance | None:
+    stem_filter = source_of(song.edits).stem_filter(song)
+    return None if stem_filter is None else Balance(source, changes, stem_filter, stems_of(song.edits), song.edits.mix)

@@ -59,7 +59,7 @@ class Song:
         edits = self.edits.score
         if edits.score is None or edits.alignment is not None:
             return None
-        return fingerprint("alignment", self.audio.key, edits.score, edits.method, edits.dereverb)
+        return fingerprint("alignment", self.audio.key, edits)
 
     @lazy_property
     def melody_key(self) -> str | None:

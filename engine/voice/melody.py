@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Doubles, Flags, Floats
 from engine.errors import SettingError, check_range
+from engine.lazy import lazy_property
 from engine.values import ArrayValue
 from engine.voice.expression import NoteEdit
 
@@ -85,6 +86,10 @@ class Melody:
             raise SettingError("The notes must be in order, and must not overlap.")
         if self.notes and self.notes[-1].start_s >= len(self.contour) * STEP_S:
             raise SettingError("A note lies beyond the end of the contour.")
+
+    @lazy_property
+    def is_edited(self) -> bool:
+        return not all(note.edit.is_neutral for note in self.notes)
 
     def completed_by(self, analysed: "Melody") -> "Melody":
         """Return this melody, with whatever an analysis that was still running has found beyond its end."""

@@ -64,4 +64,4 @@ def lined_up(mix: Audio, stem: Audio, fit: VocalStem) -> Audio:
         taps = np.sinc(places) * np.cos(np.pi / 2 * places / (SINC_REACH + 1)) ** 2
         return sliding_window_view(samples, len(taps), axis=0) @ taps.astype(np.float32) * gains
 
-    return mix.derived(read, "stem", stem.key, fit.offset_s, fit.gains)
+    return mix.derived(read, "stem", stem.key, fit)

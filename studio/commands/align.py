@@ -7,11 +7,11 @@ from engine.alignment.exports import write_labels, write_map, write_retimed_midi
 from engine.alignment.methods import METHODS
 from engine.alignment.review import findings
 from engine.files import check_outputs
+from engine.jobs.score import aligned
 from engine.project.edits import Edits
 from engine.project.song import Song
 from engine.room.methods import METHODS as ROOM_METHODS
 from engine.score.reader import read_score
-from studio.commands.aligning import aligned
 from studio.commands.console import say_all, showing
 from studio.commands.reading import read_while_warming_up
 
@@ -41,7 +41,8 @@ def run(options: argparse.Namespace) -> int:
         recording = read_while_warming_up(options.audio, progress)
     say_all(recording.notices)
     edits = Edits().with_score(score=score, method=options.method, dereverb=options.dereverb)
-    alignment = aligned(Song(recording, edits=edits), options.score).alignment
+    with showing("Aligning") as progress:
+        alignment = aligned(Song(recording, edits=edits), options.score, progress).alignment
     assert alignment is not None
     for path, write in (
         (options.output, write_map),

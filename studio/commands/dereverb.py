@@ -5,21 +5,19 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from engine.errors import FileError, SeccoError, SettingError, check_range
+from engine.errors import FileError, SeccoError, SettingError
 from engine.files import check_outputs, make_folder
-from engine.memo import Memo
+from engine.jobs.room import check_tail, reverb_of, room_song
 from engine.progress import share
-from engine.room.analysis import RoomAnalysis, analyse_room
+from engine.room.analysis import RoomAnalysis
 from engine.room.edits import TAIL_FACTOR_RANGE, MadeRoom, RoomEdits
 from engine.room.methods import METHODS
-from engine.room.render import weighted_reverb, with_room
 from engine.tables import read_table
 from studio.commands.console import say_all, showing
 from studio.commands.reading import read_while_warming_up
 from studio.terminal import BAD_INPUT, say
 
 EXAMPLE = "secco dereverb concert.flac -o drier.flac --amount 0.8"
-TAIL_RANGE_S = (0.05, 16.0)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,8 +78,7 @@ def _edits(options: argparse.Namespace) -> RoomEdits:
         made_room=MadeRoom(options.made_room, options.made_tail),
         method=options.method,
     )
-    if options.tail is not None:
-        check_range("The tail in seconds", options.tail, *TAIL_RANGE_S)
+    check_tail(options.tail)
     if not edits.is_adjustable and (options.tail or edits.smoothing_s != RoomEdits().smoothing_s):
         raise SettingError(f"--tail and --smoothing belong to the method auto, not to {edits.method}.")
     if options.curve is None:
@@ -121,23 +118,19 @@ def _treat_all(options: argparse.Namespace, edits: RoomEdits) -> int:
 
 def _treat(path: Path, output: Path, reverb: Path | None, edits: RoomEdits, tail_s: float | None) -> None:
     from engine.audio.writer import check_audio_outputs, write_audio
+    from engine.project.render import render
 
     with showing(path.name) as progress:
         recording = read_while_warming_up(path, share(progress, 0.0, 0.1))
         check_audio_outputs([output, reverb], recording)
-        audio, notices, memo = recording.audio, list(recording.notices), Memo()
-        analysis, outputs = None, {}
-        if edits.needs_analysis or reverb:
-            try:
-                analysis = analyse_room(audio, edits, share(progress, 0.1, 0.5))
-            except SettingError as error:
-                raise FileError(path, str(error)) from error
-            if tail_s:
-                edits = replace(edits, tail_factor=analysis.tail_factor_for(tail_s))
-            notices += [f"{path}: {remark}" for remark in _remarks(analysis, edits)]
-            if reverb:
-                outputs[reverb] = weighted_reverb(audio, analysis, edits, memo)
-        outputs[output] = with_room(audio, analysis, edits, memo)
+        song = room_song(
+            recording, edits, tail_s=tail_s, always_measure=bool(reverb), progress=share(progress, 0.1, 0.5)
+        )
+        notices = list(recording.notices)
+        if song.room is not None:
+            notices += [f"{path}: {remark}" for remark in _remarks(song.room, song.edits.room)]
+        outputs = {reverb: reverb_of(song)} if reverb else {}
+        outputs[output] = render(song)
         notices += write_audio(outputs, recording, share(progress, 0.5, 1.0))
     say_all(notices)
 

@@ -3,19 +3,17 @@
 import argparse
 from pathlib import Path
 
-from engine.errors import FileError, SeccoError, SettingError
+from engine.errors import SettingError
 from engine.files import check_outputs
+from engine.jobs.score import aligned
+from engine.jobs.voice import melody_of, pitch_edits
 from engine.progress import share
-from engine.project.edits import Edits
 from engine.project.song import Song
-from engine.score.score import Score
 from engine.voice.exports import write_contour, write_notes
-from engine.voice.pitch.guide import sung_part
 from engine.voice.pitch.methods import METHODS
-from studio.commands.aligning import aligned
 from studio.commands.console import say_all, showing
 from studio.commands.reading import read_while_warming_up
-from studio.commands.singer import add_stem_argument, melody_of, with_stem
+from studio.commands.vocal_stem import add_stem_argument, with_stem
 from studio.terminal import say
 
 EXAMPLE = "secco pitch song.flac -o f0.csv --notes notes.mid"
@@ -36,13 +34,16 @@ def run(options: argparse.Namespace) -> int:
     check_outputs([options.output, options.notes], [options.input, options.score, options.stem])
     if options.part is not None and options.score is None:
         raise SettingError("--part names a part of a score, so it needs --score.")
-    score, part = _read_sung_part(options.score, options.part) if options.score else (None, None)
-    edits = Edits().with_score(score=score).with_voice(pitch_method=options.method, sung_part=part)
+    edits = pitch_edits(options.method, options.score, options.part)
+    score, part = edits.score.score, edits.voice.sung_part
+    if score and part is not None and options.part is None and len(score.parts) > 1:
+        say(f"following part {part + 1}, {score.parts[part].name}; choose another with --part")
     with showing("Reading") as progress:
         recording = read_while_warming_up(options.input, share(progress, 0, 0.5))
         song = with_stem(Song(recording, edits=edits), options.stem, share(progress, 0.5, 1))
     if options.score:
-        song = aligned(song, options.score)
+        with showing("Aligning") as progress:
+            song = aligned(song, options.score, progress)
     with showing("Finding the singer") as progress:
         melody = melody_of(song, progress)
     write_contour(options.output, melody.contour)
@@ -52,18 +53,3 @@ def run(options: argparse.Namespace) -> int:
     if not melody.notes:
         say(f"{options.input}: no singing was found")
     return 0
-
-
-def _read_sung_part(path: Path, name: str | None) -> tuple[Score, int]:
-    from engine.score.reader import read_score
-
-    score = read_score(path)
-    try:
-        part = sung_part(score) if name is None else score.parts_called(name)[0]
-    except SeccoError as error:
-        raise FileError(path, str(error)) from error
-    if score.parts[part].is_drums:
-        raise FileError(path, f"part {part + 1}, {score.parts[part].name}, is drums, which cannot be sung")
-    if name is None and len(score.parts) > 1:
-        say(f"following part {part + 1}, {score.parts[part].name}; choose another with --part")
-    return score, part

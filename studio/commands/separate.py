@@ -4,8 +4,11 @@ import argparse
 from pathlib import Path
 
 from engine.files import check_outputs
-from engine.memo import Memo
+from engine.jobs.voice import melody_of, separation_edits
 from engine.progress import share
+from engine.project.analyses import analysed
+from engine.project.song import Song
+from engine.project.stem_sources import source_of
 from engine.voice.separation.methods import METHODS
 from studio.commands.console import say_all, showing
 from studio.commands.reading import read_while_warming_up
@@ -24,21 +27,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_outputs([options.voice, options.backing], [options.input])
+    edits = separation_edits(options.method)
     from engine.audio.writer import check_audio_outputs, write_audio
 
     with showing("Separating") as progress:
         recording = read_while_warming_up(options.input, share(progress, 0, 0.05))
         check_audio_outputs([options.voice, options.backing], recording)
-        from engine.voice.pitch.analysis import find_melody
-        from engine.voice.separation.separator import voice_and_backing, voice_separator
+        from engine.project.render import render_stems
 
-        audio, memo = recording.audio, Memo()
-        melody = find_melody(audio, method=METHODS[options.method].pitch_method, progress=share(progress, 0.05, 0.4))
-        voice, backing = voice_and_backing(
-            voice_separator(audio, melody.contour, memo, method=options.method), audio, memo
-        )
+        song = analysed(Song(recording, edits=edits), source_of(edits).analyses, share(progress, 0.05, 0.4))
+        voice, backing = render_stems(song).values()
         notices = write_audio({options.voice: voice, options.backing: backing}, recording, share(progress, 0.4, 1))
     say_all([*recording.notices, *notices])
-    if not melody.contour.voiced.any():
+    if not melody_of(song).contour.voiced.any():
         say(f"{options.input}: no singing was found")
     return 0

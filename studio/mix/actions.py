@@ -6,9 +6,12 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
-from engine.mixer.edits import NoteMarks, Strip
-from engine.mixer.strips import VOICE, at_rest, staff_counts, with_staves
+from engine.mixer.edits import NoteMarks
+from engine.mixer.stem import VOICE
+from engine.mixer.strips import at_rest, strip_of
+from engine.parts.score_stems import staff_counts, with_outside, with_staves
 from engine.project.edits import Edits
+from engine.project.stem_sources import is_balanced, stems_of
 from studio.mix.exporting import export_mix, export_stems
 from studio.mix.metering import Metering
 from studio.mix.picking import Picking
@@ -62,15 +65,15 @@ class MixerActions(QObject):
         score, by_score = edits.score.score, edits.mixes_by_score
         for each in (self.karaoke, self.export_mix, self.export_stems, self.export_dry_stems):
             each.setEnabled(is_open)
-        self.karaoke.setChecked(not by_score and edits.mix.voice.mute)
+        self.karaoke.setChecked(not by_score and strip_of(edits.mix, VOICE).mute)
         self.by_score.setEnabled(score is not None)
         self.by_score.setChecked(by_score)
         self.staves.setEnabled(by_score and score is not None and max(staff_counts(score), default=1) > 1)
         self.staves.setChecked(bool(edits.mix.split_parts))
         self.outside.setEnabled(by_score)
-        self.outside.setChecked(edits.mix.other is not None)
+        self.outside.setChecked(edits.mix.outside_apart)
         has_room = bool(edits.room.amount and not edits.room.curve) or not edits.mix.room.is_neutral
-        self.reset.setEnabled(edits.is_balanced or has_room or bool(edits.mix.master_db))
+        self.reset.setEnabled(is_balanced(edits) or has_room or bool(edits.mix.master_db))
 
     def _switch_karaoke(self) -> None:
         edits = self._document.committed
@@ -92,8 +95,9 @@ class MixerActions(QObject):
         self._document.commit("Split the staves" if is_split else "Join the staves", replace(edits, mix=mix))
 
     def _switch_outside(self) -> None:
-        other = Strip() if self.outside.isChecked() else None
-        self._document.commit("Strip for talk and applause", self._document.committed.with_mix(other=other))
+        edits = self._document.committed
+        mix = with_outside(edits.mix, self.outside.isChecked())
+        self._document.commit("Strip for talk and applause", replace(edits, mix=mix))
 
     def _reset(self) -> None:
         self._document.commit("Reset the mixer", _at_rest(self._document.committed))
@@ -140,5 +144,5 @@ class NoteActions(QObject):
 
 def _at_rest(edits: Edits) -> Edits:
     """A curve drawn in the Room tool is no control of the mixer, and stays."""
-    edits = replace(edits, mix=at_rest(edits.mix, edits.score.score))
+    edits = replace(edits, mix=at_rest(edits.mix, stems_of(edits)))
     return edits if edits.room.curve else edits.with_room(amount=0.0)

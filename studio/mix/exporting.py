@@ -4,10 +4,11 @@ from pathlib import Path
 
 from engine.audio.audio import Audio
 from engine.files import safe_name
+from engine.mixer.stem import ROOM
 from engine.mixer.stem_files import stem_paths
-from engine.mixer.strips import ROOM, lanes_of
 from engine.progress import Progress
 from engine.project.song import Song
+from engine.project.stem_sources import stems_of
 from studio.widgets import dialogs
 from studio.workbench import Workbench
 
@@ -28,9 +29,8 @@ def export_mix(bench: Workbench) -> None:
 
 def export_stems(bench: Workbench, *, room_apart: bool) -> None:
     folder = dialogs.choose_folder(bench.settings, "Choose a folder for the stems")
-    edits = bench.document.committed
-    lanes = (*lanes_of(edits.score.score, edits.mix), *[ROOM] * room_apart)
-    if folder is None or not dialogs.may_replace(paths := stem_paths(folder, lanes)):
+    stems = (*stems_of(bench.document.committed), *[ROOM] * room_apart)
+    if folder is None or not dialogs.may_replace(paths := stem_paths(folder, stems)):
         return
 
     def make(song: Song, progress: Progress) -> dict[Path, Audio]:

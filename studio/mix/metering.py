@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.arrays import Floats
 from engine.mixer.peaks import peaks
-from engine.mixer.strips import ROOM, Lane
+from engine.mixer.stem import ROOM, Stem
 from engine.progress import Progress
 from engine.project.song import Song
 from studio.workbench import Workbench
@@ -22,7 +22,7 @@ JOB = "meters"
 class Reading:
     song: Song
     master: Floats  # a peak for each slot
-    lanes: dict[Lane, Floats]
+    stems: dict[Stem, Floats]
 
 
 class Metering(QObject):
@@ -32,7 +32,7 @@ class Metering(QObject):
         super().__init__(bench)
         self._bench = bench
         self.master = 0.0
-        self.lanes: dict[Lane, float] = {}
+        self.stems: dict[Stem, float] = {}
         self.over_db = 0.0  # the most by which the mix has passed full scale, until it is cleared
         self._is_on = False
         self._readings: dict[int, Reading] = {}
@@ -50,7 +50,7 @@ class Metering(QObject):
         self.changed.emit()
 
     def _forget(self) -> None:
-        self._readings, self.master, self.lanes = {}, 0.0, {}
+        self._readings, self.master, self.stems = {}, 0.0, {}
         self.clear_clipping()
 
     def _follow(self) -> None:
@@ -84,7 +84,7 @@ class Metering(QObject):
             if own and own.song is self._bench.document.song and own.master[passed % SLOTS] > 1:
                 self.over_db = max(self.over_db, 20 * math.log10(own.master[passed % SLOTS]))
         self.master = float(reading.master[slot % SLOTS])
-        self.lanes = {lane: float(own[slot % SLOTS]) for lane, own in reading.lanes.items()}
+        self.stems = {stem: float(own[slot % SLOTS]) for stem, own in reading.stems.items()}
         self.changed.emit()
 
 
@@ -97,8 +97,8 @@ def _measure(song: Song, number: int, progress: Progress) -> Reading:
 
     slot = _slot_frames(song)
     span = number * SLOTS * slot, min((number + 1) * SLOTS * slot, song.audio.frames)
-    lanes = {ROOM: peaks(room_strip_sound(song).read(*span), slot)}
+    stems = {ROOM: peaks(room_strip_sound(song).read(*span), slot)}
     progress(0)
     if balance := balance_of(song):
-        lanes |= zip(balance.lanes, peaks(balance.strips(*span), slot), strict=True)
-    return Reading(song, peaks(render(song).read(*span), slot), lanes)
+        stems |= zip(balance.stems, peaks(balance.strips(*span), slot), strict=True)
+    return Reading(song, peaks(render(song).read(*span), slot), stems)

@@ -7,8 +7,9 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from engine.arrays import Flags, Ints
+from engine.mixer.strips import Mark, flagged, strip_of, with_marks
 from engine.parts.played import Played
-from engine.mixer.strips import Mark, flagged, lanes_of, note_lanes, strip_of, with_marks
+from engine.parts.score_stems import note_stems, score_stems
 from engine.progress import Progress
 from engine.project.analyses import played_score
 from engine.project.song import Song
@@ -100,7 +101,7 @@ class Picking(QObject):
 
     def _follow(self) -> None:
         song, mix = self._bench.document.song, self._bench.document.edits.mix
-        switches = [(own.part, own.staff, own.strip.mute, own.strip.solo) for own in mix.parts]
+        switches = [(own.stem, own.strip.mute, own.strip.solo) for own in mix.strips]
         asked = song.edits.score.score, song.alignment, mix.prefers_score, mix.notes, switches
         if asked != self._asked:
             self._asked = asked
@@ -123,8 +124,8 @@ def _states_of(song: Song, progress: Progress) -> NoteStates | None:
     played, mix = played_score(song), song.edits.mix
     if played is None:
         return None
-    lanes, count = lanes_of(played.score, mix), len(played.score.notes)
-    owners, strips = note_lanes(played.score, lanes), [strip_of(mix, lane) for lane in lanes]
+    stems, count = score_stems(played.score, mix), len(played.score.notes)
+    owners, strips = note_stems(played.score, stems), [strip_of(mix, stem) for stem in stems]
     is_muted = flagged(mix.notes.muted, count) | np.array([strip.mute for strip in strips])[owners]
     is_soloed = flagged(mix.notes.soloed, count) | np.array([strip.solo for strip in strips])[owners]
     return NoteStates(played, is_muted[played.written], (is_soloed & ~is_muted)[played.written])

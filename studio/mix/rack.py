@@ -5,10 +5,13 @@ from itertools import pairwise
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from engine.mixer.strips import Lane, is_soloing, lanes_of, note_lanes, strip_of
+from engine.mixer.stem import Stem
+from engine.mixer.strips import is_soloing, strip_of
+from engine.parts.score_stems import note_stems
 from engine.project.edits import Edits
+from engine.project.stem_sources import stems_of
 from studio.mix.metering import Metering
-from studio.mix.strip import LaneStrip, MasterStrip, RoomStrip
+from studio.mix.strip import ChannelStrip, MasterStrip, RoomStrip
 from studio.widgets.basics import column
 from studio.workbench import Workbench
 
@@ -21,7 +24,7 @@ class Rack(QWidget):
         super().__init__()
         self._document, self._player, self._metering = bench.document, bench.player, metering
         self.master, self.room = MasterStrip(bench.document), RoomStrip(bench.document)
-        self.strips: list[LaneStrip] = []
+        self.strips: list[ChannelStrip] = []
         self._shown: object = None
         self._column = column(self.master, self.room)
         self._column.setSpacing(GAP)
@@ -36,33 +39,33 @@ class Rack(QWidget):
 
     def _refresh(self) -> None:
         edits, can_pan = self._document.edits, self._document.song.audio.channels > 1
-        state = edits.mix, edits.room, edits.score.score, can_pan
+        stems = stems_of(edits)
+        state = edits.mix, edits.room, stems, edits.score.score, can_pan
         if state == self._shown:
             return
-        lanes = lanes_of(edits.score.score, edits.mix)
-        self._build(lanes)
-        self._shown = state if len(self.strips) == len(lanes) else None
+        self._build(stems)
+        self._shown = state if len(self.strips) == len(stems) else None
         self.master.show_edits(edits)
         self.room.show_edits(edits, is_heard=not edits.mix.room.mute, can_pan=can_pan)
-        for strip, is_heard in zip(self.strips, _heard(edits, lanes), strict=False):
+        for strip, is_heard in zip(self.strips, _heard(edits, stems), strict=False):
             strip.show_edits(edits, is_heard=is_heard, can_pan=can_pan)
 
-    def _build(self, lanes: tuple[Lane, ...]) -> None:
+    def _build(self, stems: tuple[Stem, ...]) -> None:
         kept = 0
-        while kept < min(len(self.strips), len(lanes)) and self.strips[kept].lane == lanes[kept]:
+        while kept < min(len(self.strips), len(stems)) and self.strips[kept].stem == stems[kept]:
             kept += 1
-        if kept == len(self.strips) == len(lanes):
+        if kept == len(self.strips) == len(stems):
             return
         for strip in self.strips[kept:]:
             strip.setParent(None)
             strip.deleteLater()
-        self.strips[kept:] = [LaneStrip(self._document, lane) for lane in lanes[kept : kept + BUILT_AT_ONCE]]
+        self.strips[kept:] = [ChannelStrip(self._document, stem) for stem in stems[kept : kept + BUILT_AT_ONCE]]
         for index, strip in enumerate(self.strips[kept:], kept):
             self._column.insertWidget(1 + index, strip)
         controls = [self.master.clip, self.master.fader, self.master.field]
         for before, after in pairwise(controls + [each for own in (*self.strips, self.room) for each in own.controls]):
             self.setTabOrder(before, after)
-        if len(self.strips) < len(lanes):
+        if len(self.strips) < len(stems):
             self._building.start()
         self._show_levels()
 
@@ -71,12 +74,12 @@ class Rack(QWidget):
         self.master.meter.show_peak(metering.master, falls_slowly=is_playing)
         self.master.show_clipping(metering.over_db)
         for strip in (*self.strips, self.room):
-            strip.meter.show_peak(metering.lanes.get(strip.lane, 0.0), falls_slowly=is_playing)
+            strip.meter.show_peak(metering.stems.get(strip.stem, 0.0), falls_slowly=is_playing)
 
 
-def _heard(edits: Edits, lanes: tuple[Lane, ...]) -> list[bool]:
+def _heard(edits: Edits, stems: tuple[Stem, ...]) -> list[bool]:
     mix, score, with_solos = edits.mix, edits.score.score, set()
     if score is not None and edits.mixes_by_score and len(mix.notes.soloed):
-        with_solos = set(note_lanes(score, lanes)[mix.notes.soloed[mix.notes.soloed < len(score.notes)]].tolist())
-    soloing, strips = is_soloing(mix, lanes), [strip_of(mix, lane) for lane in lanes]
+        with_solos = set(note_stems(score, stems)[mix.notes.soloed[mix.notes.soloed < len(score.notes)]].tolist())
+    soloing, strips = is_soloing(mix, stems), [strip_of(mix, stem) for stem in stems]
     return [not own.mute and (own.solo or index in with_solos or not soloing) for index, own in enumerate(strips)]

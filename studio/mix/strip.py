@@ -9,7 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from engine.mixer.edits import GAIN_RANGE_DB, SILENT_DB
-from engine.mixer.strips import ROOM, Lane, strip_of, with_strip
+from engine.mixer.stem import BACKING, ROOM, VOICE, Stem
+from engine.mixer.strips import strip_of, with_strip
 from engine.project.edits import Edits
 from engine.room.edits import AMOUNT_RANGE
 from studio import theme
@@ -20,13 +21,13 @@ from studio.words import as_tooltip
 
 FADER_TOP_DB = 12.0
 ROOM_TOP_DB = round(20 * math.log10(1 - AMOUNT_RANGE[0]), 1)
-COLOURS = {"voice": theme.ACCENT, "backing": theme.GOOD, "room": theme.WAVE, "other": theme.FAINT}
+COLOURS = {VOICE.id: theme.ACCENT, BACKING.id: theme.GOOD, ROOM.id: theme.WAVE}
 
 Write = Callable[[Edits, float], Edits]
 
 
-def with_setting(edits: Edits, lane: Lane, **changes: object) -> Edits:
-    return replace(edits, mix=with_strip(edits.mix, lane, **changes))
+def with_setting(edits: Edits, stem: Stem, **changes: object) -> Edits:
+    return replace(edits, mix=with_strip(edits.mix, stem, **changes))
 
 
 class _Faded(QWidget):
@@ -85,14 +86,15 @@ class MasterStrip(_Faded):
         return edits.with_mix(master_db=gain_db)
 
 
-class LaneStrip(_Faded):
+class ChannelStrip(_Faded):
     tip, top_db, most_db = "Turn it up or down.", FADER_TOP_DB, GAIN_RANGE_DB[1]
     solo_tip = "Solo: hear only this, and whatever else is soloed"
 
-    def __init__(self, document: Document, lane: Lane) -> None:
-        name, colour = lane.name, COLOURS.get(lane.kind) or theme.part_colour(lane.part)
+    def __init__(self, document: Document, stem: Stem) -> None:
+        name = stem.name
+        colour = COLOURS.get(stem.id, theme.FAINT) if stem.part is None else theme.part_colour(stem.part)
         super().__init__(document, name, colour, self.tip, self.top_db, self.most_db)
-        self.lane = lane
+        self.stem = stem
         self.pan, self._side = Pan(f"{name} pan"), label(role="hint", wrap=False)
         self._side.setFont(theme.small_font())
         self._side.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -101,7 +103,7 @@ class LaneStrip(_Faded):
         self.solo = switch("S", f"Solo {name}", self.solo_tip, theme.ACCENT)
         for widget in (self._side, self.pan, self.mute, self.solo):
             self._top.addWidget(widget)
-        self._tie(self.pan, f"{name} pan", lambda edits, pan: with_setting(edits, lane, pan=pan))
+        self._tie(self.pan, f"{name} pan", lambda edits, pan: with_setting(edits, stem, pan=pan))
         self.mute.clicked.connect(partial(self._switch, "mute"))
         self.solo.clicked.connect(partial(self._switch, "solo"))
 
@@ -110,7 +112,7 @@ class LaneStrip(_Faded):
         return [self.pan, self.mute, self.solo, self.fader, self.field]
 
     def show_edits(self, edits: Edits, *, is_heard: bool, can_pan: bool) -> None:
-        strip = strip_of(edits.mix, self.lane)
+        strip = strip_of(edits.mix, self.stem)
         self._show_gain(self._gain_of(edits))
         self.pan.show_value(strip.pan)
         self.pan.set_possible(can_pan)
@@ -120,18 +122,18 @@ class LaneStrip(_Faded):
         self.title.set_heard(is_heard)
 
     def _gain_of(self, edits: Edits) -> float:
-        return strip_of(edits.mix, self.lane).gain_db
+        return strip_of(edits.mix, self.stem).gain_db
 
     def _with_gain(self, edits: Edits, gain_db: float) -> Edits:
-        return with_setting(edits, self.lane, gain_db=gain_db)
+        return with_setting(edits, self.stem, gain_db=gain_db)
 
     def _switch(self, setting: str) -> None:
         is_on = getattr(self, setting).isChecked()
-        name = f"{(setting if is_on else f'un{setting}').capitalize()} {self.lane.name}"
-        self._document.commit(name, with_setting(self._document.committed, self.lane, **{setting: is_on}))
+        name = f"{(setting if is_on else f'un{setting}').capitalize()} {self.stem.name}"
+        self._document.commit(name, with_setting(self._document.committed, self.stem, **{setting: is_on}))
 
 
-class RoomStrip(LaneStrip):
+class RoomStrip(ChannelStrip):
     """Its fader is the Room tool's amount, seen as the gain of the reverb."""
 
     tip, top_db, most_db = "The level of the reverb: the Room tool's amount.", ROOM_TOP_DB, ROOM_TOP_DB

@@ -1,8 +1,9 @@
 """The Mix tool. It only wires its parts together."""
 
 from engine.audio.audio import Audio
-from engine.project.analyses import ROOM, strip_analyses
+from engine.project.analyses import ROOM
 from engine.project.song import Song
+from engine.project.stem_sources import source_of
 from studio.mix.actions import MixerActions, NoteActions
 from studio.mix.layer import MixLayer
 from studio.mix.metering import Metering
@@ -57,8 +58,8 @@ class MixTool(Tool):
         from engine.project.render import balance_of, room_strip_sound
 
         balance, room = balance_of(song), room_strip_sound(song)
-        return room.plus(balance.stems()[0]) if balance else room
+        return room.plus(balance.sounds()[0]) if balance else room
 
     def _want_analyses(self) -> None:
         if self.layer.is_active and self.bench.document.is_open:
-            self.bench.analyst.want(*strip_analyses(self.bench.document.song), ROOM)
+            self.bench.analyst.want(*source_of(self.bench.document.edits).analyses, ROOM)

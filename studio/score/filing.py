@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 
 from engine.alignment.exports import write_labels, write_map, write_retimed_midi
 from engine.files import safe_name
-from engine.mixer.strips import staff_counts
+from engine.parts.score_stems import staff_counts
 from engine.progress import Progress
 from engine.project.analyses import ALIGNMENT, analysed
 from engine.project.song import Song

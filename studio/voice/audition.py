@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer
 
 from engine.progress import Progress
+from engine.project.lines import Line, lines_of
 from engine.project.song import Song
 from studio.document import Span
 from studio.workbench import Workbench
@@ -22,6 +23,7 @@ class Audition(QObject):
         self._bench = bench
         self.is_wanted = True
         self._is_sounding = False
+        self._line = lines_of(bench.document.edits)[0]
         self._to_warm: tuple[int, ...] = ()
         self._ending = QTimer(self, singleShot=True)
         self._ending.timeout.connect(self.stop)
@@ -45,24 +47,25 @@ class Audition(QObject):
             self._is_sounding = False
             self._bench.player.audition(None)
 
-    def warm(self, indices: tuple[int, ...]) -> None:
+    def warm(self, line: Line, indices: tuple[int, ...]) -> None:
         """These notes may be edited next. Nothing is done for one that the pointer only passes over."""
-        self._to_warm = indices[:WARMED_NOTES]
+        self._line, self._to_warm = line, indices[:WARMED_NOTES]
         self._warming.start()
 
     def _start_warming(self) -> None:
         song = self._bench.document.song
-        if indices := [index for index in self._to_warm if song.melody and index < len(song.melody.notes)]:
-            self._bench.jobs.start("warm notes", partial(_warm, song, indices))
+        melody = self._line.melody(song)
+        if indices := [index for index in self._to_warm if melody and index < len(melody.notes)]:
+            self._bench.jobs.start("warm notes", partial(_warm, song, self._line, indices))
 
 
-def _warm(song: Song, indices: list[int], progress: Progress) -> None:
+def _warm(song: Song, line: Line, indices: list[int], progress: Progress) -> None:
     from engine.project.render import pitch_sources
     from engine.voice.editing.change import warm_notes
 
-    assert song.melody
-    method = song.edits.voice.edit_method
+    melody, method = line.melody(song), song.edits.voice.edit_method
+    assert melody
     for source in pitch_sources(song).values():
         warm_notes(
-            song.audio, source, song.melody, indices, song.memo, method=method, stem=song.stem, progress=progress
+            song.audio, source, melody, indices, song.memo, method=method, stem=line.alone(song), progress=progress
         )

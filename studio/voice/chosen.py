@@ -5,7 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from engine.project.lines import Line, line_of
+from engine.project.song import Song
 from engine.voice.editing.operations import notes_between
+from engine.voice.edits import LEAD
 from engine.voice.melody import Contour, Melody, Note
 from studio.document import Document, Span
 
@@ -25,14 +28,24 @@ class ChosenNotes(QObject):
         super().__init__(document)
         self._document = document
         self.spans: list[Span] = []  # one for each run of notes, or the selected span
+        self.line_id = LEAD
         self._lead_s = 0.0
         self._melody: Melody | None = None  # for which `_indices` holds
         self._indices: tuple[int, ...] = ()
+        self._read: tuple[Song, str] | None = None
+        self._current = NO_MELODY
         document.selection_changed.connect(self.follow_selection)
 
     @property
+    def line(self) -> Line:
+        return line_of(self._document.edits, self.line_id)
+
+    @property
     def melody(self) -> Melody:
-        return self._document.song.melody or NO_MELODY
+        song = self._document.song
+        if self._read != (song, self.line_id):  # painting asks many times over
+            self._read, self._current = (song, self.line_id), self.line.melody(song) or NO_MELODY
+        return self._current
 
     @property
     def indices(self) -> tuple[int, ...]:

@@ -5,7 +5,9 @@ from enum import Enum
 
 from PySide6.QtCore import QObject, Signal
 
+from engine.project.lines import Line
 from engine.voice.editing.scales import Key
+from engine.voice.edits import LEAD
 from engine.voice.melody import Melody
 from studio import theme
 from studio.voice.audition import Audition
@@ -27,7 +29,7 @@ class Mode(Enum):
 
 
 class Desk(QObject):
-    changed = Signal()  # the mode, the pointer's job or the key
+    changed = Signal()  # the line, the mode, the pointer's job or the key
     wanted = Signal()  # the tool should be the open one
     touched = Signal(str)  # the page of the inspector that shows what is being edited
 
@@ -41,6 +43,18 @@ class Desk(QObject):
         self._in_hand = dict.fromkeys(Mode, 0)
         bench.document.opened.connect(self._start_afresh)
         bench.document.changed.connect(self._follow_key)
+
+    @property
+    def line(self) -> Line:
+        """The one that is being edited."""
+        return self.chosen.line
+
+    def edit_line(self, line_id: str) -> None:
+        self.bench.canvas.cancel_gesture()
+        self.chosen.line_id = line_id
+        self.chosen.follow_selection()
+        self.bench.analyst.want(*self.line.analyses)
+        self.changed.emit()
 
     @property
     def melody(self) -> Melody:
@@ -65,18 +79,20 @@ class Desk(QObject):
     def settled_melody(self) -> Melody:
         """The melody without any preview."""
         document = self.document
-        return (document.is_previewing and document.song.with_edits(document.committed).melody) or self.melody
+        return (
+            document.is_previewing and self.line.melody(document.song.with_edits(document.committed))
+        ) or self.melody
 
     def preview(self, melody: Melody) -> None:
         if melody != self.melody:
-            self.document.preview(self.document.committed.with_voice(melody=melody))
+            self.document.preview(self.document.committed.with_melody(self.line.id, melody))
 
     def commit(self, label: str, melody: Melody, *, merge: bool = False) -> bool:
         """Make one undo step, and return whether there was anything to undo."""
         if melody == self.settled_melody():
             self.document.drop_preview()
             return False
-        self.document.commit(label, self.document.committed.with_voice(melody=melody), merge=merge)
+        self.document.commit(label, self.document.committed.with_melody(self.line.id, melody), merge=merge)
         return True
 
     def try_out(self, operation: Operation) -> None:
@@ -89,6 +105,7 @@ class Desk(QObject):
 
     def _start_afresh(self) -> None:
         self.mode, self._in_hand = Mode.SHAPE, dict.fromkeys(Mode, 0)
+        self.chosen.line_id = LEAD
         self.changed.emit()
 
     def _follow_key(self) -> None:

@@ -6,7 +6,8 @@ from pathlib import Path
 from engine.audio.audio import Audio
 from engine.files import safe_name
 from engine.progress import Progress
-from engine.project.analyses import MELODY, analysed, heard_analyses
+from engine.project.analyses import MELODY, analysed
+from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
 from engine.voice.melody import Melody
 from studio.tool import Menu
@@ -67,8 +68,10 @@ class Exporting(Commands):
         if (path := dialogs.choose_output(self.desk.bench.settings, title, name, kinds)) is None:
             return
 
+        line = self.desk.line
+
         def work(song: Song, progress: Progress) -> None:
-            melody = analysed(song, [MELODY], progress).melody
+            melody = line.melody(analysed(song, line.analyses, progress))
             assert melody
             write(path, melody)
 

@@ -33,7 +33,7 @@ class Framing(QObject):
         if is_first or (is_done and not desk.chosen.indices):
             _frame_pitches(view, desk.melody.notes)
         if is_first:  # the first edit of all has the editor to load as well
-            desk.audition.warm((0,))
+            desk.audition.warm(desk.line, (0,))
         self._left_at = None if is_done else (view.lowest, view.highest)
 
     def zoom_to_notes(self) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from engine.project.analyses import MELODY
+from engine.project.lines import lines_of
 from studio.voice.choosing import Choosing
 from studio.voice.desk import Desk, Mode
 from studio.voice.face import Face
@@ -13,7 +14,7 @@ from studio.voice.hearing import Hearing
 from studio.voice.palette import Palette, tint
 from studio.voice.places import is_detailed
 from studio.widgets.analysis_note import AnalysisNote
-from studio.widgets.basics import action_button, column, holding, label, row
+from studio.widgets.basics import Choice, action_button, column, holding, label, row
 
 ADVICE_LINES = 2
 
@@ -41,14 +42,35 @@ class VoicePanel(QWidget):
         aids = zip(hearing.aids.values(), ("Voice", "Backing", "Contour"), strict=True)
         listening = holding(row(label("Listen to", wrap=False), *(action_button(*each) for each in aids)))
         note = AnalysisNote(desk.bench.analyst, MELODY)
+        self._lines = Choice("Line", "Whose notes are shown and edited")
+        self._lines.chosen.connect(desk.edit_line)
         self.setLayout(
-            column(self.advice, note, row(*switches), *self._palettes.values(), listening, *pages.values(), sections)
+            column(
+                self.advice,
+                note,
+                self._lines,
+                row(*switches),
+                *self._palettes.values(),
+                listening,
+                *pages.values(),
+                sections,
+            )
         )
         desk.changed.connect(self._show_mode)
         for signal in (desk.changed, desk.chosen.changed, desk.view.changed, desk.document.changed):
             signal.connect(self._advise)
         desk.bench.analyst.changed.connect(self._advise)
+        for signal in (desk.changed, desk.document.changed):
+            signal.connect(self._show_lines)
+        self._show_lines()
         self._show_mode()
+
+    def _show_lines(self) -> None:
+        if not self._desk.document.is_previewing:
+            lines = lines_of(self._desk.document.edits)
+            self._lines.set_options([(line.id, line.name) for line in lines])
+            self._lines.show_value(self._desk.line.id)
+            self._lines.setVisible(len(lines) > 1)
 
     def _show_mode(self) -> None:
         for mode in sorted(Mode, key=lambda mode: mode is self._desk.mode):  # hidden first, so that it never grows

@@ -9,8 +9,9 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer
 
 from engine.progress import Progress
+from engine.project.lines import line_of
 from engine.project.song import Song
-from engine.voice.edits import VoiceEdits
+from engine.voice.edits import LEAD, VoiceEdits
 from studio.workbench import Workbench
 
 RETRY_MS = 50
@@ -25,6 +26,7 @@ class Revision:
     find: Callable[[Song, Progress], Any] = lambda song, progress: None
     title: str | None = None  # shows its progress; a newer one of the same title replaces it
     then: Callable[[Any, bool], object] = lambda found, has_changed: None
+    line: str = LEAD  # whose "melody" it changes
 
 
 @dataclass
@@ -57,7 +59,12 @@ class Reviser(QObject):
             changes = {
                 name: value
                 for name, value in revision.apply(song, found).items()
-                if value != (song.melody if name == "melody" else getattr(song.edits.voice, name))
+                if value
+                != (
+                    line_of(song.edits, revision.line).melody(song)
+                    if name == "melody"
+                    else getattr(song.edits.voice, name)
+                )
             }
             return _Result(revision, name, song.edits.voice, found, changes)
 
@@ -77,7 +84,10 @@ class Reviser(QObject):
             if document.committed.voice is not result.based_on:
                 self._run(result.revision, result.name, partial(_known, result.found))
                 continue
-            document.commit(result.revision.label, document.committed.with_voice(**result.changes))
+            changes, edits = dict(result.changes), document.committed
+            if melody := changes.pop("melody", None):
+                edits = edits.with_melody(result.revision.line, melody)
+            document.commit(result.revision.label, edits.with_voice(**changes))
             result.revision.then(result.found, bool(result.changes))
 
 

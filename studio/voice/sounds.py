@@ -5,6 +5,7 @@ from dataclasses import replace
 from engine.audio.audio import Audio
 from engine.mixer.edits import MixEdits
 from engine.project.edits import Edits
+from engine.project.lines import lines_of
 from engine.project.song import Song
 from engine.voice.editing.operations import restore
 
@@ -16,16 +17,17 @@ def stem(song: Song, which: int) -> Audio:
     from engine.project.render import balance_of
 
     balance = balance_of(_without_score(song, MixEdits()))
-    return balance.stems()[which] if balance else song.audio
+    return balance.sounds()[which] if balance else song.audio
 
 
 def as_sung(song: Song) -> Song:
     """Return the song with no note edited."""
-    melody = song.edits.voice.melody
-    if melody is None:
-        return song
-    edited = [index for index, note in enumerate(melody.notes) if not note.edit.is_neutral]
-    return song.with_edits(song.edits.with_voice(melody=restore(melody, edited)))
+    edits = song.edits
+    for line in lines_of(edits):
+        if (melody := edits.voice.melody_of(line.id)) and melody.is_edited:
+            edited = [index for index, note in enumerate(melody.notes) if not note.edit.is_neutral]
+            edits = edits.with_melody(line.id, restore(melody, edited))
+    return song.with_edits(edits)
 
 
 def unedited(song: Song) -> Audio:

@@ -96,4 +96,4 @@ class VoiceTool(Tool):
 
     def _warm_chosen(self) -> None:
         if self.layer.is_active and self.desk.mode is Mode.SHAPE:
-            self.desk.audition.warm(self.desk.chosen.indices)
+            self.desk.audition.warm(self.desk.line, self.desk.chosen.indices)

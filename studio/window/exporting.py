@@ -5,7 +5,8 @@ from pathlib import Path
 from engine.audio.audio import Audio
 from engine.files import safe_name
 from engine.progress import Progress
-from engine.project.analyses import analysed, heard_analyses
+from engine.project.analyses import analysed
+from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
 from studio.document import Span
 from studio.widgets import dialogs

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import fields
 from functools import cache, partial
 
 import numpy as np
@@ -18,7 +19,7 @@ from engine.voice.editing.operations import notes_between
 from engine.voice.editing.pieces import Material, Piece, cut_into_pieces, surroundings
 from engine.voice.editing.plan import Plan, Tail
 from engine.voice.editing.shift_curve import ShiftCurve
-from engine.voice.melody import STEP_S, Melody
+from engine.voice.melody import STEP_S, Melody, Note
 
 WARMED_PIECES = 4
 
@@ -31,7 +32,7 @@ def note_change(
     It is None if no note is edited. It is exactly zero away from the edited notes and from any reverb that they are
     heard to leave, which is followed for a second. `stem` is the voice alone, lined up with the recording.
     """
-    if all(note.edit.is_neutral for note in melody.notes):
+    if not melody.is_edited:
         return None
 
     def controls(time_s: Doubles) -> Controls:
@@ -46,14 +47,21 @@ def note_change(
 
 
 def curve_change(
-    recording: Audio, melody: Melody, curve: ShiftCurve, memo: Memo, *, method: str = "auto", stem: Audio | None = None
+    recording: Audio,
+    melody: Melody,
+    curve: ShiftCurve,
+    memo: Memo,
+    *,
+    method: str = "auto",
+    stem: Audio | None = None,
+    source: Audio | None = None,
 ) -> Audio:
-    """Return what to add to the recording to move its voice along the curve, wherever someone sings."""
+    """Return what to add to `source`, by default the recording, to move its voice along the curve."""
 
     def controls(time_s: Doubles) -> Controls:
         return Controls(curve.at(time_s), *np.zeros((3, len(time_s))))
 
-    material = Material(recording, recording, stem, melody.contour, memo)
+    material = Material(recording, source or recording, stem, melody.contour, memo)
     plan = Plan(melody, lambda: curve.at(melody.contour.time_s) != 0, controls, rings_on=False)
     return _change(material, method, plan, (melody.contour, _places(melody), curve))
 
@@ -87,7 +95,9 @@ def warm_notes(
 
 
 def _places(melody: Melody) -> Doubles:
-    return np.array([(note.start_s, note.end_s, note.midi_pitch) for note in melody.notes], float)
+    """Every field of each note but its edit, which has a key of its own."""
+    names = [field.name for field in fields(Note) if field.name != "edit"]
+    return np.array([[getattr(note, name) for name in names] for note in melody.notes], float)
 
 
 def _edited_frames(melody: Melody, also: Collection[int] = ()) -> Flags:

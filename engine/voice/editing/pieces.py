@@ -97,9 +97,8 @@ def sung_along(contour: Contour, time_s: Doubles) -> Doubles:
 def surroundings(material: Material, piece: Piece) -> str:
     """Return a digest of all that a piece's voice depends on, which a correction far away leaves the same."""
     near = slice(max(int((piece.start_s - CONTEXT_S) / STEP_S), 0), int((piece.end_s + CONTEXT_S) / STEP_S))
-    contour = material.contour
     sounds = material.recording.key, material.source.key, material.stem and material.stem.key
-    return fingerprint(sounds, contour.f0_hz[near], contour.voiced[near], contour.confidence[near])
+    return fingerprint(sounds, [column[near] for column in material.contour.columns])
 
 
 def _widened(flags: Flags) -> Flags:

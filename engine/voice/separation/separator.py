@@ -8,7 +8,6 @@ from engine.arrays import Floats
 from engine.audio.audio import Audio, gather
 from engine.audio.convert import in_mono
 from engine.audio.separator import Separator
-from engine.audio.separator import stem as stem_of
 from engine.errors import check_method
 from engine.lazy import lazy_property
 from engine.memo import Memo
@@ -17,26 +16,14 @@ from engine.voice.melody import Contour
 from engine.voice.separation.methods import METHODS
 from engine.voice.separation.scene import Scene, Singing, transform_at
 
-STEM_BLOCK_S = 2
 BLOCK_FRAMES = 192  # about 4 s
 CONTEXT_FRAMES = 64  # seen on each side of a block, so that the backing is heard without the voice
 
 
-def voice_separator(
-    audio: Audio, contour: Contour, memo: Memo, *, method: str = "auto", stem: Audio | None = None
-) -> Separator:
-    """Return what splits `audio`, or a sound made from it, into "Voice" and "Backing".
-
-    A `stem` that is lined up with `audio` is taken as its voice, and only what a source adds to `audio` is masked.
-    """
+def voice_separator(audio: Audio, contour: Contour, memo: Memo, *, method: str = "auto") -> Separator:
+    """Return what splits `audio`, or a sound made from it, into "Voice" and "Backing"."""
     check_method("separation", method, METHODS)
-    return _VoiceSeparator(audio, contour, memo, method, stem)
-
-
-def voice_and_backing(separator: Separator, source: Audio, memo: Memo) -> tuple[Audio, Audio]:
-    """Return the two stems, for export. They share their work when they are read together."""
-    voice = stem_of(separator, source, 0).in_blocks(STEM_BLOCK_S * source.rate, memo)
-    return voice, source.minus(voice)
+    return _VoiceSeparator(audio, contour, memo, method)
 
 
 @dataclass(frozen=True)
@@ -45,23 +32,17 @@ class _VoiceSeparator:
     contour: Contour
     memo: Memo
     method: str
-    stem: Audio | None
 
     @lazy_property
     def key(self) -> str:
-        return fingerprint("voice", self.audio.key, self.contour, self.method, self.stem and self.stem.key)
+        return fingerprint("voice", self.audio.key, self.contour, self.method)
 
     @lazy_property
     def _mono(self) -> Audio:
         return in_mono(self.audio)
 
     def split(self, source: Audio, start: int, stop: int) -> Floats:
-        if self.stem is None:
-            voice = self._masked(source, start, stop)
-        elif source.key == self.audio.key:
-            voice = self.stem.read(start, stop)
-        else:
-            voice = self.stem.read(start, stop) + self._masked(source.minus(self.audio), start, stop)
+        voice = self._masked(source, start, stop)
         return np.stack([voice, source.read(start, stop) - voice])
 
     def _masked(self, source: Audio, start: int, stop: int) -> Floats:

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine.progress import Progress
+from engine.project.lines import Line
 from engine.project.song import Song
 from engine.voice.melody import Melody
 from studio.document import Span
@@ -37,7 +38,7 @@ class Candidates(QObject):
         if self.on_offer:
             self.take(((self.position or 0) + step) % len(self._readings))
         elif span := desk.chosen.span:
-            work = partial(_find, desk.bench.analyst.finished_song(), desk.melody, span)
+            work = partial(_find, desk.bench.analyst.finished_song(), desk.line, desk.melody, span)
             desk.bench.jobs.start(LISTENING, work, partial(self._offer, span, step), title=LISTENING)
 
     def take(self, number: int) -> None:
@@ -57,11 +58,11 @@ class Candidates(QObject):
         self.changed.emit()
 
 
-def _find(song: Song, melody: Melody, span: Span, progress: Progress) -> tuple[Melody, ...]:
+def _find(song: Song, line: Line, melody: Melody, span: Span, progress: Progress) -> tuple[Melody, ...]:
     from engine.voice.reanalysis import candidates
 
     readings = [melody]
-    for other in candidates(voice_source(song), melody, *span, progress=progress):
+    for other in candidates(voice_source(song, line), melody, *span, progress=progress):
         if other not in readings:
             readings.append(other)
     return tuple(readings)

@@ -8,6 +8,7 @@ from typing import Any
 from engine.audio.audio import Audio
 from engine.progress import Progress
 from engine.project.analyses import STEM, analysed
+from engine.project.lines import Line
 from engine.project.song import Song
 from engine.voice import corrections
 from engine.voice.melody import Melody
@@ -21,16 +22,18 @@ LISTENING = "Listening again"
 def correct(desk: Desk, label: str, change: Callable[..., Melody], unchanged: str, **options: Any) -> None:
     """`change` takes the melody, and whatever a `find` among the options has found."""
 
+    line = desk.line
+
     def apply(song: Song, found: Any) -> dict[str, Any]:
-        if song.melody is None:
+        if (melody := line.melody(song)) is None:
             return {}
-        return {"melody": change(song.melody, found) if "find" in options else change(song.melody)}
+        return {"melody": change(melody, found) if "find" in options else change(melody)}
 
     def then(found: Any, has_changed: bool) -> None:
         if not has_changed:
             desk.bench.messages.tell(unchanged)
 
-    desk.reviser.start(Revision(label, apply, then=then, **options))
+    desk.reviser.start(Revision(label, apply, then=then, line=line.id, **options))
 
 
 def in_each(spans: Sequence[Span], change: Callable[[Melody, float, float], Melody], melody: Melody) -> Melody:
@@ -56,12 +59,12 @@ def redraw(desk: Desk, time_s: Sequence[float], midi_pitch: Sequence[float]) -> 
 
 
 def search_box(desk: Desk, span: Span, lowest: float, highest: float) -> None:
-    melody = desk.melody
+    melody, line = desk.melody, desk.line
 
     def find(song: Song, progress: Progress) -> Melody:
         from engine.voice.reanalysis import reanalyse
 
-        return reanalyse(voice_source(song), melody, *span, lowest, highest, progress=progress)
+        return reanalyse(voice_source(song, line), melody, *span, lowest, highest, progress=progress)
 
     change = partial(with_span_of, span=span)
     correct(desk, "Analyse again", change, "Secco found the same contour again.", find=find, title=LISTENING)
@@ -80,9 +83,9 @@ def import_contour(desk: Desk, path: Path) -> None:
     correct(desk, "Import a contour", change, unchanged, find=find, title="Reading the contour")
 
 
-def voice_source(song: Song) -> Audio:
+def voice_source(song: Song, line: Line) -> Audio:
     """What the singer is listened for in."""
-    return analysed(song, [STEM]).stem or song.audio
+    return line.alone(analysed(song, [STEM])) or song.audio
 
 
 def with_span_of(melody: Melody, other: Melody, span: Span) -> Melody:

@@ -69,7 +69,7 @@ class ShapingFace(Face):
             self._hovered_handle = handle
             self.changed.emit()
         if self.hovered is not None and self.hovered != was_hovered:
-            self.desk.audition.warm((self.hovered,))
+            self.desk.audition.warm(self.desk.line, (self.hovered,))
         if handle:
             name = PART_NAMES[handle.part].lower()
             return Hint(

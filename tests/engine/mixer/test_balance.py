@@ -1,18 +1,27 @@
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from engine.alignment.alignment import Alignment, Passage
+from engine.audio.audio import Audio
 from engine.errors import SettingError
 from engine.memo import Memo
-from engine.mixer.edits import MixEdits, NoteMarks, PartStrip, Strip
+from engine.mixer.edits import MixEdits, NoteMarks, StemStrip, Strip
+from engine.mixer.known_stems import KnownStems
 from engine.mixer.pan import strip_matrix
+from engine.mixer.stem import ROOM, Stem
 from engine.mixer.stem_files import stem_paths
-from engine.mixer.strips import Lane, lanes_of, staff_counts, strip_of, with_marks, with_staves
-from engine.project.analyses import STEM, heard_analyses
+from engine.mixer.stem_filter import SeparatedStems
+from engine.mixer.strips import strip_of, with_marks
+from engine.parts.score_stems import score_stems, staff_counts, with_staves
+from engine.project import stem_sources
+from engine.project.analyses import STEM
+from engine.project.needed_analyses import heard_analyses
 from engine.project.render import render, render_stems
+from engine.project.stem_sources import stems_of
 from engine.score.score import Part
 from tests.ensemble import RATE, TUNE, hz, middle_of, score, song_of, stems, with_setting
 from tests.measuring import level_db, power_near
@@ -40,7 +49,7 @@ def test_at_rest_the_input_comes_back_and_nothing_is_separated(song):
             pytest.fail("something was computed")
 
     moved_back = with_setting(with_setting(song, "Piano", gain_db=3), "Piano", gain_db=0)
-    split = with_mix(moved_back, with_staves(replace(moved_back.edits.mix, other=Strip()), score(), 1, True))
+    split = with_mix(moved_back, with_staves(replace(moved_back.edits.mix, outside_apart=True), score(), 1, True))
 
     assert moved_back.edits == song.edits and heard_analyses(split) == (STEM,)
     np.testing.assert_array_equal(render(replace(split, memo=Unused())).samples(), MIX)
@@ -94,7 +103,7 @@ def test_pan_in_any_layout(sound, pan, wanted):
 def test_a_piano_from_midi_parts_at_middle_c(song):
     split = with_mix(song, with_staves(song.edits.mix, score(), 1, True))
 
-    assert [lane.name for lane in lanes_of(score(), split.edits.mix)] == ["Voice", "Piano (upper)", "Piano (lower)"]
+    assert [stem.name for stem in score_stems(score(), split.edits.mix)] == ["Voice", "Piano (upper)", "Piano (lower)"]
     assert error_db(with_setting(split, "Piano (lower)", solo=True), LEFT) < -10
     assert error_db(with_setting(split, "Piano (upper)", solo=True), RIGHT) < -10
 
@@ -145,7 +154,7 @@ def test_a_mark_holds_each_time_that_a_passage_is_played():
 def test_applause_can_have_its_own_strip():
     applause = np.random.default_rng(0).normal(0, 0.05, (4 * RATE, 2)).astype(np.float32)
     song = song_of(np.concatenate([MIX, applause]), score())
-    apart = song.with_edits(song.edits.with_mix(other=Strip()))
+    apart = song.with_edits(song.edits.with_mix(outside_apart=True))
     end = slice(-2 * RATE, None)
 
     karaoke = render(with_setting(apart, "Voice", mute=True)).samples()
@@ -160,13 +169,15 @@ def test_a_new_score_keeps_a_balance_of_the_voice_in_force(song):
     karaoke = with_setting(song_of(MIX), "Voice", mute=True).edits.with_new_score(score())
     renewed = with_setting(song, "Piano", mute=True).edits.with_voice(sung_part=0).with_new_score(score(2))
 
-    assert not karaoke.mixes_by_score and strip_of(karaoke.mix, lanes_of(score(), karaoke.mix)[0]).mute
+    assert not karaoke.mixes_by_score and strip_of(karaoke.mix, stems_of(karaoke)[0]).mute
     assert renewed.mixes_by_score and renewed.mix.is_neutral
     assert renewed.score.alignment is None and renewed.voice.sung_part is None
 
 
 def test_settings_for_parts_and_notes_that_the_score_lacks_do_no_harm(song):
-    mix = MixEdits(parts=(PartStrip(9, None, Strip(mute=True)),), split_parts=(0, 7), notes=NoteMarks(np.array([999])))
+    mix = MixEdits(
+        strips=(StemStrip("score 9", Strip(mute=True)),), split_parts=(0, 7), notes=NoteMarks(np.array([999]))
+    )
 
     assert error_db(with_mix(song, mix), MIX) < -100
 
@@ -179,8 +190,7 @@ def test_settings_for_parts_and_notes_that_the_score_lacks_do_no_harm(song):
         lambda: NoteMarks(np.array([3, 3])),
         lambda: NoteMarks(np.array([-1])),
         lambda: MixEdits(room=Strip(gain_db=3)),
-        lambda: MixEdits(parts=(PartStrip(0), PartStrip(0))),
-        lambda: MixEdits(parts=(PartStrip(0, 1),)),
+        lambda: MixEdits(strips=(StemStrip("voice"), StemStrip("voice"))),
     ],
 )
 def test_settings_that_make_no_sense_are_refused(make):
@@ -189,9 +199,23 @@ def test_settings_that_make_no_sense_are_refused(make):
 
 
 def test_stems_get_distinct_names_inside_their_folder():
-    long = [Lane("x" * 300 + f" ({staff})", "part", 1, staff) for staff in range(2)]
+    long = [Stem.of_part("x" * 300 + f" ({staff})", 1, staff) for staff in range(2)]
 
-    paths = stem_paths(Path("out"), [Lane("../a/b", "part", 0), *long, Lane("Room", "room")])
+    paths = stem_paths(Path("out"), [Stem.of_part("../a/b", 0), *long, ROOM])
 
     assert len(set(paths)) == 4 and {path.parent for path in paths} == {Path("out")}
     assert [path.name[:2] for path in paths] == ["1-", "2-", "2-", "3-"]
+
+
+def test_a_new_source_of_stems_needs_no_change_to_the_mixer(monkeypatch):
+    names = tuple(Stem(name, name.capitalize()) for name in ("voice", "right", "left"))
+
+    def true_stems(song):
+        known = tuple(Audio.of(each, RATE) for each in (VOICE, RIGHT))
+        return SeparatedStems(KnownStems(song.audio, known, SimpleNamespace(key="unused")), names)
+
+    monkeypatch.setattr(stem_sources, "SOURCES", (stem_sources.StemSource(lambda edits: names, (), true_stems),))
+    song = with_setting(with_setting(song_of(MIX), "Right", mute=True), "Left", gain_db=6)
+
+    assert error_db(song, VOICE + 10 ** (6 / 20) * LEFT) < -100
+    assert [stem.name for stem in render_stems(song)] == ["Voice", "Right", "Left"]

@@ -1,15 +1,19 @@
 """Edits that use much of the project format."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from engine.alignment.alignment import Alignment, Passage, Pin
-from engine.mixer.edits import NoteMarks, Strip
+from engine.mixer.edits import NoteMarks, StemStrip, Strip
 from engine.project.edits import Edits
+from engine.project.project_file import read_project
 from engine.room.edits import MadeRoom
 from engine.score.score import Bar, Notes, Part, Score
 from engine.voice.editing.scales import Key
+from engine.voice.editing.shift_curve import ShiftCurve
+from engine.voice.edits import LineEdits
 from engine.voice.expression import Bend, Glide, NoteEdit, Stroke, Tremolo, Vibrato
 
 
@@ -37,11 +41,17 @@ def every_edit(melody):
         .with_room(tail_factor=1.5, smoothing_s=0.2, made_room=MadeRoom(0.05, 0.8))
         .with_voice(melody=melody, sung_part=0, key=Key(9, "Minor"))
         .with_score(score=score, alignment=Alignment((passage,), (Pin(0.5, 1.0),), tuning_cents=2.0))
-        .with_mix(voice=Strip(2, -0.3), backing=Strip(mute=True), master_db=-3, prefers_score=False)
+        .with_mix(
+            strips=(StemStrip("backing", Strip(mute=True)), StemStrip("voice", Strip(2, -0.3))),
+            master_db=-3,
+            prefers_score=False,
+        )
         .with_mix(notes=NoteMarks(np.array([3]), np.array([0, 1])))
     )
 
 
 def with_new_fields(edits):
     """Set each field that format 1 lacks to something other than its default. `edits` are those of parts.secco."""
-    return edits
+    melody = read_project(Path(__file__).parent / "samples" / "version-1" / "notes.secco").edits.voice.melody
+    second = LineEdits("second voice", melody)
+    return edits.with_voice(lines=(second,), curve=ShiftCurve([0.2, 0.4], [0, 30]))

@@ -13,8 +13,8 @@ from typing import Annotated, Literal, Union, get_args, get_origin, get_type_hin
 import numpy as np
 
 from engine.alignment.methods import METHODS as ALIGNMENT_METHODS
-from engine.parts.edits import SILENT_DB
-from engine.parts.strips import MIDDLE_C, TWO_HANDED
+from engine.mixer.edits import SILENT_DB
+from engine.parts.score_stems import MIDDLE_C, TWO_HANDED
 from engine.project.project_file import FORMAT_VERSION, SavedProject
 from engine.room.edits import BAND_EDGES_HZ
 from engine.room.methods import METHODS as ROOM_METHODS

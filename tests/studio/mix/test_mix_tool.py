@@ -38,7 +38,7 @@ def scored(make_editor):
 
 
 def names(tool):
-    return [strip.lane.name for strip in tool.panel.rack.strips]
+    return [strip.stem.name for strip in tool.panel.rack.strips]
 
 
 def sung_db(samples, beat):

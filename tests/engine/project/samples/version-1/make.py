@@ -1,5 +1,6 @@
 """How these samples, their recordings and measured.json were made. It runs on release 0.1 only, and never again."""
 
+# ruff: noqa: I001 (the modules are those of release 0.1)
 import json
 from pathlib import Path
 

@@ -1,0 +1,22 @@
+"""A stem: one of the named sounds that add up to a recording. The mixer has a strip for each."""
+
+from dataclasses import dataclass
+
+OF_SCORE = "score "  # begins the id of every stem that means nothing without its score
+
+
+@dataclass(frozen=True)
+class Stem:
+    id: str  # what its strip is saved under. Sources that give the same thing use one id, and so share a strip
+    name: str
+    part: int | None = None  # an index into the score's parts
+    staff: int | None = None  # None for the whole part
+
+    @staticmethod
+    def of_part(name: str, part: int, staff: int | None = None) -> "Stem":
+        return Stem(f"{OF_SCORE}{part}" if staff is None else f"{OF_SCORE}{part}.{staff}", name, part, staff)
+
+
+VOICE, BACKING = Stem("voice", "Voice"), Stem("backing", "Backing")
+OUTSIDE = Stem(f"{OF_SCORE}outside", "Outside the score")
+ROOM = Stem("room", "Room")  # it has a strip, but cuts across the other stems

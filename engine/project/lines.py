@@ -1,0 +1,67 @@
+"""The lines of a song. A line is anything with notes to edit, and one editor serves them all.
+
+A note is known by its line and the time at which it was performed, which no edit of it or of a neighbour changes.
+To add a kind of line, add a function to `SOURCES`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from engine.audio.audio import Audio
+from engine.mixer.stem import VOICE
+from engine.project.analyses import MELODY, Analysis
+from engine.project.edits import Edits
+from engine.project.song import Song
+from engine.voice.editing.shift_curve import ShiftCurve
+from engine.voice.edits import LEAD
+from engine.voice.melody import Melody
+
+
+@dataclass(frozen=True)
+class Line:
+    id: str
+    name: str
+    melody: Callable[[Song], Melody | None]  # with the user's edits; None until it is found
+    analyses: tuple[Analysis, ...] = ()  # those that find it
+    alone: Callable[[Song], Audio | None] = lambda song: None  # its sound without the rest, where that is known
+    stem: str = VOICE.id  # whose strip its edits go through
+    part: int | None = None  # the same among a score's strips; with None its notes decide
+    curve: ShiftCurve | None = None
+
+    def is_edited(self, edits: Edits) -> bool:
+        melody = edits.voice.melody_of(self.id)
+        return self.curve is not None or (melody is not None and melody.is_edited)
+
+
+def _lead(edits: Edits) -> list[Line]:
+    voice = edits.voice
+    return [
+        Line(
+            LEAD,
+            "Lead voice",
+            lambda song: song.melody,
+            (MELODY,),
+            lambda song: song.stem,
+            part=voice.sung_part,
+            curve=voice.curve,
+        )
+    ]
+
+
+def _stored(line: str) -> Line:
+    return Line(line, line.capitalize(), lambda song: song.edits.voice.melody_of(line))
+
+
+SOURCES: tuple[Callable[[Edits], list[Line]], ...] = (_lead,)
+
+
+def lines_of(edits: Edits) -> list[Line]:
+    """Return the lead, the lines that the other sources offer, and any that only the edits hold."""
+    offered = {line.id: line for source in SOURCES for line in source(edits)}
+    return [*offered.values(), *(_stored(own.line) for own in edits.voice.lines if own.line not in offered)]
+
+
+def line_of(edits: Edits, wanted: str) -> Line:
+    """Return the line with this id, or the lead if it is gone, as after an undo."""
+    lines = lines_of(edits)
+    return next((line for line in lines if line.id == wanted), lines[0])

@@ -1,0 +1,18 @@
+"""Which analyses the sound of a song depends on."""
+
+from engine.project.analyses import ROOM, STEM, Analysis
+from engine.project.lines import lines_of
+from engine.project.song import Song
+from engine.project.stem_sources import is_balanced, source_of
+
+
+def heard_analyses(song: Song) -> tuple[Analysis, ...]:
+    edits = song.edits
+    needed = [STEM]
+    if edits.room.needs_analysis or not edits.mix.room.is_neutral:
+        needed.append(ROOM)
+    # A line that was edited while it was still being found must be found to its end, which its last edit hears.
+    needed += [analysis for line in lines_of(edits) if line.is_edited(edits) for analysis in line.analyses]
+    if is_balanced(edits):
+        needed += source_of(edits).analyses
+    return tuple(dict.fromkeys(needed))

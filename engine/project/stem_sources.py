@@ -1,0 +1,78 @@
+"""Where a song's stems come from. To add a source, add it to `SOURCES`: the mixer and the render need no change.
+
+Each imports its separator as it is used, so that the window can open before numba and scipy have loaded.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from engine.audio.separator import Separator
+from engine.mixer.known_stems import KnownStems
+from engine.mixer.stem import BACKING, VOICE, Stem
+from engine.mixer.stem_filter import SeparatedStems, StemFilter
+from engine.mixer.strips import is_moved
+from engine.parts.score_stems import score_stems
+from engine.project.analyses import ALIGNMENT, MELODY, STEM, Analysis, played_score
+from engine.project.edits import Edits
+from engine.project.song import Song
+
+
+@dataclass(frozen=True)
+class StemSource:
+    stems: Callable[[Edits], tuple[Stem, ...]]  # none where these edits do not use the source
+    analyses: tuple[Analysis, ...]
+    stem_filter: Callable[[Song], StemFilter | None]  # None until the analyses are ready
+
+
+def _score_stems(edits: Edits) -> tuple[Stem, ...]:
+    return score_stems(edits.score.score, edits.mix) if edits.score.score and edits.mixes_by_score else ()
+
+
+def _score_filter(song: Song) -> StemFilter | None:
+    from engine.parts.score_filter import ScoreFilter
+    from engine.parts.separator import PartSeparator
+
+    if (played := played_score(song)) is None:
+        return None
+    separator = PartSeparator(song.audio, played.notes, played.score.parts, song.memo)
+    return ScoreFilter(separator, played, _score_stems(song.edits), song.edits.mix.notes)
+
+
+def _built_in_separator(song: Song) -> Separator | None:
+    from engine.voice.separation.separator import voice_separator
+
+    if song.melody is None:
+        return None
+    return voice_separator(song.audio, song.melody.contour, song.memo, method=song.edits.voice.separation_method)
+
+
+def _built_in_filter(song: Song) -> StemFilter | None:
+    separator = _built_in_separator(song)
+    return None if separator is None else SeparatedStems(separator, (VOICE, BACKING))
+
+
+def _vocal_stem_filter(song: Song) -> StemFilter | None:
+    separator = _built_in_separator(song)
+    if separator is None or song.stem is None:
+        return None
+    return SeparatedStems(KnownStems(song.audio, (song.stem,), separator), (VOICE, BACKING))
+
+
+SCORE = StemSource(_score_stems, (ALIGNMENT,), _score_filter)
+VOCAL_STEM = StemSource(lambda edits: (VOICE, BACKING) if edits.voice.stem else (), (STEM, MELODY), _vocal_stem_filter)
+BUILT_IN = StemSource(lambda edits: (VOICE, BACKING), (MELODY,), _built_in_filter)
+SOURCES = (SCORE, VOCAL_STEM, BUILT_IN)  # the first that gives stems is in force
+
+
+def source_of(edits: Edits) -> StemSource:
+    return next(source for source in SOURCES if source.stems(edits))
+
+
+def stems_of(edits: Edits) -> tuple[Stem, ...]:
+    """Return the stems that are in force. They add up to the recording."""
+    return source_of(edits).stems(edits)
+
+
+def is_balanced(edits: Edits) -> bool:
+    """Whether a strip that is in force has been moved, so that the sound must be separated."""
+    return is_moved(edits.mix, stems_of(edits))

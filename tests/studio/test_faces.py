@@ -1,0 +1,136 @@
+"""Each job gives the same result, and the same refusals, in the window, in a terminal and from Python."""
+
+import numpy as np
+import pytest
+import soundfile
+
+import secco
+from engine.voice.editing.shift_curve import ShiftCurve
+from tests.ensemble import with_setting
+from tests.sounds import noise
+
+
+@pytest.fixture
+def song(demo, tmp_path):
+    soundfile.write(tmp_path / "song.wav", secco.load(demo[0]).read(0, 10), 44100, "FLOAT")
+    return tmp_path / "song.wav"
+
+
+def assert_same(song, written, from_python, from_window):
+    from_terminal = soundfile.read(written, dtype="float32")[0]
+    np.testing.assert_array_equal(from_python.read(), from_terminal)
+    np.testing.assert_array_equal(from_window, from_terminal)
+    assert np.abs(from_terminal - secco.load(song).read()).max() > 0.01
+
+
+def table(path):
+    return np.genfromtxt(path, delimiter=",", names=True)
+
+
+def test_dereverb(song, editor, secco_command, tmp_path):
+    assert secco_command("dereverb", song, "-o", tmp_path / "out.wav", "--amount", 0.8)[0] == 0
+    editor.open(song)
+    editor.document.commit("Room", editor.document.edits.with_room(amount=0.8))
+
+    assert_same(song, tmp_path / "out.wav", secco.dereverb(song, amount=0.8), editor.export())
+
+
+def test_separate(song, editor, secco_command, tmp_path):
+    assert secco_command("separate", song, "--voice", tmp_path / "v.wav", "--backing", tmp_path / "out.wav")[0] == 0
+    editor.open(song)
+    editor.tool("Mix")
+    editor.keys("K")
+
+    assert_same(song, tmp_path / "out.wav", secco.separate(song)[1], editor.export())
+
+
+def test_edit(song, editor, secco_command, tmp_path):
+    (tmp_path / "curve.csv").write_text("time_s,cents\n4,100\n5,100\n")
+    assert secco_command("edit", song, "--curve", tmp_path / "curve.csv", "-o", tmp_path / "out.wav")[0] == 0
+    editor.open(song)
+    editor.document.commit("Shift", editor.document.edits.with_voice(curve=ShiftCurve([4, 5], [100, 100])))
+
+    assert_same(song, tmp_path / "out.wav", secco.shift_pitch(song, [4, 5], [100, 100]), editor.export())
+
+
+def test_remix(song, demo, editor, secco_command, tmp_path):
+    assert secco_command("remix", song, demo[1], "--gain", "keys=-6", "-o", tmp_path / "out.wav")[0] == 0
+    editor.open(song)
+    editor.open(demo[1])
+    editor.document.commit("Keys", with_setting(editor.document.song, "Keys", gain_db=-6).edits)
+
+    assert_same(song, tmp_path / "out.wav", secco.remix(song, demo[1], {"keys": -6}), editor.export())
+
+
+def test_pitch(song, editor, secco_command, tmp_path):
+    assert secco_command("pitch", song, "-o", tmp_path / "f0.csv")[0] == 0
+    editor.open(song)
+    editor.tool("Voice")
+    found = secco.find_pitch(song)
+
+    np.testing.assert_array_equal(editor.document.song.melody.contour.f0_hz, found.f0_hz)
+    np.testing.assert_allclose(table(tmp_path / "f0.csv")["f0_hz"], found.f0_hz, atol=0.01)
+    assert found.voiced.sum() > 300
+
+
+def test_align(song, demo, editor, secco_command, tmp_path):
+    assert secco_command("align", song, demo[1], "-o", tmp_path / "map.csv")[0] == 0
+    editor.open(song)
+    editor.open(demo[1])
+    editor.tool("Score")
+    found, shown = secco.align(song, demo[1]), editor.document.song.alignment.passages
+
+    np.testing.assert_allclose(table(tmp_path / "map.csv")["audio_s"], found.audio_s, atol=0.001)
+    assert len(found.audio_s) > 10 and np.isin(found.audio_s, np.concatenate([own.audio_s for own in shown])).all()
+
+
+def refusal(call):
+    with pytest.raises(secco.SeccoError) as refused:
+        call()
+    return str(refused.value)
+
+
+def test_a_file_that_is_no_recording_is_refused_alike(editor, secco_command, tmp_path):
+    (path := tmp_path / "notes.wav").write_bytes(b"RIFF" + bytes(200))
+    reason = refusal(lambda: secco.dereverb(path))
+    editor.open(path)
+
+    assert reason in secco_command("dereverb", path, "-o", tmp_path / "out.wav")[2]
+    assert reason in editor.warnings[0]
+
+
+def test_a_score_that_cannot_be_aligned_is_refused_alike(demo, editor, secco_command, tmp_path):
+    editor.open_samples(noise(0.5), 16000)
+    editor.open(demo[1])
+    editor.tool("Score")
+    song, out = tmp_path / "song.wav", tmp_path / "out.wav"
+    reason = refusal(lambda: secco.align(song, demo[1]))
+
+    assert reason == refusal(lambda: secco.remix(song, demo[1], {1: 3})) and editor.warnings[-1] in reason
+    assert reason in secco_command("align", song, demo[1], "-o", tmp_path / "map.csv")[2]
+    assert reason in secco_command("remix", song, demo[1], "--gain", "1=3", "-o", out)[2]
+
+
+def test_a_silent_stem_is_refused_alike(song, editor, secco_command, tmp_path):
+    soundfile.write(stem := tmp_path / "stem.wav", np.zeros(44100), 44100)
+    reason = refusal(lambda: secco.find_pitch(song, stem=stem))
+    editor.open(song)
+    editor.tool("Voice")
+    editor.files.append(stem)
+    editor.press(editor.control("Use a vocal stem"))
+    editor.settle()
+
+    assert reason in secco_command("pitch", song, "--stem", stem, "-o", tmp_path / "f0.csv")[2]
+    assert editor.warnings == [reason]
+
+
+def test_drums_cannot_be_the_sung_part_anywhere(song, demo, editor, secco_command, tmp_path):
+    reason = refusal(lambda: secco.find_pitch(song, score=demo[1], part="drums"))
+    editor.open(song)
+    editor.open(demo[1])
+    editor.tool("Voice")
+    offered = editor.control("Sung part")
+
+    assert "is drums" in reason
+    assert reason in secco_command("pitch", song, "--score", demo[1], "--part", "drums", "-o", tmp_path / "f0.csv")[2]
+    assert [offered.itemText(row) for row in range(offered.count())] == ["None", "Voice", "Keys", "Bass"]
