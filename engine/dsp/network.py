@@ -124,9 +124,6 @@ def _reason(error: Exception) -> str:
     return " ".join(str(error).split(" : ", 3)[-1].split("failed:")[-1].split()).rstrip(".")
 
 
-Weights = Network  # as the note editor names it
-
-
 @cache
 def weights_beside(module_file: str) -> Mapping[str, Floats]:
     """Return the fitted weights of a module's network, from the `.npz` file that has the module's name."""

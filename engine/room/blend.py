@@ -1,6 +1,6 @@
 """Weighing the estimates of the reverb against each other, cell by cell, with a small network.
 
-Its weights are real and shared by the channels, so it moves no player. tools/fit_room_network.py fits it.
+Its weights are real and shared by the channels, so it moves no player. training/npz/fit_room_network.py fits it.
 """
 
 import numpy as np

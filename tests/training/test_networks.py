@@ -47,7 +47,7 @@ def test_training_and_the_pitch_tracker_agree(frames):
 @pytest.mark.parametrize("harmonics", [1, 23])
 def test_training_and_the_note_editor_agree(harmonics):
     (cues,), wanted = both_passes(shares.ShareNetwork(), share_network, (1, 19, harmonics, shares.CUE_COUNT))
-    found = share_network.find_shares(cues[0], share_network.fitted_weights())
+    found = share_network.find_shares(cues[0], share_network.shipped_network())
     np.testing.assert_allclose(found, torch.cat(wanted).clamp(max=1), atol=1e-4)
 
 

@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from engine.arrays import Complexes
 from engine.audio.audio import Audio
-from engine.dsp.network import Weights
+from engine.dsp.network import Network
 from engine.voice.editing import sidebands
 from engine.voice.editing.backdrop import backdrop
 from engine.voice.editing.cues import TINY, find_cues
@@ -35,17 +35,17 @@ class Voice:
     whole: Complexes  # has the voice's own level
 
 
-def take_voice(material: Material, first: int, last: int, weights: Weights) -> Voice:
+def take_voice(material: Material, first: int, last: int, network: Network) -> Voice:
     """Return the voice of the source in frames `first` to `last - 1`, and its exact pitch."""
     hop = sidebands.STFT.hop
     first_step, last_step = first // hop - CONTEXT_STEPS, last // hop + CONTEXT_STEPS + 1
     track = track_of(material.contour, first_step * hop, last_step * hop + 1)
-    track = tuned(material, track, weights)
+    track = tuned(material, track, network)
     own = slice(first - track.first, last - track.first)
     kept = Track(first, track.f0_hz[own])
     count = kept.count_below(material.source.rate / 2)
     if material.stem is None:
-        parts = _voice_in_mix(material, track, count, weights)
+        parts = _voice_in_mix(material, track, count, network)
     else:
         parts = [_voice_from_stem(material, material.stem, track, count)] * 2
     hissing = (
@@ -56,11 +56,11 @@ def take_voice(material: Material, first: int, last: int, weights: Weights) -> V
     return Voice(kept, *(sidebands.join(part, own.stop)[own] * factors[:, None].astype(np.complex64) for part in parts))
 
 
-def tuned(material: Material, track: Track, weights: Weights) -> Track:
+def tuned(material: Material, track: Track, network: Network) -> Track:
     """Return the pitch corrected by the rate at which the voice's lowest harmonics still turn."""
     count = min(TUNING_HARMONICS, track.count_below(material.source.rate / 2))
     if material.stem is None:
-        found = _voice_in_mix(replace(material, source=material.recording), track, count, weights)[1]
+        found = _voice_in_mix(replace(material, source=material.recording), track, count, network)[1]
         amplitudes = sidebands.join(found, len(track.f0_hz))
     else:
         amplitudes = analyse(material.stem, track, count)
@@ -80,17 +80,17 @@ def _sidebands_of(audio: Audio, track: Track, count: int) -> Complexes:
     return sidebands.split(analyse(audio, track, count), track)
 
 
-def _voice_in_mix(material: Material, track: Track, count: int, weights: Weights) -> list[Complexes]:
+def _voice_in_mix(material: Material, track: Track, count: int, network: Network) -> list[Complexes]:
     """The sidebands of the voice as taken and whole, along a track that starts on a step."""
     mix, step = _sidebands_of(material.source, track, count), track.first // sidebands.STFT.hop
     behind = backdrop(material.recording, material.contour, step, step + len(mix), material.memo)
     direction = direction_of(mix)
     facing, aside = parted(mix, direction)
-    shares = find_shares(find_cues(facing, track, behind), weights)
+    shares = find_shares(find_cues(facing, track, behind), network)
     if material.source.key != material.recording.key:
         # The voice's reverb passes for backing, so the drier of the two sounds shows more of the voice.
         recorded = parted(_sidebands_of(material.recording, track, count), direction)[0]
-        shares = np.maximum(shares, find_shares(find_cues(recorded, track, behind), weights))
+        shares = np.maximum(shares, find_shares(find_cues(recorded, track, behind), network))
     near = facing * direction + aside * sidebands.ungrouped(share_aside(facing, aside, shares[1]))
     taken, whole = shares
     taken = taken + FIRMNESS * taken**2 * (1 - taken)

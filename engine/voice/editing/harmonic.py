@@ -10,7 +10,7 @@ from engine.voice.editing.estimate import Voice, take_voice
 from engine.voice.editing.partials import synthesise
 from engine.voice.editing.phase import meeting_turns, moved_track
 from engine.voice.editing.pieces import Material, Piece, surroundings, track_of
-from engine.voice.editing.shares import fitted_weights
+from engine.voice.editing.shares import shipped_network
 
 MOVES_TAILS = True
 VACATED_HZ = 20.0  # a harmonic that moves less than this still covers its old place
@@ -20,7 +20,7 @@ def prepare(material: Material, piece: Piece) -> tuple[Voice, Floats]:
     """Return the voice in a piece, and the samples that take it out. Neither depends on the edit."""
 
     def listen() -> tuple[Voice, Floats]:
-        voice, rate = take_voice(material, *piece.frames, fitted_weights()), material.source.rate
+        voice, rate = take_voice(material, *piece.frames, shipped_network()), material.source.rate
         return voice, synthesise(voice.taken, voice.track, rate, *piece.samples(rate))
 
     key = fingerprint("edited voice", surroundings(material, piece), piece.start_s, piece.end_s)

@@ -8,7 +8,7 @@ from engine.dsp.network import Network, network_beside
 LOOKS = (1, 2, 4, 1)  # how many steps each layer looks back and ahead; each also sees the harmonic on either side
 
 
-def fitted_weights() -> Network:
+def shipped_network() -> Network:
     return network_beside(__file__)
 
 

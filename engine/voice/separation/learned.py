@@ -1,4 +1,4 @@
-"""The default mask. A small network judges each cell by its cues; tools/fit_mask_network.py fits its weights."""
+"""The default mask. A small network judges each cell by its cues; training/npz/fit_mask_network.py fits it."""
 
 import numpy as np
 
