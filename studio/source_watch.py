@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.audio.reader import read_recording
+from engine.audio.reader import read_as_referred
 from engine.audio.recording import FileReference
 from engine.audio.reference import is_referred_to, refer_to
 from engine.errors import FileError
@@ -119,6 +119,6 @@ def _read(reference: FileReference, progress: Progress) -> SourceFile | None:
     """The song has a stem only as it lies in the mix, which is not what its file held."""
     path = Path(reference.path)
     with suppress(FileError):  # the stem's analysis reports it
-        if is_referred_to(recording := read_recording(path, progress), reference):
+        if is_referred_to(recording := read_as_referred(path, reference, progress), reference):
             return SourceFile.of(recording, path)
     return None

@@ -45,13 +45,13 @@ def _find_room(song: Song, on_partial: Partial, progress: Progress) -> RoomAnaly
 
 
 def _load_stem(song: Song, on_partial: Partial, progress: Progress) -> Audio:
-    from engine.audio.reader import read_recording
+    from engine.audio.reader import read_as_referred
     from engine.audio.reference import is_referred_to
     from engine.voice.stem import lined_up
 
     fit = song.edits.voice.stem
     assert fit is not None
-    stem = read_recording(Path(fit.file.path), progress)
+    stem = read_as_referred(Path(fit.file.path), fit.file, progress)
     if not is_referred_to(stem, fit.file):
         raise FileError(fit.file.path, "is not the vocal stem that was loaded before; load it again or remove it")
     return lined_up(song.audio, stem.audio, fit)
