@@ -14,7 +14,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QThreadPool, Signal
 
 from engine.errors import Cancelled, SeccoError
-from engine.progress import Progress
+from engine.progress import Progress, cancellable
 from studio.messages import Messages, describe
 
 THREADS = 12  # more than the cores, so that a picture or a drag never queues behind long analyses
@@ -119,7 +119,8 @@ class Jobs(QObject):
         _yield_to_window_and_sound()
         try:
             self._report(job, 0.0)
-            result = work(partial(self._report, job))
+            with cancellable(lambda: self._report(job, job.fraction)):
+                result = work(partial(self._report, job))
         except Exception as error:
             if not isinstance(error, SeccoError):
                 log.exception("The job %r failed", job.title or job.name)
