@@ -37,10 +37,11 @@ class _Notched(Slider):
         self.sliderPressed.connect(self._note_press)
         self.sliderReleased.connect(self._release)
         self.reset.connect(lambda: self.committed.emit(0.0))
-        self._has_moved = False
+        self._has_moved = self._is_pressed = False
 
     def show_value(self, value: float) -> None:
         if not self.isSliderDown():
+            self._shown = value
             self.blockSignals(True)
             self.setValue(self._step_of(value))
             self.blockSignals(False)
@@ -55,15 +56,17 @@ class _Notched(Slider):
         return int(np.abs(self._values - value).argmin())
 
     def _note_press(self) -> None:
-        self._has_moved = False
+        self._has_moved, self._is_pressed = False, True
 
     def _release(self) -> None:
         if self._has_moved:  # a typed value may lie between two steps, and a mere click must not round it
             self._tell(self.committed)
+        self._is_pressed = False
 
     def _tell(self, signal: SignalInstance) -> None:
         self._has_moved = True
-        signal.emit(float(self._values[self.value()]))
+        is_back = self._is_pressed and self.value() == self._step_of(self._shown)  # a drag that returns rounds nothing
+        signal.emit(self._shown if is_back else float(self._values[self.value()]))
 
 
 class Fader(_Notched):

@@ -48,7 +48,7 @@ class Handle:
 
 
 class HandleDrag(MelodyDrag):
-    """The other chosen notes that have the same part take the same value."""
+    """The other chosen notes that have the same part move as far, each from its own value."""
 
     held: int
 
@@ -65,7 +65,11 @@ class HandleDrag(MelodyDrag):
         handle = self._handle
         value = handle.value(Pull(pointer.time_s - self.pressed.time_s, pointer.midi_pitch - self.pressed.midi_pitch))
         alike = [index for index in self.chosen if getattr(self.before.notes[index].edit, handle.part)]
-        melody = set_part(self.before, alike, handle.part, **{handle.field: value})
+        step = value - getattr(getattr(self.before.notes[self.held].edit, handle.part), handle.field)
+        melody = self.before
+        for index in alike:
+            own = getattr(getattr(self.before.notes[index].edit, handle.part), handle.field)
+            melody = set_part(melody, [index], handle.part, **{handle.field: own + step})
         self.readout = handle.quantity.words(melody.notes[self.held].edit)
         return melody
 
