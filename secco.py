@@ -40,7 +40,7 @@ from engine.jobs.voice import melody_of, pitch_edits, separation_edits, shift_ed
 from engine.memo import Memo
 from engine.project.describe import describe_file
 from engine.project.edits import Edits
-from engine.project.keeping import open_song
+from engine.project.open_save import open_song
 from engine.project.render import render_stems, render_whole
 from engine.project.song import Song
 from engine.room.edits import RoomEdits

@@ -9,7 +9,7 @@ import soundfile
 
 import secco
 from engine.audio.reader import read_recording
-from engine.project.keeping import save_song
+from engine.project.open_save import save_song
 from engine.project.song import Song
 from studio.commands.main import COMMANDS
 from studio.theme import ICONS

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from studio.window.window import Window
 
 SWITCH_INTERVAL_S = 0.001  # how long the window or the sound card can wait for a worker to hand Python over
-LOADED_AHEAD = ("engine.audio.picture", "pyqtgraph", "engine.project.render", "swift_f0")  # in order of need
+LOADED_AHEAD = ("engine.audio.spectrogram", "pyqtgraph", "engine.project.render", "swift_f0")  # in order of need
 M_ARENA_MAX = -8  # from malloc.h
 WAKE_MS = 200  # Python sees Ctrl+C only when it runs
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from engine.audio.file_reference import is_referred_to, refer_to
 from engine.audio.reader import read_as_referred
 from engine.audio.recording import FileReference
-from engine.audio.reference import is_referred_to, refer_to
 from engine.errors import FileError
 from engine.progress import Progress
 from engine.project.source_files import SourceFile

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from engine.alignment.alignment import Alignment, Passage, WrongScore
-from engine.alignment.belief import ANOTHER_PIECE, believable_runs, check_belief
+from engine.alignment.coarse_path import Grid, Route, find_route
 from engine.alignment.features import POOL, STEP_S, Features, in_pools, without_drift
-from engine.alignment.fine import Guess, refine
+from engine.alignment.key_tempo_search import SURVEY_POOL, Survey, grid_of, survey
+from engine.alignment.onset_refinement import Guess, refine
 from engine.alignment.onsets import chord_starts, score_points
-from engine.alignment.route import Grid, Route, find_route
-from engine.alignment.survey import SURVEY_POOL, Survey, grid_of, survey
+from engine.alignment.score_mismatch import ANOTHER_PIECE, believable_runs, check_belief
 from engine.alignment.templates import Templates
 from engine.alignment.tuning import find_tuning
 from engine.arrays import Doubles, Floats, Ints

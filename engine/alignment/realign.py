@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.alignment.alignment import Alignment, heard_notes
+from engine.alignment.coarse_path import Grid, route_between
 from engine.alignment.features import STEP_S, Features, in_pools
-from engine.alignment.fine import Guess, refine
-from engine.alignment.route import Grid, route_between
+from engine.alignment.onset_refinement import Guess, refine
 from engine.alignment.templates import Templates
 from engine.arrays import Doubles
 from engine.audio.audio import Audio

@@ -11,6 +11,7 @@ import numpy as np
 from av.container import InputContainer
 
 from engine.arrays import Floats, spans
+from engine.audio.channel_map import SPEAKERS, usual_speakers
 from engine.audio.containers import Container
 from engine.audio.decoding import LONGEST_S, TAG_NAMES, Decoding, Outgrown, Shape, Undecodable
 from engine.audio.ffmpeg_frames import (
@@ -25,7 +26,6 @@ from engine.audio.ffmpeg_frames import (
     sound_of,
     stamp_rules,
 )
-from engine.audio.speakers import SPEAKERS, usual_speakers
 from engine.audio.timestamps import placed
 from engine.files import reading
 from engine.progress import Progress

@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.audio.audio import Audio
+from engine.audio.channel_map import wav_order
 from engine.audio.containers import Container, inspect_container
 from engine.audio.decoding import MOST_CHANNELS, Decoding, Outgrown, Undecodable, check_limits, guarded
 from engine.audio.recording import FileReference, Recording
 from engine.audio.sndfile_decoder import decode_with_sndfile
-from engine.audio.speakers import wav_order
 from engine.audio.spool import Spool
 from engine.errors import FileError
 from engine.files import MEGABYTE, reading

@@ -9,9 +9,9 @@ from pathlib import Path
 import soundfile
 
 from engine.arrays import Floats
+from engine.audio.channel_map import speakers_in, usual_speakers
 from engine.audio.containers import VORBIS_PLACES, Container
 from engine.audio.decoding import TAG_NAMES, Decoding, Undecodable
-from engine.audio.speakers import speakers_in, usual_speakers
 
 BLOCK_SAMPLES = 2**19
 UNKNOWN_LENGTH = 2**62  # libsndfile counts at least this many frames where the header gives none

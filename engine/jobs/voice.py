@@ -56,7 +56,7 @@ def melody_of(song: Song, progress: Progress = silent) -> Melody:
 
 
 def _sung_part(score: Score, name: str | int | None) -> int:
-    from engine.voice.pitch.guide import sung_part
+    from engine.voice.pitch.score_prior import sung_part
 
     part = sung_part(score) if name is None else score.parts_called(name)[0]
     if score.parts[part].is_drums:

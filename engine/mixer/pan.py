@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from engine.arrays import Floats
-from engine.audio.speakers import CENTRE, STEREO_SHARES
+from engine.audio.channel_map import CENTRE, STEREO_SHARES
 from engine.mixer.edits import SILENT_DB, Strip
 
 

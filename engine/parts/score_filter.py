@@ -11,10 +11,10 @@ from engine.mixer.edits import NoteMarks
 from engine.mixer.stem import OUTSIDE, Stem
 from engine.mixer.stem_filter import MARKS, MUTED, PLAIN, SOLOED, LineChange
 from engine.mixer.strips import flagged
-from engine.parts.played import Played
+from engine.parts.note_matching import sung_notes
+from engine.parts.played_score import Played
 from engine.parts.score_stems import note_stems
 from engine.parts.separator import PartSeparator
-from engine.parts.singer import sung_notes
 from engine.values import fingerprint
 
 

@@ -10,9 +10,9 @@ from engine.audio.audio import Audio
 from engine.dsp.stft import Stft
 from engine.lazy import lazy_property
 from engine.memo import Memo
-from engine.parts.combs import Combs
-from engine.parts.expectation import LEAD_S, RING_S
-from engine.parts.model import fit_combs
+from engine.parts.comb_em import fit_combs
+from engine.parts.harmonic_combs import Combs
+from engine.parts.note_priors import LEAD_S, RING_S
 from engine.parts.wiener import Wiener
 from engine.score.score import Notes, Part
 from engine.values import fingerprint

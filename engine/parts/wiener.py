@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Complexes, Floats, Ints
-from engine.parts.combs import Combs
+from engine.parts.harmonic_combs import Combs
 
 UNEXPLAINED = np.float32(1e-30)  # the power of what is no note's, which so counts only where no note may sound
 TOP_SHARE = 0.2  # bins above those that were fitted are filtered as this share of them is, on average

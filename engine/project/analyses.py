@@ -10,7 +10,7 @@ import numpy as np
 from engine.alignment.alignment import Alignment, played_notes
 from engine.audio.audio import Audio
 from engine.errors import FileError
-from engine.parts.played import Played
+from engine.parts.played_score import Played
 from engine.progress import Progress, share, silent
 from engine.project.song import Song
 from engine.room.analysis import RoomAnalysis
@@ -45,8 +45,8 @@ def _find_room(song: Song, on_partial: Partial, progress: Progress) -> RoomAnaly
 
 
 def _load_stem(song: Song, on_partial: Partial, progress: Progress) -> Audio:
+    from engine.audio.file_reference import is_referred_to
     from engine.audio.reader import read_as_referred
-    from engine.audio.reference import is_referred_to
     from engine.voice.stem import lined_up
 
     fit = song.edits.voice.stem

@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 from engine.errors import FileError
 from engine.memo import Memo
 from engine.project.archive import reading_archive, write_archive
-from engine.project.plain import from_plain, to_plain
 from engine.project.provenance import provenance
+from engine.project.serialise import from_plain, to_plain
 from engine.values import fingerprint
 
 Result = TypeVar("Result")

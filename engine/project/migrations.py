@@ -7,7 +7,7 @@ a step does not change. A field that is added with a default needs no step.
 from collections.abc import Callable
 from typing import Any
 
-from engine.project.plain import PlainDataError
+from engine.project.serialise import PlainDataError
 
 Plain = dict[str, Any]
 

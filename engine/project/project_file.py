@@ -11,7 +11,7 @@ from engine.files import replacing
 from engine.project.archive import DOCUMENT, reading_archive, write_archive
 from engine.project.edits import Edits
 from engine.project.migrations import migrate
-from engine.project.plain import UnknownToRelease, from_plain, to_plain
+from engine.project.serialise import UnknownToRelease, from_plain, to_plain
 from engine.room.methods import METHODS as ROOM_METHODS
 
 EXTENSION = ".secco"

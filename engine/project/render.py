@@ -18,7 +18,7 @@ from engine.project.lines import Line, lines_of
 from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
 from engine.project.stem_sources import is_balanced, source_of, stems_of
-from engine.room.anchors import anchors_round, between_anchors
+from engine.room.amount_interpolation import anchors_round, between_anchors
 from engine.room.edits import MadeRoom
 from engine.room.render import with_room
 from engine.voice.editing.change import curve_change, note_change

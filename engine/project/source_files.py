@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from engine.audio.file_reference import is_referred_to, refer_to
 from engine.audio.reader import read_recording
 from engine.audio.recording import Recording
-from engine.audio.reference import is_referred_to, refer_to
 from engine.errors import FileError
 from engine.files import MEGABYTE, reading
 from engine.progress import Progress, share, silent

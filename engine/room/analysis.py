@@ -58,7 +58,7 @@ def analyse_room(audio: Audio, edits: RoomEdits, progress: Progress = silent) ->
     # These bring numba and scipy, which the window should not wait for as it starts.
     from engine.room.decay import NO_DECAY, measure_decay, measure_wetness
     from engine.room.excerpts import choose_excerpts
-    from engine.room.spectra import Grid
+    from engine.room.stft_grid import Grid
 
     progress(0.0)
     excerpts = choose_excerpts(audio, edits.learn_span_s, share(progress, 0.0, 0.05))

@@ -14,16 +14,16 @@ from engine.audio.audio import Audio
 from engine.dsp.stft import Stft
 from engine.progress import Progress, share
 from engine.room.blend import blend
-from engine.room.cues import Estimates, bin_traits
 from engine.room.decay import feeding_power, late_share, measure_decay
-from engine.room.diffuse import diffuse_part
+from engine.room.diffuse_wiener import diffuse_part
 from engine.room.edits import RoomEdits
 from engine.room.envelopes import mean_around, power_of, steadiness
+from engine.room.estimator import Finder
 from engine.room.excerpts import Excerpts
-from engine.room.finder import Finder
+from engine.room.features import Estimates, bin_traits
 from engine.room.model import Decay, RoomModel
-from engine.room.spectra import HOP_S, OFFSET_BINS, Grid, by_bins
-from engine.room.tails import BRIEF, FINE
+from engine.room.stft_grid import HOP_S, OFFSET_BINS, Grid, by_bins
+from engine.room.wpe import BRIEF, FINE
 
 MASK_DEPTH = 0.7
 HELD_BACK = 0.3  # of the prediction, where a tone is steady

@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats, spans
 from engine.dsp.network import through_dense_layers, weights_beside
-from engine.room.cues import Estimates, find_cues
 from engine.room.envelopes import mean_around
+from engine.room.features import Estimates, find_cues
 
 CELLS_AT_ONCE = 4096
 

@@ -11,7 +11,7 @@ from engine.memo import Memo
 from engine.parallel import in_parallel
 from engine.progress import Progress, silent
 from engine.room.envelopes import TINY, power_of
-from engine.room.spectra import OFFSET_BINS, PREDICTED_BELOW_HZ, Grid, channels_of
+from engine.room.stft_grid import OFFSET_BINS, PREDICTED_BELOW_HZ, Grid, channels_of
 from engine.values import fingerprint
 
 EXCERPT_S, EXCERPTS = 10, 9

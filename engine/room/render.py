@@ -41,7 +41,7 @@ def with_room(audio: Audio, analysis: RoomAnalysis | None, edits: RoomEdits, mem
         reverb = weighted_reverb(audio, analysis, edits, memo)
         audio = audio.derived(partial(_less, audio, reverb, edits), "less", reverb.key, edits.curve or edits.amount)
     if edits.made_room.level:
-        from engine.room.made_room import made_reverb
+        from engine.room.synthetic_reverb import made_reverb
 
         made = made_reverb(audio, edits.made_room.t60_s, memo).in_blocks(MADE_BLOCK_S * audio.rate, memo)
         audio = audio.plus(made.times(edits.made_room.level))
@@ -49,7 +49,7 @@ def with_room(audio: Audio, analysis: RoomAnalysis | None, edits: RoomEdits, mem
 
 
 def _find_reverb(audio: Audio, analysis: RoomAnalysis, edits: RoomEdits, start: int, stop: int) -> Floats:
-    from engine.room.spectra import channels_of
+    from engine.room.stft_grid import channels_of
 
     finder = METHODS[analysis.method].load()
     reverb = np.zeros((stop - start, audio.channels), np.float32)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from engine.score.musicxml_signs import (
+from engine.score.musicxml_directions import (
     VELOCITIES,
     printed_velocity,
     quarter_s_of,

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element
 
 from engine.score.draft import NEARLY, PLAIN_QUARTER_S, Draft, check_note_count
 from engine.score.instruments import DRUM_CHANNEL, KEYBOARDS, VOICE, is_voice_name, program_named
+from engine.score.musicxml_directions import pair_coda_signs
 from engine.score.musicxml_part import PartReader, WrittenBar, WrittenNote
-from engine.score.musicxml_signs import pair_coda_signs
 from engine.score.repeats import playing_order
 from engine.score.score import Part, Score
 from engine.score.xml_document import number_in, score_element

@@ -14,8 +14,8 @@ from engine.progress import Progress, silent
 from engine.voice.corrections import with_piece
 from engine.voice.melody import Contour, Melody
 from engine.voice.pitch.analysis import BLOCK_FRAMES
-from engine.voice.pitch.cues import PITCH_MIDI
 from engine.voice.pitch.excerpt import Excerpt, Listener
+from engine.voice.pitch.features import PITCH_MIDI
 
 CONTEXT_FRAMES = 250
 BARRED = np.float32(-100)  # in log probability

@@ -7,8 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Floats
 from engine.audio.audio import Audio
+from engine.audio.file_reference import refer_to
 from engine.audio.recording import FileReference, Recording
-from engine.audio.reference import refer_to
 from engine.errors import FileError, check_range
 from engine.progress import Progress, silent
 
@@ -32,7 +32,7 @@ class VocalStem:
 
 def fit_stem(mix: Audio, stem: Recording, progress: Progress = silent) -> VocalStem:
     """Find where the stem lies in the mix and how loud it is there. One that is not in the mix is refused."""
-    from engine.voice.stem_search import find_gains, find_offset_s, loud_passages
+    from engine.voice.stem_alignment import find_gains, find_offset_s, loud_passages
 
     name = stem.path or "The stem"
     passages_s = loud_passages(stem.audio, progress)

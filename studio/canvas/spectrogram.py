@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QRectF, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from engine.audio.audio import Audio
-from engine.audio.picture_axis import HIGHEST_PITCH, LOWEST_PITCH, ROWS
+from engine.audio.spectrogram_axis import HIGHEST_PITCH, LOWEST_PITCH, ROWS
 from engine.memo import Memo
 from engine.progress import Progress
 from studio import theme
@@ -109,7 +109,7 @@ class Spectrogram(QObject):
 
     def _draw_tiles(self, sound: Audio, recording: Audio, memo: Memo, progress: Progress) -> None:
         """On a worker thread. It follows `_asked` as that changes, so scrolling never throws finished work away."""
-        from engine.audio.picture import PitchPainter, typical_level_db
+        from engine.audio.spectrogram import PitchPainter, typical_level_db
 
         painter = PitchPainter(sound.rate, memo.recall(f"level {recording.key}", partial(typical_level_db, recording)))
         colours, drawn = _colours(), set()

@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.audio.picture_axis import HIGHEST_PITCH, LOWEST_PITCH
+from engine.audio.spectrogram_axis import HIGHEST_PITCH, LOWEST_PITCH
 
 SHORTEST_S, FEWEST_SEMITONES = 0.25, 4.0
 USUAL_PITCHES = (33.0, 100.0)

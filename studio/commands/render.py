@@ -7,7 +7,7 @@ from engine.audio.writer import check_audio_outputs, write_audio
 from engine.files import check_outputs
 from engine.memo import Memo
 from engine.progress import share
-from engine.project.keeping import open_song
+from engine.project.open_save import open_song
 from engine.project.render import render_whole
 from studio.commands.console import say_all, showing
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.arrays import Flags, Ints
 from engine.mixer.strips import Mark, flagged, strip_of, with_marks
-from engine.parts.played import Played
+from engine.parts.played_score import Played
 from engine.parts.score_stems import note_stems, score_stems
 from engine.progress import Progress
 from engine.project.analyses import played_score

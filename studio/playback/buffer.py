@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.audio.audio import Audio
+from engine.audio.channel_map import in_channels
 from engine.audio.convert import at_rate
-from engine.audio.route import Route, along, crossfade
-from engine.audio.speakers import in_channels
+from engine.audio.play_path import Route, along, crossfade
 
 BLOCK = 1024  # frames that the card takes at once
 BATCH_S = 0.16  # rendered at once

@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from engine.arrays import Floats
-from engine.audio.route import Route
+from engine.audio.play_path import Route
 from engine.errors import SeccoError
 from studio.playback.buffer import BLOCK, Buffer, Request
 from studio.playback.device import DeviceError, SoundCard

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.audio.route import Route
+from engine.audio.play_path import Route
 from studio.document import Document, Span
 from studio.jobs import APPLICATION, Jobs
 from studio.listening import Listening

@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.alignment.sounding import beat_clicks, onset_clicks, synthesised
+from engine.alignment.sonification import beat_clicks, onset_clicks, synthesised
 from engine.audio.audio import Audio
 from engine.project.song import Song
 from studio.listening import Listening, Monitor

@@ -38,7 +38,7 @@ def unedited(song: Song) -> Audio:
 
 def with_tone(song: Song) -> Audio:
     """Over the notes as they were sung, which is what the contour describes."""
-    from engine.voice.tone import contour_tone
+    from engine.voice.sonification import contour_tone
 
     return unedited(song).plus(contour_tone(song.audio, song.melody.contour)) if song.melody else song.audio
 

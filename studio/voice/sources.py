@@ -7,7 +7,7 @@ from typing import Any
 from engine.progress import Progress, share
 from engine.project.analyses import MELODY, analysed
 from engine.project.song import Song
-from engine.voice.carrying import carry_edits
+from engine.voice.edit_transfer import carry_edits
 from studio.tool import Menu
 from studio.voice.commands import Commands
 from studio.voice.correcting.repairs import import_contour

@@ -13,7 +13,7 @@ from engine.files import safe_name
 from engine.memo import Memo
 from engine.progress import Progress
 from engine.project.cache import LastingMemo
-from engine.project.keeping import RecordingMissing, open_song, save_song
+from engine.project.open_save import RecordingMissing, open_song, save_song
 from engine.project.project_file import EXTENSION, looks_like_project
 from engine.project.song import Song
 from engine.project.source_files import Stamp, check_not_sources, digest_of, stamp_of

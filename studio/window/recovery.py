@@ -14,7 +14,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 from engine.audio.recording import FileReference
 from engine.errors import FileError
 from engine.progress import Progress, silent
-from engine.project.keeping import save_song
+from engine.project.open_save import save_song
 from engine.project.project_file import EXTENSION, read_project
 from engine.project.song import Song
 from studio.folders import data_folder

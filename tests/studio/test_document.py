@@ -11,7 +11,7 @@ from engine.audio.reader import read_recording
 from engine.memo import Memo
 from engine.mixer.edits import Strip
 from engine.project.edits import Edits
-from engine.project.keeping import open_song, save_song
+from engine.project.open_save import open_song, save_song
 from engine.project.render import render_whole
 from engine.project.song import Song
 from engine.room.edits import MadeRoom

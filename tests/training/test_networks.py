@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from engine.alignment import network as onset_network
+from engine.alignment import onset_network as onset_network
 from engine.dsp.network import Network
-from engine.voice.editing import shares as share_network
+from engine.voice.editing import mask_network as share_network
 from engine.voice.pitch import network as pitch_network
 from tests.training.needs import needs
 from training.__main__ import main

@@ -1,4 +1,4 @@
-"""The aligner's onset network, engine/alignment/network.onnx, from made-up performances. It needs FluidSynth."""
+"""The aligner's onset network, engine/alignment/onset_network.onnx, from made-up performances. It needs FluidSynth."""
 
 from argparse import ArgumentParser
 from functools import partial
@@ -9,9 +9,9 @@ import torch
 from numpy.random import Generator
 from torch import Tensor, nn
 
-from engine.alignment.cues import CUES, TRAITS, Cues
 from engine.alignment.features import FRAME_S, RATE, Features
-from engine.alignment.network import CONTEXT, DILATIONS
+from engine.alignment.onset_features import CUES, TRAITS, Cues
+from engine.alignment.onset_network import CONTEXT, DILATIONS
 from engine.alignment.onsets import chord_starts, score_points
 from engine.alignment.templates import Templates
 from engine.arrays import spans

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from engine.voice.pitch.cues import BAND_MIDI, BANDS_PER_SEMITONE, CUE_COUNT, PITCH_MIDI, find_cues
+from engine.voice.pitch.features import BAND_MIDI, BANDS_PER_SEMITONE, CUE_COUNT, PITCH_MIDI, find_cues
 from training.export import Shape, export, load_weights
 from training.loop import Schedule, fit
 from training.run import Run

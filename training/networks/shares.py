@@ -1,4 +1,4 @@
-"""The note editor's network, engine/voice/editing/shares.onnx, from new mixes of the catalogue's voices and backings.
+"""The note editor's network, engine/voice/editing/mask_network.onnx, from new mixes of the catalogue's voices and backings.
 
 It learns from pitches that the network itself has corrected, as an edit's are. So a fit from nothing begins with a
 short round on the labels as they stand.
@@ -21,13 +21,13 @@ from engine.dsp.network import Network
 from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.voice.editing import sidebands
-from engine.voice.editing.backdrop import backdrop
-from engine.voice.editing.cues import CUE_COUNT, find_cues
-from engine.voice.editing.estimate import tuned
-from engine.voice.editing.partials import analyse
+from engine.voice.editing.backing_nmf import backdrop
+from engine.voice.editing.f0_track import FRAME_S, Track
+from engine.voice.editing.features import CUE_COUNT, find_cues
+from engine.voice.editing.heterodyne import analyse
+from engine.voice.editing.mask_network import LOOKS
 from engine.voice.editing.pieces import Material, track_of
-from engine.voice.editing.shares import LOOKS
-from engine.voice.editing.track import FRAME_S, Track
+from engine.voice.editing.voice_estimate import tuned
 from engine.voice.melody import STEP_S, Contour
 from training.catalogue import Clip, kept
 from training.export import Shape, export, load_weights

@@ -1,6 +1,6 @@
-"""Fit the network of engine/voice/separation/learned.py. It needs torch, which the product does not.
+"""Fit the network of engine/voice/separation/mask_network.py. It needs torch, which the product does not.
 
-python -m training.npz.fit_mask_network DATA WORK -o engine/voice/separation/learned.npz
+python -m training.npz.fit_mask_network DATA WORK -o engine/voice/separation/mask_network.npz
 """
 
 import argparse
@@ -13,8 +13,8 @@ from torch import nn
 from engine.arrays import Floats
 from engine.audio.audio import Audio
 from engine.voice.pitch.analysis import find_melody
-from engine.voice.separation.cues import CUE_COUNT, find_cues
-from engine.voice.separation.scene import TOP_HZ, Singing, transform_at
+from engine.voice.separation.excerpt import TOP_HZ, Singing, transform_at
+from engine.voice.separation.features import CUE_COUNT, find_cues
 from training.catalogue import Catalogue
 from training.loop import Schedule, fit
 from training.voice_mixes import Mixer

@@ -16,12 +16,12 @@ from engine.audio.audio import Audio
 from engine.progress import silent
 from engine.room.auto import AUTO, Span
 from engine.room.blend import ingredients
-from engine.room.cues import ROOM_TRAITS, find_cues
 from engine.room.decay import measure_decay, measure_wetness
 from engine.room.edits import RoomEdits
 from engine.room.envelopes import mean_around, power_of
 from engine.room.excerpts import Excerpts
-from engine.room.spectra import Grid
+from engine.room.features import ROOM_TRAITS, find_cues
+from engine.room.stft_grid import Grid
 from training.loop import Schedule, fit
 from training.npz.room_scenes import RATE, Scene, Stage
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from engine.alignment.alignment import Alignment
 from engine.alignment.features import BAND_PITCHES, FRAME_S, LONG, Features, band_magnitudes
 from engine.alignment.onsets import chord_starts, score_points
-from engine.alignment.paper.whole import check_memory, judged
+from engine.alignment.paper.global_alignment import check_memory, judged
 from engine.arrays import Doubles, Floats, Ints, spans
 from engine.audio.audio import Audio
 from engine.memo import Memo

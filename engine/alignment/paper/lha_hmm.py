@@ -13,8 +13,8 @@ from scipy.special import digamma, gammaln
 
 from engine.alignment.alignment import Alignment
 from engine.alignment.onsets import chord_starts, score_points
-from engine.alignment.paper.left_to_right import occupancies
-from engine.alignment.paper.whole import check_memory, judged
+from engine.alignment.paper.forward_backward import occupancies
+from engine.alignment.paper.global_alignment import check_memory, judged
 from engine.arrays import Doubles, Floats, spans
 from engine.audio.audio import Audio
 from engine.audio.convert import at_rate, in_mono

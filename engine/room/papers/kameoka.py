@@ -11,12 +11,12 @@ import numpy as np
 from engine.arrays import Floats
 from engine.progress import Progress, share
 from engine.room.excerpts import Excerpts
+from engine.room.linear_prediction import DELAY
 from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
 from engine.room.papers.lags import from_future, from_past, lag_products
 from engine.room.papers.masking import Masking
-from engine.room.prediction import DELAY
-from engine.room.spectra import TREATED_BELOW_HZ, Grid, by_bins
+from engine.room.stft_grid import TREATED_BELOW_HZ, Grid, by_bins
 
 TAPS, ITERATIONS = 40, 20
 SPARSITY = 0.2

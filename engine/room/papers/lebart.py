@@ -8,7 +8,7 @@ from engine.room.envelopes import recent_power
 from engine.room.excerpts import Excerpts
 from engine.room.model import Decay, RoomModel
 from engine.room.papers.masking import Masking
-from engine.room.spectra import Grid
+from engine.room.stft_grid import Grid
 
 LATE_FRAMES = 4
 MEMORY_FRAMES = 1 / np.log(2)  # each frame keeps half of the last

@@ -14,12 +14,12 @@ from scipy.special import digamma
 from engine.arrays import Doubles, Flags, Floats
 from engine.progress import Progress, share
 from engine.room.excerpts import Excerpts
+from engine.room.linear_prediction import DELAY
 from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
 from engine.room.papers.lags import from_past, lag_products
 from engine.room.papers.masking import Masking
-from engine.room.prediction import DELAY
-from engine.room.spectra import PREDICTED_BELOW_HZ, TREATED_BELOW_HZ, Grid, by_bins
+from engine.room.stft_grid import PREDICTED_BELOW_HZ, TREATED_BELOW_HZ, Grid, by_bins
 
 MEAN_COUNT = 1e5
 SOURCE_SHAPE, SOURCE_RATE = 1.0, 1e-6  # U0 and V0

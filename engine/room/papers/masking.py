@@ -6,9 +6,9 @@ from engine.arrays import Floats
 from engine.audio.audio import Audio
 from engine.room.edits import RoomEdits
 from engine.room.envelopes import power_of
-from engine.room.finder import Finder
+from engine.room.estimator import Finder
 from engine.room.model import RoomModel
-from engine.room.spectra import Grid, bin_groups
+from engine.room.stft_grid import Grid, bin_groups
 
 
 class Masking(Finder):

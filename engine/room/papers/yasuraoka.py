@@ -14,13 +14,13 @@ from engine.arrays import Complexes, Floats
 from engine.audio.audio import Audio
 from engine.progress import Progress, share, silent
 from engine.room.edits import RoomEdits
+from engine.room.estimator import Finder
 from engine.room.excerpts import Excerpts, Heard
-from engine.room.finder import Finder
+from engine.room.linear_prediction import DELAY, fit_bins, past_of, predict, solve
 from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
 from engine.room.papers.source_models import Divergence, HarmonicModel, NmfModel
-from engine.room.prediction import DELAY, fit_bins, past_of, predict, solve
-from engine.room.spectra import Grid
+from engine.room.stft_grid import Grid
 
 LAGS, ROUNDS, FIRST_UPDATES = 40, 4, 20
 RIDGE = 1e-6  # on each step and not on the filter, so that it cannot make the cost rise

@@ -125,7 +125,7 @@ def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audi
         return piece.faded(METHODS[method].load().render(material, piece, controls), rate)
 
     def render_tail(tail: Tail) -> Floats:
-        from engine.voice.editing.ringing import tail_change
+        from engine.voice.editing.reverb_tail import tail_change
 
         return tail_change(material.source, tail)
 

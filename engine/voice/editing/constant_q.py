@@ -11,10 +11,10 @@ from engine.dsp.cqt import ConstantQ
 from engine.dsp.rpca import low_rank_part
 from engine.values import fingerprint
 from engine.voice.editing.curves import Controls
-from engine.voice.editing.envelope import TINY, levels_at
+from engine.voice.editing.f0_track import FRAME_S, Track
 from engine.voice.editing.phase import meeting_turns, moved_track
 from engine.voice.editing.pieces import Material, Piece, surroundings, track_of
-from engine.voice.editing.track import FRAME_S, Track
+from engine.voice.editing.spectral_envelope import TINY, levels_at
 from engine.voice.separation.harmonics import harmonic_mask, nearest_harmonics
 
 MOVES_TAILS = False

@@ -5,12 +5,12 @@ import numpy as np
 from engine.arrays import Floats
 from engine.values import fingerprint
 from engine.voice.editing.curves import Controls
-from engine.voice.editing.envelope import on_envelope
-from engine.voice.editing.estimate import Voice, take_voice
-from engine.voice.editing.partials import synthesise
+from engine.voice.editing.heterodyne import synthesise
+from engine.voice.editing.mask_network import shipped_network
 from engine.voice.editing.phase import meeting_turns, moved_track
 from engine.voice.editing.pieces import Material, Piece, surroundings, track_of
-from engine.voice.editing.shares import shipped_network
+from engine.voice.editing.spectral_envelope import on_envelope
+from engine.voice.editing.voice_estimate import Voice, take_voice
 
 MOVES_TAILS = True
 VACATED_HZ = 20.0  # a harmonic that moves less than this still covers its old place

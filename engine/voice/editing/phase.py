@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.arrays import Complexes, Doubles
+from engine.voice.editing.f0_track import HIGHEST_HZ, LOWEST_HZ, Track
 from engine.voice.editing.pieces import FADE_S, Edge, Piece
-from engine.voice.editing.track import HIGHEST_HZ, LOWEST_HZ, Track
 
 UNHEARD_CENTS = 1.5
 SLIP_S = 0.05

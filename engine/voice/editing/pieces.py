@@ -13,7 +13,7 @@ from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.values import fingerprint
 from engine.voice.editing.curves import contour_at, is_sung
-from engine.voice.editing.track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, Track
+from engine.voice.editing.f0_track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, Track
 from engine.voice.melody import STEP_S, Contour
 
 MARGIN_FRAMES = 3  # of the contour, round the singing and round an edit

@@ -11,9 +11,9 @@ from engine.dsp.pitch import to_hz
 from engine.lazy import lazy_property
 from engine.values import ArrayValue
 from engine.voice.editing.curves import FURTHEST_S, Controls, contour_at, reach_s
+from engine.voice.editing.f0_track import FRAME_S
 from engine.voice.editing.operations import notes_between
 from engine.voice.editing.pieces import FADE_S, Edge, Piece, cut_into_pieces
-from engine.voice.editing.track import FRAME_S
 from engine.voice.melody import STEP_S, Melody
 
 TAIL_S, SHORTEST_TAIL_S = 1.0, 0.15

@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats
 from engine.dsp.stft import Stft
-from engine.voice.editing.partials import window_cycles
-from engine.voice.editing.track import FRAME_S, Track
+from engine.voice.editing.f0_track import FRAME_S, Track
+from engine.voice.editing.heterodyne import window_cycles
 
 STFT = Stft(32, 8)  # over frames of harmonics, so a step is 32 ms and a sideband is 7.8 Hz wide
 SPACING_HZ = 1 / (STFT.size * FRAME_S)

@@ -13,11 +13,11 @@ from engine.parallel import in_parallel
 from engine.progress import Progress, silent
 from engine.score.score import Notes
 from engine.voice.melody import STEP_S, Contour, Melody, Note
-from engine.voice.pitch.cues import PITCH_MIDI
 from engine.voice.pitch.excerpt import Excerpt, Listener
-from engine.voice.pitch.guide import favour_of
+from engine.voice.pitch.features import PITCH_MIDI
 from engine.voice.pitch.methods import METHODS
 from engine.voice.pitch.notes import find_notes, tuning_of
+from engine.voice.pitch.score_prior import favour_of
 
 BLOCK_FRAMES = 1500
 MARGIN_FRAMES = 60  # heard on each side of a block, and then dropped

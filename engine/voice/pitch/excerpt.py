@@ -13,12 +13,12 @@ from engine.dsp.pitch import to_hz
 from engine.dsp.viterbi import Moves, viterbi
 from engine.lazy import lazy_property
 from engine.voice.melody import STEP_S, Contour
-from engine.voice.pitch import cues, network
-from engine.voice.pitch.cues import BANDS_PER_SEMITONE, PITCH_MIDI, RATE
+from engine.voice.pitch import features, network
+from engine.voice.pitch.features import BANDS_PER_SEMITONE, PITCH_MIDI, RATE
 from engine.voice.pitch.refinement import STFT, Harmonics, refine
-from engine.voice.pitch.vote import with_vote
+from engine.voice.pitch.swift_pitch import with_vote
 
-STRIDE = cues.HOP // STFT.hop  # the network hears every second frame of the contour
+STRIDE = features.HOP // STFT.hop  # the network hears every second frame of the contour
 LEVEL_PROBES = 48
 FAINTEST_SHARE = 0.1  # of the recording's RMS: a quieter excerpt is not turned up in full, or its noise would sing
 SILENCE_RMS = 1e-7
@@ -76,13 +76,13 @@ class Excerpt:
     @lazy_property
     def heard(self) -> tuple[Floats, Floats]:
         """The log probability of each of `PITCH_MIDI`, and the log odds that someone sings."""
-        seen = cues.find_cues(self.samples, len(self.heard_s))
+        seen = features.find_cues(self.samples, len(self.heard_s))
         scores, odds = with_vote(self.samples, *network.listen(seen))
         # The network looks away from whatever it takes for an instrument. Far from any singer, the strongest line is
         # the better guess.
         share = _absence(odds)[:, None]
         if share.any():
-            scores = (1 - 0.8 * share) * scores + PLAIN_WEIGHT * share * cues.harmonic_sum(seen)
+            scores = (1 - 0.8 * share) * scores + PLAIN_WEIGHT * share * features.harmonic_sum(seen)
             scores -= np.log(np.exp(scores).sum(axis=1, keepdims=True))
         return scores, odds
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Doubles, Reader
 from engine.dsp.stft import Stft
-from engine.voice.pitch.cues import RATE
+from engine.voice.pitch.features import RATE
 
 STFT = Stft(768, 160)
 NUMBERS = np.arange(1, 13)

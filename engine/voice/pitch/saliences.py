@@ -13,9 +13,9 @@ from engine.dsp.stft import Stft
 from engine.dsp.viterbi import Moves, viterbi
 from engine.score.score import Notes
 from engine.voice.melody import STEP_S, Contour
-from engine.voice.pitch.cues import RATE
 from engine.voice.pitch.excerpt import Excerpt
-from engine.voice.pitch.guide import favour_of
+from engine.voice.pitch.features import RATE
+from engine.voice.pitch.score_prior import favour_of
 
 STFT = Stft(1536, 160)
 BINS_HZ = STFT.frequencies_hz(RATE)[:480]  # up to 5 kHz

@@ -6,7 +6,7 @@ Each is a function that gives the voice's share, from 0 to 1, of each cell of a 
 from engine.methods import Method
 
 METHODS = {
-    "auto": Method("Automatic (best)", "engine.voice.separation.learned:learned_mask"),
+    "auto": Method("Automatic (best)", "engine.voice.separation.mask_network:learned_mask"),
     "rpca": Method("RPCA mask", "engine.voice.separation.paper:rpca_mask"),
     "rpca-harmonic": Method(
         "RPCA and harmonic masks", "engine.voice.separation.paper:rpca_harmonic_mask", pitch_method="rpca-shs"

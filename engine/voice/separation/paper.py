@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.dsp.rpca import repeating_part
+from engine.voice.separation.excerpt import Scene
 from engine.voice.separation.harmonics import harmonic_mask
-from engine.voice.separation.scene import Scene
 
 WIDTH_HZ = 80
 

@@ -13,8 +13,8 @@ from engine.lazy import lazy_property
 from engine.memo import Memo
 from engine.values import fingerprint
 from engine.voice.melody import Contour
+from engine.voice.separation.excerpt import Scene, Singing, transform_at
 from engine.voice.separation.methods import METHODS
-from engine.voice.separation.scene import Scene, Singing, transform_at
 
 BLOCK_FRAMES = 192  # about 4 s
 CONTEXT_FRAMES = 64  # seen on each side of a block, so that the backing is heard without the voice

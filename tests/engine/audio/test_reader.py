@@ -10,8 +10,8 @@ import pytest
 import soundfile
 
 from engine.audio import decoding
+from engine.audio.file_reference import is_referred_to, refer_to
 from engine.audio.reader import read_recording
-from engine.audio.reference import is_referred_to, refer_to
 from engine.errors import Cancelled, FileError
 from tests.mutating import mutations
 

@@ -9,8 +9,8 @@ import soundfile
 from scipy.signal import correlate
 
 from engine.audio import reader
+from engine.audio.file_reference import refer_to
 from engine.audio.reader import read_as_referred, read_recording
-from engine.audio.reference import refer_to
 from tests.measuring import strongest_hz
 from tests.sounds import tone
 

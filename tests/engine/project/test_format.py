@@ -9,8 +9,8 @@ import pytest
 from engine.errors import FileError
 from engine.memo import Memo
 from engine.project.archive import write_archive
-from engine.project.keeping import open_song
 from engine.project.migrations import MIGRATIONS
+from engine.project.open_save import open_song
 from engine.project.project_file import FORMAT_VERSION, read_project, write_project
 from engine.project.render import render_whole
 from tests.engine.project import schema

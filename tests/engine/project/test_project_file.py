@@ -13,7 +13,7 @@ from engine.errors import FileError, SeccoError
 from engine.memo import Memo
 from engine.project.analyses import MELODY, ROOM, analysed
 from engine.project.cache import DiskCache, LastingMemo
-from engine.project.keeping import RecordingMissing, open_song, save_song
+from engine.project.open_save import RecordingMissing, open_song, save_song
 from engine.project.project_file import FORMAT_VERSION, read_project
 from engine.project.render import render_whole
 from engine.project.song import Song

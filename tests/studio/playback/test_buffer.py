@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.audio.audio import Audio
-from engine.audio.route import Route
+from engine.audio.play_path import Route
 from studio.playback.buffer import BLOCK, Buffer, Request
 from tests.measuring import strongest_hz
 from tests.sounds import RATE, noise, tone

@@ -9,7 +9,7 @@ import soundfile
 from engine.audio.spool import IN_MEMORY_BYTES
 from engine.memo import Memo
 from engine.project.analyses import STEM, analysed
-from engine.project.keeping import open_song
+from engine.project.open_save import open_song
 from tests.sounds import RATE, noise
 from tests.studio.voice import singer as sung
 

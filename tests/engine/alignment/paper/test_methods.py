@@ -6,7 +6,7 @@ import pytest
 
 from engine.alignment.align import align
 from engine.alignment.onsets import played_onsets
-from engine.alignment.paper.left_to_right import occupancies
+from engine.alignment.paper.forward_backward import occupancies
 from engine.alignment.paper.lha_hmm import ADAPTIVE_ROUNDS, Model, variational_rounds
 from engine.audio.audio import Audio
 from engine.errors import SeccoError

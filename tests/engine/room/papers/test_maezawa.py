@@ -6,8 +6,8 @@ from scipy.special import betaln, digamma, gammaln
 from engine.audio.audio import Audio
 from engine.room.edits import RoomEdits
 from engine.room.excerpts import choose_excerpts
+from engine.room.linear_prediction import DELAY
 from engine.room.papers.maezawa import CONCENTRATION, MEAN_COUNT, SOURCE_RATE, Maezawa
-from engine.room.prediction import DELAY
 from tests.engine.room.rooms import RATE, in_room, phrase
 from tests.measuring import level_db
 

@@ -8,7 +8,7 @@ from engine.room.excerpts import choose_excerpts
 from engine.room.methods import METHODS
 from engine.room.papers.source_models import HarmonicModel
 from engine.room.papers.yasuraoka import MAGNITUDE_FLOOR, POWER_FLOOR
-from engine.room.spectra import Grid
+from engine.room.stft_grid import Grid
 from tests.engine.room.rooms import RATE, in_room, phrase, treated
 from tests.measuring import level_db
 

@@ -5,8 +5,8 @@ import soundfile
 from engine.errors import Cancelled
 from engine.score.score import Notes, Part, Score
 from engine.voice.pitch.analysis import find_melody
-from engine.voice.pitch.guide import sung_part
 from engine.voice.pitch.methods import METHODS
+from engine.voice.pitch.score_prior import sung_part
 from tests.singing import NOTE_S, REST_S, band, sound, tune
 
 TUNE = [60, 62, 64, 67]

@@ -12,7 +12,7 @@ from scipy import fft
 
 from engine.arrays import Complexes, Doubles, Floats, Ints, spans
 from engine.audio.audio import Audio
-from engine.voice.editing.track import FRAME_S, Track
+from engine.voice.editing.f0_track import FRAME_S, Track
 
 WINDOW_FRAMES, FEWEST_CYCLES = 3, 3  # a window is at least this long by both measures
 OVERSAMPLING = 4  # enough for cubic interpolation to be flat up to the Nyquist frequency

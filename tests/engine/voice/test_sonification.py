@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.voice.tone import contour_tone
+from engine.voice.sonification import contour_tone
 from tests.measuring import strongest_hz
 from tests.singing import sound, written_melody
 

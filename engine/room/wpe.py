@@ -13,9 +13,9 @@ from engine.progress import Progress
 from engine.room.decay import feeding_power
 from engine.room.envelopes import mean_around, mean_over, power_of, steadiness
 from engine.room.excerpts import Heard
+from engine.room.linear_prediction import DELAY, fit_bins, past_of, predict, solve
 from engine.room.model import Decay
-from engine.room.prediction import DELAY, fit_bins, past_of, predict, solve
-from engine.room.spectra import HOP_S, PREDICTED_BELOW_HZ, by_bins
+from engine.room.stft_grid import HOP_S, PREDICTED_BELOW_HZ, by_bins
 
 FILTER_RANGE_S = (0.3, 1.2)
 FIRST_RIDGE, RIDGE_GROWTH = 1.5e-5, 4.0  # later taps are expected to be smaller, and are held back more

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 from scipy import stats
 
-from engine.alignment.chain import JITTER_FRAMES, onset_posteriors
+from engine.alignment.onset_chain import JITTER_FRAMES, onset_posteriors
 
 
 def test_the_posteriors_are_those_of_every_path_added_up():

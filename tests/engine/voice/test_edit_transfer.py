@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.voice.carrying import carry_edits
+from engine.voice.edit_transfer import carry_edits
 from engine.voice.editing.curves import edited_pitch
 from engine.voice.editing.operations import draw, set_part
 from tests.singing import rows, written_melody

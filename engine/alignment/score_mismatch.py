@@ -11,7 +11,7 @@ from engine.alignment.review import DOUBTFUL_BELOW
 from engine.arrays import Ints
 
 if TYPE_CHECKING:  # it brings numba, and the window reads ANOTHER_PIECE as it starts
-    from engine.alignment.route import Route
+    from engine.alignment.coarse_path import Route
 
 ANOTHER_PIECE = "The score does not match the recording. It seems to be of another piece."
 SHORTEST_RUN_S = 1.0

@@ -9,13 +9,13 @@ from engine.arrays import Complexes
 from engine.audio.audio import Audio
 from engine.dsp.network import Network
 from engine.voice.editing import sidebands
-from engine.voice.editing.backdrop import backdrop
-from engine.voice.editing.cues import TINY, find_cues
-from engine.voice.editing.direction import direction_of, parted, share_aside
-from engine.voice.editing.partials import analyse
+from engine.voice.editing.backing_nmf import backdrop
+from engine.voice.editing.f0_track import FRAME_S, Track
+from engine.voice.editing.features import TINY, find_cues
+from engine.voice.editing.heterodyne import analyse
+from engine.voice.editing.mask_network import LOOKS, find_shares
 from engine.voice.editing.pieces import Material, sung_along, track_of
-from engine.voice.editing.shares import LOOKS, find_shares
-from engine.voice.editing.track import FRAME_S, Track
+from engine.voice.editing.spatial_filter import direction_of, parted, share_aside
 
 CONTEXT_STEPS = sum(LOOKS) + 1
 TUNING_HARMONICS = 24  # a low voice is clear of the band only in its higher ones

@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.arrays import Complexes, Doubles, Floats, Ints
+from engine.voice.separation.excerpt import Singing
 from engine.voice.separation.harmonics import backing_beneath, harmonic_mask, nearest_harmonics
-from engine.voice.separation.scene import Singing
 
 CUE_COUNT = 28
 HIDDEN_HZ = 20.0

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.alignment.chain import onset_posteriors
-from engine.alignment.cues import Cues
+from engine.alignment.coarse_path import FIT_PER_S
 from engine.alignment.features import FRAME_S, Features
-from engine.alignment.network import CONTEXT, onset_log_odds
-from engine.alignment.route import FIT_PER_S
+from engine.alignment.onset_chain import onset_posteriors
+from engine.alignment.onset_features import Cues
+from engine.alignment.onset_network import CONTEXT, onset_log_odds
 from engine.alignment.smoothing import running_median, smoothed
 from engine.alignment.templates import Templates
 from engine.arrays import Doubles, Ints, spans

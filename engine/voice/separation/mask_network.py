@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.arrays import Floats, spans
 from engine.dsp.network import through_dense_layers, weights_beside
-from engine.voice.separation.cues import CUE_COUNT, find_cues
-from engine.voice.separation.scene import Scene
+from engine.voice.separation.excerpt import Scene
+from engine.voice.separation.features import CUE_COUNT, find_cues
 
 CACHED_CELLS = 4096
 ALONE_DB = (-32.0, -27.0)  # what is left over is just the room and the breath up to one, and a backing from the other

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Complexes, Floats
-from engine.voice.editing.cues import MAIN_HARMONICS, TINY
+from engine.voice.editing.features import MAIN_HARMONICS, TINY
 from engine.voice.editing.sidebands import OFFSETS, power_of
 
 WIDTH_MARGIN = 2.0  # the voice's width varies by about this much in time, and again from harmonic to harmonic

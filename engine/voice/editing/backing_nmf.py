@@ -11,8 +11,8 @@ from engine.dsp.stft import Stft
 from engine.memo import Memo
 from engine.values import fingerprint
 from engine.voice.melody import Contour
+from engine.voice.separation.excerpt import Singing
 from engine.voice.separation.harmonics import backing_beneath, harmonic_mask
-from engine.voice.separation.scene import Singing
 
 RATE = 16000
 STFT = Stft(2048, 512)  # its frames and bins are spaced as the steps and sidebands are

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Flags, Floats, padded_slice, runs
 from engine.dsp.pitch import to_hz, to_midi
-from engine.voice.pitch.cues import HOP, PITCH_MIDI, RATE
+from engine.voice.pitch.features import HOP, PITCH_MIDI, RATE
 
 # It costs more than all the rest, and asking it about every second gains nothing over asking about the hardest.
 ASKED_SHARE, ASKED_FRAMES, LEAST_DOUBT = 0.25, 50, 0.03

@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.alignment.alignment import Alignment, Passage
+from engine.alignment.coarse_path import NO_MUSIC_FIT
 from engine.alignment.features import POOL, STEP_S, Features
-from engine.alignment.route import NO_MUSIC_FIT
 from engine.alignment.smoothing import smoothed
 from engine.alignment.templates import Templates
 from engine.arrays import Doubles, spans

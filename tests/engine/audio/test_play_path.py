@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from engine.audio.audio import Audio
+from engine.audio.channel_map import in_channels
 from engine.audio.loudness import matching_gain
-from engine.audio.route import Route, along
-from engine.audio.speakers import in_channels
+from engine.audio.play_path import Route, along
 from tests.sounds import RATE, noise, tone
 
 

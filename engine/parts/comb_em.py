@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Complexes, Doubles, Floats, Ints
-from engine.parts.combs import Combs
-from engine.parts.expectation import Expectation
+from engine.parts.harmonic_combs import Combs
+from engine.parts.note_priors import Expectation
 from engine.score.score import Notes, Part
 
 NARROW_ROUNDS, NARROW_HZ, FULL_ROUNDS = 7, 3000, 3  # the low partials settle pitch and level at a quarter of the cost

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from engine.voice.pitch.cues import PITCH_MIDI, RATE
-from engine.voice.pitch.vote import with_vote
+from engine.voice.pitch.features import PITCH_MIDI, RATE
+from engine.voice.pitch.swift_pitch import with_vote
 
 
 def test_the_vote_settles_a_doubt_and_leaves_sure_frames_alone():

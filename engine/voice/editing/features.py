@@ -4,9 +4,9 @@ import numpy as np
 from scipy import ndimage
 
 from engine.arrays import Complexes, Floats
-from engine.voice.editing import backdrop as layers
+from engine.voice.editing import backing_nmf as layers
+from engine.voice.editing.f0_track import Track
 from engine.voice.editing.sidebands import OFFSETS, OUTERMOST, SPACING_HZ, STFT, at_steps, power_of
-from engine.voice.editing.track import Track
 
 CUE_COUNT = 67
 MAIN_HARMONICS = 10  # those that speak for the whole voice

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.alignment.sounding import beat_clicks, onset_clicks, synthesised
+from engine.alignment.sonification import beat_clicks, onset_clicks, synthesised
 from engine.audio.audio import Audio
 from engine.score.score import Notes, Part
 from tests.measuring import cents_between, power_near, strongest_hz

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from engine.arrays import Doubles, Floats, padded_slice, spans
 from engine.audio.audio import Audio
-from engine.audio.picture_axis import HIGHEST_PITCH, LOWEST_PITCH, ROWS
+from engine.audio.spectrogram_axis import HIGHEST_PITCH, LOWEST_PITCH, ROWS
 from engine.dsp.pitch import to_hz
 from engine.dsp.stft import Stft
 from engine.progress import Progress, silent

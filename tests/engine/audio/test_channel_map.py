@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from engine.audio.channel_map import in_channels
 from engine.audio.reader import read_recording
-from engine.audio.speakers import in_channels
 from tests.measuring import strongest_hz
 from tests.sounds import tone
 

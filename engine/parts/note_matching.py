@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Doubles, Ints
-from engine.parts.played import Played
+from engine.parts.played_score import Played
 
 OCTAVE_CREDIT = 0.7  # a voice may be tracked, or written, an octave off; but a doubling part must not win
 NEAR_SEMITONES = 1.0

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from engine.audio.file_reference import is_referred_to, refer_to
 from engine.audio.reader import read_as_referred
 from engine.audio.recording import FileReference, Recording
-from engine.audio.reference import is_referred_to, refer_to
 from engine.errors import FileError
 from engine.files import check_outputs
 from engine.memo import Memo

@@ -8,10 +8,10 @@ from scipy import ndimage
 from engine.arrays import Doubles, Flags, Floats
 from engine.audio.audio import Audio
 from engine.voice.editing import sidebands
-from engine.voice.editing.envelope import TINY, on_envelope
-from engine.voice.editing.partials import analyse, synthesise
+from engine.voice.editing.f0_track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, Track
+from engine.voice.editing.heterodyne import analyse, synthesise
 from engine.voice.editing.plan import TAIL_S, Tail
-from engine.voice.editing.track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, Track
+from engine.voice.editing.spectral_envelope import TINY, on_envelope
 from engine.voice.melody import STEP_S
 
 TOP_HZ = 6000.0  # above this a tail is short, and too smeared to have a pitch

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.alignment.coarse_path import Grid, Route, find_route
 from engine.alignment.features import BANDS_PER_SEMITONE, STEP_S
-from engine.alignment.route import Grid, Route, find_route
 from engine.alignment.smoothing import smoothed
 from engine.alignment.templates import Templates, trust_in
 from engine.arrays import Doubles, Floats

@@ -12,7 +12,7 @@ from scipy import fft
 from engine.arrays import Complexes, Doubles, Floats, Ints, spans
 from engine.parallel import in_parallel
 from engine.progress import Progress
-from engine.room.spectra import bin_groups
+from engine.room.stft_grid import bin_groups
 
 DELAY = 3  # frames: what is nearer than this overlaps the present frame, or is an early reflection
 NUMBERS_AT_ONCE = 300_000  # of the past, in a fit: enough to keep Python's share small, and few enough for the cache
