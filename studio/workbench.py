@@ -12,13 +12,13 @@ from engine.progress import Progress, share
 from engine.project.cache import DiskCache
 from engine.project.song import Song
 from engine.project.source_files import check_not_sources
-from studio.analyst import Analyst
+from studio.analysis_scheduler import Analyst
 from studio.canvas.canvas import Canvas
 from studio.document import Document
 from studio.folders import cache_folder
 from studio.jobs import WRITING, Jobs
-from studio.listening import Listening
 from studio.messages import Messages
+from studio.monitoring import Listening
 from studio.playback.device import SoundCard
 from studio.playback.player import Player
 from studio.playback.prefetch import Prefetcher

@@ -13,7 +13,7 @@ from studio.canvas.surface import Scene
 from studio.canvas.view import View
 from studio.document import Document
 from studio.jobs import Jobs
-from studio.listening import Listening
+from studio.monitoring import Listening
 from studio.playback.player import Player
 
 

@@ -6,8 +6,8 @@ from PySide6.QtGui import QWheelEvent
 from studio.canvas.layer import Gesture, Hint, Pointer
 from studio.canvas.view import View
 from studio.document import Document
+from studio.formatting import clock
 from studio.playback.player import Player
-from studio.words import clock
 
 EDGE_PIXELS = 5
 ZOOM_PER_NOTCH, SCROLL_PER_NOTCH = 1.25, 0.1

@@ -11,7 +11,7 @@ from studio.canvas.drawing import pen
 from studio.canvas.layer import Layer, Pointer
 from studio.canvas.navigation import follow_wheel
 from studio.canvas.surface import Scene, Surface
-from studio.words import clock
+from studio.formatting import clock
 
 HEIGHT = 24
 LABEL_PIXELS = 76

@@ -17,7 +17,7 @@ from studio import theme
 from studio.canvas.view import View
 from studio.document import Document
 from studio.jobs import Jobs
-from studio.listening import Listening
+from studio.monitoring import Listening
 
 COLUMNS = 128
 MOST_TILES = 160

@@ -14,7 +14,7 @@ from engine.project.edits import Edits
 from engine.project.stem_sources import is_balanced, stems_of
 from studio.mix.exporting import export_mix, export_stems
 from studio.mix.metering import Metering
-from studio.mix.picking import Picking
+from studio.mix.note_selection import Picking
 from studio.mix.strip import with_setting
 from studio.widgets.actions import action
 from studio.workbench import Workbench

@@ -11,7 +11,7 @@ from studio import theme
 from studio.canvas.drawing import pen
 from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.view import View
-from studio.mix.picking import Picking
+from studio.mix.note_selection import Picking
 from studio.playback.player import Player
 
 THINNEST, THICKEST = 4.0, 22.0  # a note's height in pixels

@@ -10,7 +10,7 @@ from engine.project.song import Song
 from studio.mix.actions import MixerActions, NoteActions
 from studio.mix.layer import counted_notes
 from studio.mix.metering import Metering
-from studio.mix.picking import Picking
+from studio.mix.note_selection import Picking
 from studio.mix.rack import Rack
 from studio.widgets.analysis_note import AnalysisNote
 from studio.widgets.basics import Choice, Section, action_button, check_box, column, holding, label, row

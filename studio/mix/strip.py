@@ -15,9 +15,9 @@ from engine.project.edits import Edits
 from engine.room.edits import AMOUNT_RANGE
 from studio import theme
 from studio.document import Document
+from studio.formatting import as_tooltip
 from studio.mix.faders import Fader, GainField, Meter, Pan, Title, pan_in_words, switch
 from studio.widgets.basics import column, described, label, row
-from studio.words import as_tooltip
 
 FADER_TOP_DB = 12.0
 ROOM_TOP_DB = round(20 * math.log10(1 - AMOUNT_RANGE[0]), 1)

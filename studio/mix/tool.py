@@ -7,8 +7,8 @@ from engine.project.stem_sources import source_of
 from studio.mix.actions import MixerActions, NoteActions
 from studio.mix.layer import MixLayer
 from studio.mix.metering import Metering
+from studio.mix.note_selection import Picking
 from studio.mix.panel import MixPanel
-from studio.mix.picking import Picking
 from studio.tool import Tool
 from studio.workbench import Workbench
 

@@ -5,8 +5,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from engine.audio.play_path import Route
 from studio.document import Document, Span
 from studio.jobs import APPLICATION, Jobs
-from studio.listening import Listening
 from studio.messages import Messages, describe
+from studio.monitoring import Listening
 from studio.playback.buffer import Request
 from studio.playback.device import DeviceError, SoundCard
 from studio.playback.feeder import Feeder

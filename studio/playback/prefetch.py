@@ -10,7 +10,7 @@ from engine.progress import Progress
 from engine.project.song import Song
 from studio.document import Document
 from studio.jobs import Jobs
-from studio.listening import Listening
+from studio.monitoring import Listening
 from studio.playback.player import Player
 
 CHECK_MS = 150

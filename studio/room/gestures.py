@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from engine.project.edits import Edits
 from studio.canvas.layer import Gesture, Pointer
+from studio.formatting import clock
 from studio.room import curve
 from studio.room.amount import caught
-from studio.words import clock
 from studio.workbench import Workbench
 
 

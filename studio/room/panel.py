@@ -18,14 +18,14 @@ from engine.room.edits import (
 from engine.room.methods import METHODS
 from studio import theme
 from studio.document import Document
+from studio.formatting import clock
 from studio.room.actions import CurveActions, SettingActions
 from studio.room.amount import AmountSlider
 from studio.room.decay import DecayPlot, TailSlider, measured_room
-from studio.room.hearing import Hearing
+from studio.room.monitor import Hearing
 from studio.widgets.analysis_note import AnalysisNote
 from studio.widgets.basics import Choice, Section, action_button, column, label, row
 from studio.widgets.numbers import NumberSlider
-from studio.words import clock
 from studio.workbench import Workbench
 
 BANDS = {

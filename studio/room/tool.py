@@ -4,8 +4,8 @@ from engine.audio.audio import Audio
 from engine.project.analyses import ROOM
 from engine.project.song import Song
 from studio.room.actions import CurveActions, SettingActions
-from studio.room.hearing import Hearing, found_reverb
 from studio.room.layer import RoomLayer
+from studio.room.monitor import Hearing, found_reverb
 from studio.room.panel import RoomPanel
 from studio.tool import Tool
 from studio.workbench import Workbench

@@ -5,11 +5,11 @@ from PySide6.QtGui import QPainter
 from studio import theme
 from studio.canvas.layer import Gesture, Pointer
 from studio.canvas.view import View
+from studio.formatting import clock
 from studio.playback.player import Player
 from studio.score.notes import paint_moved_onset
 from studio.score.pinning import Pinning
 from studio.score.review import Place, Reviewer
-from studio.words import clock
 
 
 class PinDrag(Gesture):

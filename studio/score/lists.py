@@ -7,10 +7,10 @@ from PySide6.QtGui import QIcon, QKeyEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from studio import theme
+from studio.formatting import as_tooltip
 from studio.score.review import Reviewer
 from studio.widgets.actions import action
 from studio.widgets.basics import described
-from studio.words import as_tooltip
 
 SWATCH, PADDING, TEXT_MARGINS = 10, 2, 10  # in pixels
 STYLE = f"""

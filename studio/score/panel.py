@@ -6,18 +6,18 @@ from PySide6.QtWidgets import QLabel, QScrollArea, QSizePolicy, QWidget
 
 from engine.project.analyses import ALIGNMENT
 from studio import theme
+from studio.formatting import as_tooltip, clock
 from studio.score.advanced import advanced_section
-from studio.score.filing import ScoreFiling
-from studio.score.hearing import AIDS, EVEN, NONE, Hearing
+from studio.score.file_actions import ScoreFiling
 from studio.score.lists import PartList, PlaceList
-from studio.score.moving import Moving
+from studio.score.monitor import AIDS, EVEN, NONE, Hearing
+from studio.score.navigation import Moving
 from studio.score.pinning import Pinning
 from studio.score.plots import MapPlot, TempoPlot
 from studio.score.review import Review, Reviewer
 from studio.widgets.analysis_note import AnalysisNote
 from studio.widgets.basics import Section, action_button, button, column, holding, label, row
 from studio.widgets.numbers import NumberField, NumberSlider
-from studio.words import as_tooltip, clock
 from studio.workbench import Workbench
 
 HIGHEST_BAR = 99999

@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt, Signal
 from engine.arrays import Doubles
 from studio import theme
 from studio.document import Document
+from studio.formatting import clock
 from studio.score.review import Review, Reviewer
 from studio.widgets.plot import Plot
-from studio.words import clock
 
 MOST_POINTS = 400
 TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800, 3600)

@@ -13,7 +13,7 @@ from engine.alignment.review import Doubt, Finding, doubtful_stretches, findings
 from engine.arrays import Doubles, Ints
 from engine.progress import Progress
 from engine.score.score import Notes, Score
-from studio.words import clock
+from studio.formatting import clock
 from studio.workbench import Workbench
 
 JOB = "review the alignment"

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from engine.project.analyses import ALIGNMENT
 from engine.score.reader import looks_like_score
-from studio.score.filing import ScoreFiling
-from studio.score.hearing import Hearing
+from studio.score.file_actions import ScoreFiling
 from studio.score.layer import ScoreLayer
-from studio.score.moving import Moving
+from studio.score.monitor import Hearing
+from studio.score.navigation import Moving
 from studio.score.panel import ScorePanel
 from studio.score.pinning import Pinning
 from studio.score.review import Reviewer

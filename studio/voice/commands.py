@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
-from studio.voice.desk import Desk, Mode
+from studio.voice.controller import Desk, Mode
 from studio.widgets.actions import action
 
 

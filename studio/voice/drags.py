@@ -3,7 +3,7 @@
 from engine.voice.melody import Melody
 from studio.canvas.layer import Gesture, Pointer
 from studio.document import Span
-from studio.voice.desk import Desk
+from studio.voice.controller import Desk
 
 
 class MelodyDrag(Gesture):

@@ -11,9 +11,9 @@ from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
 from engine.voice.melody import Melody
 from studio.tool import Menu
-from studio.voice import sounds
+from studio.voice import monitor_mixes
 from studio.voice.commands import Commands
-from studio.voice.desk import Desk
+from studio.voice.controller import Desk
 from studio.widgets import dialogs
 
 CSV, MIDI = {"CSV": [".csv"]}, {"MIDI": [".mid", ".midi"]}
@@ -43,7 +43,10 @@ class Exporting(Commands):
 
         def make(song: Song, progress: Progress) -> dict[Path, Audio]:
             song = analysed(song, [*heard_analyses(song), MELODY], progress)
-            return {voice_path: sounds.stem(song, sounds.VOICE), backing_path: sounds.stem(song, sounds.BACKING)}
+            return {
+                voice_path: monitor_mixes.stem(song, monitor_mixes.VOICE),
+                backing_path: monitor_mixes.stem(song, monitor_mixes.BACKING),
+            }
 
         if dialogs.may_replace([voice_path, backing_path]):
             bench.export_audio(folder, make)

@@ -7,8 +7,8 @@ from PySide6.QtGui import QKeyEvent, QValidator
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from engine.voice.melody import HIGHEST_MIDI, LOWEST_MIDI
-from studio.voice.desk import Desk
-from studio.voice.words import name_and_cents, typed_pitch
+from studio.voice.controller import Desk
+from studio.voice.note_names import name_and_cents, typed_pitch
 from studio.widgets.basics import button, label, row
 from studio.widgets.numbers import NumberField
 

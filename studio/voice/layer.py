@@ -7,8 +7,8 @@ from PySide6.QtGui import QAction, QPainter
 from studio import theme
 from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.view import View
-from studio.voice.desk import Desk, Mode
-from studio.voice.face import Face
+from studio.voice.controller import Desk, Mode
+from studio.voice.mode import Face
 
 VEIL = 0.3  # over the spectrogram, so that the notes stand out from their own harmonics
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QColor, QIcon, QPixmap
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from studio import theme
-from studio.voice.desk import Mode
+from studio.voice.controller import Mode
 from studio.widgets.basics import icon_button
 
 COLUMNS, ICON_PIXELS = 5, 20

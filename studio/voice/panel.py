@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QWidget
 
 from engine.project.analyses import MELODY
 from engine.project.lines import lines_of
-from studio.voice.choosing import Choosing
-from studio.voice.desk import Desk, Mode
-from studio.voice.face import Face
-from studio.voice.hearing import Hearing
+from studio.voice.controller import Desk, Mode
+from studio.voice.hit_testing import is_detailed
+from studio.voice.mode import Face
+from studio.voice.monitor import Hearing
 from studio.voice.palette import Palette, tint
-from studio.voice.places import is_detailed
+from studio.voice.selection_commands import Choosing
 from studio.widgets.analysis_note import AnalysisNote
 from studio.widgets.basics import Choice, action_button, column, holding, label, row
 

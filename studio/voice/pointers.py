@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 
 from studio.canvas.layer import Gesture, Pointer
-from studio.voice.desk import Desk
+from studio.voice.controller import Desk
 
 
 @dataclass(frozen=True)

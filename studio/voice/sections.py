@@ -11,12 +11,12 @@ from engine.methods import Method
 from engine.voice.editing.methods import METHODS as EDIT_METHODS
 from engine.voice.pitch.methods import METHODS as PITCH_METHODS
 from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
-from studio.voice.desk import Desk
+from studio.formatting import as_tooltip
+from studio.voice.controller import Desk
 from studio.voice.exporting import Exporting
 from studio.voice.sources import Sources
 from studio.widgets.basics import Choice, Section, action_button, column, label, row
 from studio.widgets.numbers import NAME_WIDTH
-from studio.words import as_tooltip
 
 METHODS: dict[str, tuple[str, str, Mapping[str, Method]]] = {
     "pitch_method": ("Pitch", "How the singer's pitch is found", PITCH_METHODS),

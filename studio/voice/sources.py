@@ -9,11 +9,11 @@ from engine.project.analyses import MELODY, analysed
 from engine.project.song import Song
 from engine.voice.edit_transfer import carry_edits
 from studio.tool import Menu
+from studio.voice.background_edits import Revision
 from studio.voice.commands import Commands
+from studio.voice.controller import Desk
 from studio.voice.correcting.repairs import import_contour
-from studio.voice.desk import Desk
-from studio.voice.revising import Revision
-from studio.voice.words import count_of_notes
+from studio.voice.note_names import count_of_notes
 from studio.widgets import dialogs
 
 FINDING_AGAIN = "Finding the singer again"

@@ -4,24 +4,24 @@ from pathlib import Path
 
 from engine.project.analyses import MELODY
 from studio.tool import Tool
-from studio.voice.choosing import Choosing
+from studio.voice.controller import Desk, Mode
 from studio.voice.correcting.candidates import Candidates
 from studio.voice.correcting.commands import Correcting
-from studio.voice.correcting.face import CorrectingFace
+from studio.voice.correcting.mode import CorrectingFace
 from studio.voice.correcting.page import CorrectingPage
 from studio.voice.correcting.repairs import import_contour
-from studio.voice.desk import Desk, Mode
 from studio.voice.exporting import Exporting
-from studio.voice.face import Face
-from studio.voice.framing import Framing
-from studio.voice.hearing import Hearing
 from studio.voice.layer import VoiceLayer
+from studio.voice.mode import Face
+from studio.voice.monitor import Hearing
 from studio.voice.panel import VoicePanel
 from studio.voice.sections import Sections
+from studio.voice.selection_commands import Choosing
 from studio.voice.shaping.commands import Shaping
-from studio.voice.shaping.face import ShapingFace
+from studio.voice.shaping.mode import ShapingFace
 from studio.voice.shaping.page import ShapingPage
 from studio.voice.sources import Sources
+from studio.voice.view_fit import Framing
 from studio.workbench import Workbench
 
 

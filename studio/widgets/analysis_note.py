@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.alignment.score_mismatch import ANOTHER_PIECE
 from engine.project.analyses import Analysis
-from studio.analyst import Analyst
+from studio.analysis_scheduler import Analyst
 from studio.widgets.basics import button, column, label, row
 
 

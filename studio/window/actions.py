@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
+from studio.formatting import as_caption
 from studio.widgets.actions import action
 from studio.window.exporting import export_sound
-from studio.window.filing import Filing
-from studio.words import as_caption
+from studio.window.open_save import Filing
 from studio.workbench import Workbench
 
 ZOOM, SCROLL, SKIP = 1.6, 0.25, 0.05  # a factor; shares of what is in view

@@ -9,13 +9,13 @@ from PySide6.QtGui import QAction, QActionGroup, QKeyEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
 from engine import VERSION
+from studio.formatting import as_caption
 from studio.tool import Menu
 from studio.widgets import dialogs
 from studio.widgets.actions import action, switch_keys
-from studio.window import sheets
+from studio.window import utility_windows
 from studio.window.actions import Actions
 from studio.window.side_panel import SidePanel, actions_in, usual_context
-from studio.words import as_caption
 from studio.workbench import Workbench
 
 ALWAYS_ENABLED = ("&File", "&Help")
@@ -77,12 +77,16 @@ class Menus(QObject):
         )
         bench.listening.monitor_changed.connect(lambda: self.original.setChecked(bench.listening.is_holding_original))
         self.cache = make(
-            "Analysis &cache…", "See, limit or clear the kept analyses", partial(sheets.show_cache, window, bench)
+            "Analysis &cache…",
+            "See, limit or clear the kept analyses",
+            partial(utility_windows.show_cache, window, bench),
         )
         self.history = make(
-            "Undo &history…", "List every step", partial(sheets.show_history, window, bench), "Ctrl+Shift+H"
+            "Undo &history…", "List every step", partial(utility_windows.show_history, window, bench), "Ctrl+Shift+H"
         )
-        self.shortcuts = make("&Shortcuts", "List the keys", lambda: sheets.show_shortcuts(window, self.by_title), "F2")
+        self.shortcuts = make(
+            "&Shortcuts", "List the keys", lambda: utility_windows.show_shortcuts(window, self.by_title), "F2"
+        )
         escape = make("Select &nothing", "Give up a drag, the chosen notes or the selection", self._escape, "Esc")
         leave = make("&Quit", "Close Secco", window.close, "Ctrl+Q")
         leave.setMenuRole(QAction.MenuRole.QuitRole)

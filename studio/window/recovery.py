@@ -20,7 +20,7 @@ from engine.project.song import Song
 from studio.folders import data_folder
 from studio.messages import describe
 from studio.widgets import dialogs
-from studio.window.filing import Filing, Loaded
+from studio.window.open_save import Filing, Loaded
 from studio.workbench import Workbench
 
 DELAY_MS = 1500

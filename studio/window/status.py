@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QStatusBar, QWidget
 
 from engine.project.analyses import ALIGNMENT, MELODY, ROOM
-from studio.analyst import Analyst
+from studio.analysis_scheduler import Analyst
 from studio.jobs import Job, Jobs
 from studio.messages import Messages
 from studio.widgets.actions import action

@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
+from studio.formatting import as_tooltip, clock
 from studio.theme import icon
 from studio.widgets.basics import button, icon_button, label, row
 from studio.window.actions import Actions
-from studio.words import as_tooltip, clock
 from studio.workbench import Workbench
 
 

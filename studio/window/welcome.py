@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
+from studio.formatting import as_caption, as_tooltip
 from studio.theme import icon
 from studio.widgets.basics import action_button, button, column, holding, label, row
 from studio.window.actions import Actions
-from studio.words import as_caption, as_tooltip
 
 MOST_RECENT = 5
 

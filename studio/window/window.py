@@ -15,8 +15,8 @@ from studio.tool import Tool
 from studio.widgets import dialogs
 from studio.widgets.basics import column, holding
 from studio.window.actions import Actions
-from studio.window.filing import Filing
 from studio.window.menus import Menus
+from studio.window.open_save import Filing
 from studio.window.recovery import Recovery
 from studio.window.side_panel import WIDTH, SidePanel
 from studio.window.status import Banner, StatusBar

@@ -9,8 +9,8 @@ from engine.project.lines import Line
 from engine.project.song import Song
 from engine.voice.melody import Melody
 from studio.document import Span
+from studio.voice.controller import Desk, Mode
 from studio.voice.correcting.repairs import LISTENING, voice_source
-from studio.voice.desk import Desk, Mode
 
 
 class Candidates(QObject):

@@ -7,10 +7,10 @@ from PySide6.QtGui import QAction
 from engine.voice import note_corrections
 from studio.tool import Menu
 from studio.voice.commands import Commands
+from studio.voice.controller import Desk, Mode
 from studio.voice.correcting import repairs
 from studio.voice.correcting.candidates import Candidates
 from studio.voice.correcting.gestures import Edge, split_at
-from studio.voice.desk import Desk, Mode
 
 
 class Correcting(Commands):

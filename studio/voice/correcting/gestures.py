@@ -15,11 +15,11 @@ from studio.canvas.drawing import pen, polygon
 from studio.canvas.layer import Gesture, Pointer
 from studio.canvas.navigation import SelectSpan
 from studio.canvas.view import View
+from studio.formatting import clock
+from studio.voice.controller import Desk
 from studio.voice.correcting import repairs
-from studio.voice.desk import Desk
 from studio.voice.drags import MelodyDrag, click_at
-from studio.voice.words import pitch_words
-from studio.words import clock
+from studio.voice.note_names import pitch_words
 
 Edge = Literal["start", "end"]
 

@@ -6,14 +6,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from engine.voice.melody import LATEST_S
+from studio.formatting import clock
+from studio.voice.controller import Desk
 from studio.voice.correcting.commands import Correcting
 from studio.voice.correcting.gestures import Edge
-from studio.voice.desk import Desk
 from studio.voice.fields import PitchPair
-from studio.voice.words import chosen_words
+from studio.voice.note_names import chosen_words
 from studio.widgets.basics import Section, action_button, column, label, row
 from studio.widgets.numbers import NumberField
-from studio.words import clock
 
 SEARCH_SPREAD = 5  # semitones each way
 EDGES: tuple[Edge, Edge] = ("start", "end")

@@ -13,8 +13,8 @@ from studio.canvas.drawing import draw_tag, pen, polygon
 from studio.canvas.view import View
 from studio.document import Span
 from studio.voice.contour_lines import contour_lines, contour_points, frames_in_view
-from studio.voice.places import half_height, is_detailed, notes_in_view
-from studio.voice.words import pitch_words
+from studio.voice.hit_testing import half_height, is_detailed, notes_in_view
+from studio.voice.note_names import pitch_words
 
 BAND_PIXELS = 34  # of the confidence, along the foot of the canvas
 FILL, CHOSEN_FILL = "#173d2b", "#2f7d55"  # dark, so that the contour shows on them

@@ -13,8 +13,8 @@ from engine.project.song import Song
 from engine.voice import corrections
 from engine.voice.melody import Melody
 from studio.document import Span
-from studio.voice.desk import Desk
-from studio.voice.revising import Revision
+from studio.voice.background_edits import Revision
+from studio.voice.controller import Desk
 
 LISTENING = "Listening again"
 

@@ -14,9 +14,9 @@ from engine.voice.expression import NoteEdit
 from engine.voice.melody import Melody
 from studio.tool import Menu
 from studio.voice.commands import Commands
-from studio.voice.desk import Desk, Mode, Operation
+from studio.voice.controller import Desk, Mode, Operation
+from studio.voice.note_names import count_of_notes, pitch_words
 from studio.voice.shaping.quantities import PAGES, PART_NAMES, QUANTITIES
-from studio.voice.words import count_of_notes, pitch_words
 
 FINE_CENTS = 5
 PART_KEYS: dict[Part, str] = {"vibrato": "V", "tremolo": "T", "glide": "G", "scoop": ",", "fall": "."}

@@ -12,11 +12,11 @@ from studio.canvas.drawing import pen
 from studio.canvas.layer import Pointer
 from studio.canvas.view import View
 from studio.document import Span
-from studio.voice.desk import Desk
+from studio.voice.controller import Desk
 from studio.voice.drags import MelodyDrag
-from studio.voice.places import note_at
+from studio.voice.hit_testing import note_at
+from studio.voice.note_names import pitch_words, signed
 from studio.voice.shaping.quantities import PART_NAMES, QUANTITIES
-from studio.voice.words import pitch_words, signed
 
 SHORTEST_WAVE_S = 0.04
 SHORTEST_SLIDE_S = 0.06  # a press nearer than this to an edge means the edge, and says nothing of a length

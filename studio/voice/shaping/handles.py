@@ -13,9 +13,9 @@ from engine.voice.melody import Melody
 from studio.canvas.layer import Pointer
 from studio.canvas.view import View
 from studio.document import Span
-from studio.voice.desk import Desk
+from studio.voice.controller import Desk
 from studio.voice.drags import MelodyDrag
-from studio.voice.places import half_height
+from studio.voice.hit_testing import half_height
 from studio.voice.shaping.quantities import PAGES, QUANTITIES, Quantity
 
 NARROWEST_PIXELS = 36  # a narrower note has no room for handles

@@ -10,7 +10,7 @@ from engine.voice.editing.operations import Part, retune, with_edits
 from engine.voice.expression import AS_SUNG, NoteEdit
 from engine.voice.melody import Melody, Note
 from studio import theme
-from studio.voice.desk import Desk, Operation
+from studio.voice.controller import Desk, Operation
 from studio.voice.fields import PitchField, PitchPair
 from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.quantities import PART_NAMES, QUANTITIES, Quantity

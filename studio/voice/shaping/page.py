@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QLayout, QMenu, QWidget
 from engine.dsp.pitch import NOTE_NAMES, to_hz
 from engine.voice.editing.curves import is_unsure
 from engine.voice.editing.scales import SCALES, SEMITONES, Key
-from studio.voice.desk import Desk, Mode
+from studio.voice.controller import Desk, Mode
+from studio.voice.note_names import chosen_words, count_of_notes
 from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.inspector import Inspector
-from studio.voice.words import chosen_words, count_of_notes
 from studio.widgets.basics import Choice, action_button, button, column, holding, label, row
 from studio.widgets.numbers import NumberSlider
 

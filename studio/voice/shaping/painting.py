@@ -15,10 +15,10 @@ from studio import theme
 from studio.canvas.drawing import pen
 from studio.canvas.view import View
 from studio.voice.contour_lines import contour_lines, contour_points, frames_in_view
-from studio.voice.places import half_height
+from studio.voice.hit_testing import half_height
+from studio.voice.note_names import pitch_words
 from studio.voice.shaping.blobs import Blob
 from studio.voice.shaping.handles import ACROSS, Handle
-from studio.voice.words import pitch_words
 
 AS_SUNG, EDITED, LINE = theme.ACCENT, "#ff7d52", "#fffaf0"
 FILLS = {AS_SUNG: "#c9822b", EDITED: "#cf4a28"}  # darker than their edges, so that the contour shows on them

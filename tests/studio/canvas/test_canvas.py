@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import qGray
 
-from studio.listening import Monitor
+from studio.monitoring import Monitor
 from tests.sounds import RATE, tone
 
 KEY = Qt.KeyboardModifier

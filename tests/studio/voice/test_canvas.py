@@ -9,8 +9,8 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QAction, QContextMenuEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, QComboBox, QMenu, QSlider, QTabBar
 
+from studio.voice.note_names import typed_pitch
 from studio.voice.tool import VoiceTool
-from studio.voice.words import typed_pitch
 from studio.window.side_panel import WIDTH, actions_in
 from tests.studio.driving import PATIENCE_S
 from tests.studio.voice.singer import RATE, Singer, backing, pitch_in, true_melody, voice

@@ -10,7 +10,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from engine.room.edits import MadeRoom
-from studio.listening import Monitor
+from studio.monitoring import Monitor
 from tests.sounds import RATE, noise
 
 

@@ -9,7 +9,7 @@ from engine.project.analyses import MELODY
 from engine.voice.editing.curves import centre_pitch
 from engine.voice.melody import Note
 from studio.canvas.view import USUAL_PITCHES, View
-from studio.voice.desk import Desk
+from studio.voice.controller import Desk
 
 MARGIN_SEMITONES, FEWEST_SEMITONES = 4.0, 20.0
 STRAY_SHARE = 0.02  # of the sung time, at each end of the range: a few wrong notes must not widen the view

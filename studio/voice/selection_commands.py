@@ -9,12 +9,12 @@ from engine.voice.editing.curves import is_unsure
 from engine.voice.editing.operations import notes_between
 from studio.tool import Menu
 from studio.voice.commands import Commands
-from studio.voice.desk import Desk, Mode
-from studio.voice.face import Face
-from studio.voice.framing import Framing
+from studio.voice.controller import Desk, Mode
+from studio.voice.hit_testing import shown_pitch
+from studio.voice.mode import Face
+from studio.voice.note_names import pitch_words
 from studio.voice.palette import drawn_icon
-from studio.voice.places import shown_pitch
-from studio.voice.words import pitch_words
+from studio.voice.view_fit import Framing
 
 MODES = {
     Mode.SHAPE: ("Change how the notes sound", "S"),

@@ -11,8 +11,8 @@ from engine.voice.edits import LEAD
 from engine.voice.melody import Melody
 from studio import theme
 from studio.voice.audition import Audition
-from studio.voice.chosen import ChosenNotes
-from studio.voice.revising import Reviser
+from studio.voice.background_edits import Reviser
+from studio.voice.note_selection import ChosenNotes
 from studio.workbench import Workbench
 
 Operation = Callable[[Melody, tuple[int, ...]], Melody]

@@ -4,7 +4,7 @@ import re
 
 from engine.dsp.pitch import note_name
 from engine.voice.melody import Melody
-from studio.words import clock
+from studio.formatting import clock
 
 _PITCH = re.compile(r"([a-g])([#♯b♭]?)(\d)\s*([+-]\s*\d{1,3})?")
 _STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}

@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QPainter
 
 from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.view import View
-from studio.voice.desk import Desk
-from studio.voice.places import NoteTable, note_at
+from studio.voice.controller import Desk
+from studio.voice.hit_testing import NoteTable, note_at
 from studio.voice.pointers import PointerKind
 
 

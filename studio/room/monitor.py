@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 from engine.audio.audio import Audio
 from engine.project.song import Song
 from engine.room.render import weighted_reverb, with_room
-from studio.listening import ORIGINAL, Listening, Monitor
+from studio.monitoring import ORIGINAL, Listening, Monitor
 from studio.widgets.actions import action
 
 

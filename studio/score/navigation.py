@@ -7,10 +7,10 @@ from operator import attrgetter
 from PySide6.QtCore import QObject, Signal
 
 from engine.alignment.review import Doubt
+from studio.formatting import clock
 from studio.score.review import Place, Places, Review, Reviewer
 from studio.tool import Menu
 from studio.widgets.actions import action
-from studio.words import clock
 from studio.workbench import Workbench
 
 CLOSE_UP_S = 20.0  # a wider view closes in on a doubtful place, so that its onsets can be seen

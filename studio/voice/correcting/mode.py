@@ -8,13 +8,13 @@ from engine.voice.editing.curves import contour_at
 from studio import theme
 from studio.canvas.layer import Gesture, Hint, Pointer
 from studio.canvas.view import View
+from studio.voice.controller import Desk
 from studio.voice.correcting import painting
 from studio.voice.correcting.candidates import Candidates
 from studio.voice.correcting.gestures import Edge, MoveEdge, SearchBox, split_at
 from studio.voice.correcting.pointers import POINTERS
-from studio.voice.desk import Desk
-from studio.voice.face import Face
-from studio.voice.places import REACH_PIXELS, is_detailed
+from studio.voice.hit_testing import REACH_PIXELS, is_detailed
+from studio.voice.mode import Face
 
 
 class TakeCandidate(Gesture):

@@ -2,18 +2,20 @@
 
 from functools import partial
 
-from studio.listening import Monitor
+from studio.monitoring import Monitor
 from studio.tool import Menu
-from studio.voice import sounds
+from studio.voice import monitor_mixes
 from studio.voice.commands import Commands
-from studio.voice.desk import Desk, Mode
+from studio.voice.controller import Desk, Mode
 
-VOICE = Monitor("the voice alone", lambda song, rendered: sounds.stem(song, sounds.VOICE))
-BACKING = Monitor("the backing alone", lambda song, rendered: sounds.stem(song, sounds.BACKING))
-TONE = Monitor("the contour as a tone", lambda song, rendered: sounds.with_tone(song))
+VOICE = Monitor("the voice alone", lambda song, rendered: monitor_mixes.stem(song, monitor_mixes.VOICE))
+BACKING = Monitor("the backing alone", lambda song, rendered: monitor_mixes.stem(song, monitor_mixes.BACKING))
+TONE = Monitor("the contour as a tone", lambda song, rendered: monitor_mixes.with_tone(song))
 AS_SUNG = {
-    None: Monitor("the notes as sung", lambda song, rendered: sounds.unedited(song)),
-    VOICE: Monitor("the voice as sung", lambda song, rendered: sounds.stem(sounds.as_sung(song), sounds.VOICE)),
+    None: Monitor("the notes as sung", lambda song, rendered: monitor_mixes.unedited(song)),
+    VOICE: Monitor(
+        "the voice as sung", lambda song, rendered: monitor_mixes.stem(monitor_mixes.as_sung(song), monitor_mixes.VOICE)
+    ),
 }
 AIDS = (
     (VOICE, "Solo the voice", "Hear the voice alone", "Shift+V"),

@@ -8,9 +8,9 @@ from engine.voice.editing.operations import correct_pitch, set_values
 from studio import theme
 from studio.canvas.layer import Gesture, Hint, Pointer
 from studio.canvas.view import View
-from studio.voice.desk import Desk
-from studio.voice.face import Face
-from studio.voice.places import is_detailed, notes_in_view
+from studio.voice.controller import Desk
+from studio.voice.hit_testing import is_detailed, notes_in_view
+from studio.voice.mode import Face
 from studio.voice.shaping import painting
 from studio.voice.shaping.blobs import Blobs
 from studio.voice.shaping.handles import Handle, HandleDrag, handles_of

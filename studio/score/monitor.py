@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from engine.alignment.sonification import beat_clicks, onset_clicks, synthesised
 from engine.audio.audio import Audio
 from engine.project.song import Song
-from studio.listening import Listening, Monitor
+from studio.monitoring import Listening, Monitor
 from studio.score.review import Reviewer
 from studio.widgets.actions import action
 
