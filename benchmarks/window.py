@@ -64,7 +64,7 @@ class Trial:
     def open(self, path: Path) -> None:
         began, spectrogram = time.monotonic(), self.bench.canvas.spectrogram
         pictures: list[float] = []
-        self.window.filing.open(path, self.bench.player.play)
+        self.window.open_save.open(path, self.bench.player.play)
         self.wait(lambda: self.bench.document.is_open)
         spectrogram.changed.connect(lambda: pictures.append(time.monotonic()))
         self.wait(lambda: self.card.times and spectrogram.is_complete)
@@ -123,8 +123,8 @@ class Trial:
             self.rest(0.5)
             began = time.monotonic()
             QTest.mouseRelease(roll, Qt.MouseButton.LeftButton, pos=QPoint(x, round(view.y(pitch + 3))))
-            self.wait(lambda: self.bench.listening.is_current)
-            heard = self.bench.listening.heard
+            self.wait(lambda: self.bench.monitoring.is_current)
+            heard = self.bench.monitoring.heard
             heard.read(round(note.start_s * heard.rate), round(note.end_s * heard.rate))
             times_s.append(time.monotonic() - began)
             assert self.bench.document.history.index() == steps + 1
@@ -154,7 +154,7 @@ class Trial:
             self.wait(lambda: time.monotonic() > began + 1.2)  # noqa: B023
             for number in range(first, len(card.times)):
                 end = (number + 1 - player.underruns) * BLOCK
-                if np.allclose(card.blocks[number][-99:], self.bench.listening.heard.read(end - 99, end), atol=1e-5):
+                if np.allclose(card.blocks[number][-99:], self.bench.monitoring.heard.read(end - 99, end), atol=1e-5):
                     times_s.append(card.times[number] - began)
                     break
             else:

@@ -14,7 +14,7 @@ from studio.jobs import Jobs
 from studio.messages import Messages, describe
 
 
-class Analyst(QObject):
+class AnalysisScheduler(QObject):
     changed = Signal()  # an analysis has started, ended or failed
 
     def __init__(self, document: Document, jobs: Jobs, messages: Messages) -> None:

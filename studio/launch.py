@@ -38,7 +38,7 @@ def launch(path: Path | None, *, demo: bool = False) -> int:
         if path:
             window.open(path)
         elif demo:
-            window.filing.open_demo()
+            window.open_save.open_demo()
     _stop_on_signals(application)
     status = application.exec()
     window.stop_working()  # after a signal, unsaved work stays behind for the next start to offer

@@ -27,7 +27,7 @@ class Monitor:
 ORIGINAL = Monitor("the original", lambda song, rendered: song.audio, is_matched=True)
 
 
-class Listening(QObject):
+class Monitoring(QObject):
     changed = Signal()  # `heard` is another sound
     monitor_changed = Signal()
 

@@ -12,13 +12,13 @@ from engine.progress import Progress, share
 from engine.project.cache import DiskCache
 from engine.project.song import Song
 from engine.project.source_files import check_not_sources
-from studio.analysis_scheduler import Analyst
+from studio.analysis_scheduler import AnalysisScheduler
 from studio.canvas.canvas import Canvas
 from studio.document import Document
 from studio.folders import cache_folder
 from studio.jobs import WRITING, Jobs
 from studio.messages import Messages
-from studio.monitoring import Listening
+from studio.monitoring import Monitoring
 from studio.playback.device import SoundCard
 from studio.playback.player import Player
 from studio.playback.prefetch import Prefetcher
@@ -37,11 +37,11 @@ class Workbench(QObject):
         self.document = Document(self)
         self.document.closing.connect(self.jobs.drop_song_jobs)
         self.sources = SourceWatch(self.document, self.jobs)
-        self.analyst = Analyst(self.document, self.jobs, self.messages)
-        self.listening = Listening(self.document, self.jobs)
-        self.player = Player(self.document, self.listening, self.jobs, self.messages, card)
-        self.prefetcher = Prefetcher(self.document, self.listening, self.player, self.jobs)
-        self.canvas = Canvas(self.document, self.listening, self.player, self.jobs)
+        self.scheduler = AnalysisScheduler(self.document, self.jobs, self.messages)
+        self.monitoring = Monitoring(self.document, self.jobs)
+        self.player = Player(self.document, self.monitoring, self.jobs, self.messages, card)
+        self.prefetcher = Prefetcher(self.document, self.monitoring, self.player, self.jobs)
+        self.canvas = Canvas(self.document, self.monitoring, self.player, self.jobs)
 
     def take_typed(self) -> None:
         """Enter any number that was typed without Enter, since a shortcut leaves the focus in its field."""
@@ -55,7 +55,7 @@ class Workbench(QObject):
         It gets the song as it stands, without partial analyses: `analysed` gives it any that it needs.
         """
         self.take_typed()
-        song, project_path = self.analyst.finished_song(), self.document.project_path
+        song, project_path = self.scheduler.finished_song(), self.document.project_path
         sources = self.sources.in_use.values()
 
         def work(progress: Progress) -> list[str] | None:

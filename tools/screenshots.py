@@ -43,7 +43,7 @@ def main() -> None:
 
     IMAGES.mkdir(exist_ok=True)
     take("welcome")
-    window.filing.open_demo()
+    window.open_save.open_demo()
     settle()
     score = document.edits.score.score
     document.commit("Remove the score", document.edits.with_new_score(None))

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.alignment.alignment import Alignment, Passage, WrongScore
-from engine.alignment.coarse_path import Grid, Route, find_route
+from engine.alignment.coarse_path import CoarsePath, ScoreGrid, find_route
 from engine.alignment.features import POOL, STEP_S, Features, in_pools, without_drift
-from engine.alignment.key_tempo_search import SURVEY_POOL, Survey, grid_of, survey
+from engine.alignment.key_tempo_search import SURVEY_POOL, KeyTempoEstimate, grid_of, survey
 from engine.alignment.onset_refinement import Guess, refine
 from engine.alignment.onsets import chord_starts, score_points
 from engine.alignment.score_mismatch import ANOTHER_PIECE, believable_runs, check_belief
@@ -64,7 +64,7 @@ def align_auto(audio: Audio, score: Score, memo: Memo, progress: Progress) -> Al
     )
 
 
-def _follow(pooled: Floats, grid: Grid, found: Survey, progress: Progress) -> Route:
+def _follow(pooled: Floats, grid: ScoreGrid, found: KeyTempoEstimate, progress: Progress) -> CoarsePath:
     def near_survey(start: int, stop: int) -> Ints:
         visited_s = found.score_s[max(start // SURVEY_POOL - 1, 0) : stop // SURVEY_POOL + 1]
         centres = (found.pace.paced(visited_s[~np.isnan(visited_s)]) - grid.first_s) // STEP_S
@@ -74,7 +74,7 @@ def _follow(pooled: Floats, grid: Grid, found: Survey, progress: Progress) -> Ro
     return find_route(pooled, grid, progress, near_survey if grid.count > SHORT_SCORE_CELLS else None)
 
 
-def _guesses(route: Route, runs: list[Ints], edges_s: Doubles, seconds: float) -> list[tuple[int, Guess]]:
+def _guesses(route: CoarsePath, runs: list[Ints], edges_s: Doubles, seconds: float) -> list[tuple[int, Guess]]:
     """Return, for each run that holds onsets, the index of its first and where the route puts them."""
     guesses = []
     for number, run in enumerate(runs):
@@ -101,7 +101,7 @@ def _nearest_points(edges_s: Doubles, from_s: float, to_s: float) -> tuple[int, 
 
 
 def _octaves(
-    pooled: Floats, route: Route, steps: Ints, notes: Notes, parts: tuple[Part, ...], transposition: int
+    pooled: Floats, route: CoarsePath, steps: Ints, notes: Notes, parts: tuple[Part, ...], transposition: int
 ) -> tuple[int, Ints]:
     """Return the octaves to move the whole score by, and each sung part besides, as when a man sings a treble staff.
 

@@ -24,7 +24,7 @@ JUMP_BACK_S, JUMP_ON_S = 0.5, 1.0  # less is taken for unsteady playing
 
 
 @dataclass(frozen=True)
-class Grid:
+class ScoreGrid:
     """A score cut into cells that each last one step of the recording."""
 
     templates: Templates
@@ -33,8 +33,8 @@ class Grid:
     count: int
 
     @staticmethod
-    def over(templates: Templates, step_s: float, first_s: float, last_s: float) -> "Grid":
-        return Grid(templates, step_s, first_s, max(int(np.ceil((last_s - first_s) / step_s)), 1))
+    def over(templates: Templates, step_s: float, first_s: float, last_s: float) -> "ScoreGrid":
+        return ScoreGrid(templates, step_s, first_s, max(int(np.ceil((last_s - first_s) / step_s)), 1))
 
     def times_s(self, cells: Ints) -> Doubles:
         return self.first_s + cells * self.step_s
@@ -48,8 +48,8 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Route:
-    grid: Grid
+class CoarsePath:
+    grid: ScoreGrid
     cells: Ints  # for each step of the recording; REST where the score is not played
     gains: Doubles  # over no music, less the cost of getting there
     best_gains: Doubles  # with a free choice of cell or chord
@@ -68,8 +68,8 @@ class Route:
 
 
 def find_route(
-    frames: Floats, grid: Grid, progress: Progress, shortlist: Callable[[int, int], Ints] | None = None
-) -> Route:
+    frames: Floats, grid: ScoreGrid, progress: Progress, shortlist: Callable[[int, int], Ints] | None = None
+) -> CoarsePath:
     """Decode a chunk at a time. `shortlist` gives the cells worth trying for a span of steps; all, by default."""
     cells = np.full(len(frames), REST)
     gains, best_gains = np.zeros((2, len(frames)))
@@ -96,7 +96,7 @@ def find_route(
         # At a pace that is far too quick every cell is a blur, which suits any music a little. Chords are no blur.
         sharpest = _fits(frames[start:stop], chords, grid.step_s).max(axis=1)
         best_gains[start:stop] = is_played * np.maximum(best, sharpest)
-    return Route(grid, cells, gains - _move_costs(cells, grid), best_gains)
+    return CoarsePath(grid, cells, gains - _move_costs(cells, grid), best_gains)
 
 
 def _fits(frames: Floats, spectra: Floats, step_s: float) -> Floats:
@@ -108,7 +108,7 @@ def _fits(frames: Floats, spectra: Floats, step_s: float) -> Floats:
     return (heard * np.float32(FIT_PER_S * step_s)) @ expected.astype(np.float32).T
 
 
-def _decode(fits: Floats, grid: Grid, tried: Ints, before: int | None, *, is_last: bool) -> Ints:
+def _decode(fits: Floats, grid: ScoreGrid, tried: Ints, before: int | None, *, is_last: bool) -> Ints:
     entering = np.where(tried == 0, EDGE_COST, BREAK_COST)
     leaving = np.where(tried == grid.count - 1, EDGE_COST, BREAK_COST)
     if before is None:
@@ -123,7 +123,7 @@ def _decode(fits: Floats, grid: Grid, tried: Ints, before: int | None, *, is_las
     return viterbi(fits, moves, start=start, end=end)[0]
 
 
-def _move_costs(cells: Ints, grid: Grid) -> Doubles:
+def _move_costs(cells: Ints, grid: ScoreGrid) -> Doubles:
     before = np.append(REST, cells[:-1])
     moves, table = cells - before, np.array([*grid.advance_costs, JUMP_COST])
     costs = table[np.where(moves < 0, -1, np.minimum(moves, len(table) - 1))]
@@ -132,7 +132,7 @@ def _move_costs(cells: Ints, grid: Grid) -> Doubles:
     return costs * (cells != REST)
 
 
-def route_between(frames: Floats, grid: Grid, *, held_start: bool, held_end: bool) -> Ints:
+def route_between(frames: Floats, grid: ScoreGrid, *, held_start: bool, held_end: bool) -> Ints:
     """Return the cell at each step of a route with no jumps through all of the grid.
 
     An end that is held lies at that end of the frames. Beyond one that is not, there may be no music.

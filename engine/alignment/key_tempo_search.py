@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.alignment.coarse_path import Grid, Route, find_route
+from engine.alignment.coarse_path import CoarsePath, ScoreGrid, find_route
 from engine.alignment.features import BANDS_PER_SEMITONE, STEP_S
 from engine.alignment.smoothing import smoothed
 from engine.alignment.templates import Templates, trust_in
@@ -48,7 +48,7 @@ class Pace:
 
 
 @dataclass(frozen=True)
-class Survey:
+class KeyTempoEstimate:
     transposition: int
     pace: Pace
     score_s: Doubles  # the place at each step; NaN where the score is not played
@@ -58,7 +58,7 @@ class Survey:
 class _Trial:
     transposition: int
     stretch: float
-    route: Route
+    route: CoarsePath
 
     @property
     def gain(self) -> float:
@@ -78,11 +78,11 @@ class _Trial:
         return is_ample and is_steady and self.route.match(played) > CONVINCING_MATCH
 
 
-def grid_of(notes: Notes, parts: tuple[Part, ...], step_s: float) -> Grid:
-    return Grid.over(Templates(notes, parts, trust_in(notes)), step_s, notes.start_s[0], notes.end_s.max())
+def grid_of(notes: Notes, parts: tuple[Part, ...], step_s: float) -> ScoreGrid:
+    return ScoreGrid.over(Templates(notes, parts, trust_in(notes)), step_s, notes.start_s[0], notes.end_s.max())
 
 
-def survey(frames: Floats, notes: Notes, parts: tuple[Part, ...], progress: Progress) -> Survey:
+def survey(frames: Floats, notes: Notes, parts: tuple[Part, ...], progress: Progress) -> KeyTempoEstimate:
     """`frames` are the pitch stream at SURVEY_STEP_S, and the notes are at the recording's tuning."""
 
     def attempt(heard: Floats, transposition: int, stretch: float, progress: Progress = silent) -> _Trial:
@@ -105,7 +105,7 @@ def survey(frames: Floats, notes: Notes, parts: tuple[Part, ...], progress: Prog
     final = attempt(frames, best.transposition, best.stretch_found, share(progress, 0.5, 1))
     cells, grid = final.route.cells, final.route.grid
     score_s = np.where(cells >= 0, grid.times_s(cells) / final.stretch, np.nan)
-    return Survey(final.transposition, _pace_along(final, notes), score_s)
+    return KeyTempoEstimate(final.transposition, _pace_along(final, notes), score_s)
 
 
 def _samples(frames: Floats, notes: Notes) -> Floats:

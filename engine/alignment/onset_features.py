@@ -12,7 +12,7 @@ IS_LOW = BAND_PITCHES < 76
 BEFORE_S = 0.15
 
 
-class Cues:
+class OnsetFeatures:
     """For a run of frames and a run of points. Each cue is a stream of the sound under a mask from the score."""
 
     def __init__(self, roots: Floats, templates: Templates, paced_s: Doubles) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from engine.alignment.coarse_path import FIT_PER_S
 from engine.alignment.features import FRAME_S, Features
 from engine.alignment.onset_chain import onset_posteriors
-from engine.alignment.onset_features import Cues
+from engine.alignment.onset_features import OnsetFeatures
 from engine.alignment.onset_network import CONTEXT, onset_log_odds
 from engine.alignment.smoothing import running_median, smoothed
 from engine.alignment.templates import Templates
@@ -77,7 +77,7 @@ def _refine_chunk(features: Features, templates: Templates, guess: Guess) -> Dou
 def _evidence(features: Features, templates: Templates, paced_s: Doubles, frames: Ints) -> Doubles:
     """Return the log odds of each point at each of its frames."""
     first = frames.min() - CONTEXT
-    cues = Cues(features.read(first, frames.max() + CONTEXT + 1), templates, paced_s)
+    cues = OnsetFeatures(features.read(first, frames.max() + CONTEXT + 1), templates, paced_s)
     # The frames between two points score a difference of running sums, so each point can carry its own two terms.
     before = np.cumsum(cues.fit_changes, axis=1, dtype=float)
     evidence = -FIT_WEIGHT * np.take_along_axis(before, frames - first - 1, axis=1)

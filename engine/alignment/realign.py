@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.alignment.alignment import Alignment, heard_notes
-from engine.alignment.coarse_path import Grid, route_between
+from engine.alignment.coarse_path import ScoreGrid, route_between
 from engine.alignment.features import STEP_S, Features, in_pools
 from engine.alignment.onset_refinement import Guess, refine
 from engine.alignment.templates import Templates
@@ -54,7 +54,7 @@ class Realigner:
         first, last = int(start_s / STEP_S), int(end_s / STEP_S) + 2
         pool = (last - first) // MOST_STEPS + 1
         frames = in_pools(features.pooled(first, last, share(self.progress, 0, 0.5)), pool)
-        grid = Grid.over(templates, pool * STEP_S, paced_s[0], paced_s[-1])
+        grid = ScoreGrid.over(templates, pool * STEP_S, paced_s[0], paced_s[-1])
         reached_s = grid.times_s(route_between(frames, grid, held_start=held_start, held_end=held_end))
         guess_s = first * STEP_S + np.searchsorted(reached_s, paced_s - grid.step_s / 2) * grid.step_s
         guess = Guess(paced_s, guess_s.clip(earliest_s, latest_s), earliest_s, latest_s)

@@ -11,7 +11,7 @@ from engine.alignment.review import DOUBTFUL_BELOW
 from engine.arrays import Ints
 
 if TYPE_CHECKING:  # it brings numba, and the window reads ANOTHER_PIECE as it starts
-    from engine.alignment.coarse_path import Route
+    from engine.alignment.coarse_path import CoarsePath
 
 ANOTHER_PIECE = "The score does not match the recording. It seems to be of another piece."
 SHORTEST_RUN_S = 1.0
@@ -21,7 +21,7 @@ MOST_DOUBTFUL = 0.3
 LEAST_SHARE_OF_BEST = 0.6  # once one run has merit, the others need only this share of its match
 
 
-def believable_runs(route: Route) -> list[Ints]:
+def believable_runs(route: CoarsePath) -> list[Ints]:
     runs = [run for run in route.runs() if len(run) * route.grid.step_s >= SHORTEST_RUN_S]
     best = max(runs, key=lambda run: _merit(route, run), default=None)
     if best is None or _merit(route, best) < LEAST_MERIT:
@@ -29,14 +29,14 @@ def believable_runs(route: Route) -> list[Ints]:
     return [run for run in runs if route.match(run) >= LEAST_SHARE_OF_BEST * route.match(best)]
 
 
-def check_belief(route: Route, runs: list[Ints], passages: list[Passage]) -> None:
+def check_belief(route: CoarsePath, runs: list[Ints], passages: list[Passage]) -> None:
     """Dense music in a church matches no better than a lucky wrong score, but its onsets are found."""
     doubtful = np.concatenate([passage.confidence for passage in passages]) < DOUBTFUL_BELOW
     if max(_merit(route, run) for run in runs) < SURE_MERIT and doubtful.mean() > MOST_DOUBTFUL:
         raise WrongScore(ANOTHER_PIECE)
 
 
-def _merit(route: Route, run: Ints) -> float:
+def _merit(route: CoarsePath, run: Ints) -> float:
     """Return the run's match, less what luck could give. Most of a recording cannot have been picked by luck."""
     luck = LUCK / float(np.sqrt(len(run) * route.grid.step_s))
     return route.match(run) - (min(luck, MOST_LUCK_OF_WHOLE) if 2 * len(run) > len(route.cells) else luck)

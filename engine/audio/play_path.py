@@ -12,7 +12,7 @@ ENDLESS = 2**52
 
 
 @dataclass(frozen=True)
-class Route:
+class PlayPath:
     """In frames of the sound. With `loop_start`, reaching `stop` leads back there."""
 
     start: int
@@ -31,7 +31,7 @@ class Route:
         return self.loop_start + (reached - self.stop) % (self.stop - self.loop_start)
 
 
-def along(audio: Audio, route: Route) -> Audio:
+def along(audio: Audio, route: PlayPath) -> Audio:
     """Return the sound as it is played. A loop keeps its exact length, and its seam is crossfaded."""
 
     def read(start: int, stop: int) -> Floats:
@@ -46,7 +46,7 @@ def along(audio: Audio, route: Route) -> Audio:
     return replace(audio.derived(read, route), frames=route.length)
 
 
-def _towards_seam(audio: Audio, route: Route, first: int, last: int) -> Floats:
+def _towards_seam(audio: Audio, route: PlayPath, first: int, last: int) -> Floats:
     """Just before its stop, a route turns into what leads up to the loop's start, or into silence."""
     samples, fade = audio.read(first, last), round(FADE_S * audio.rate)
     if last <= route.stop - fade or (route.loop_start is None and route.stop >= audio.frames):

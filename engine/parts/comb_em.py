@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Complexes, Doubles, Floats, Ints
 from engine.parts.harmonic_combs import Combs
-from engine.parts.note_priors import Expectation
+from engine.parts.note_priors import NotePriors
 from engine.score.score import Notes, Part
 
 NARROW_ROUNDS, NARROW_HZ, FULL_ROUNDS = 7, 3000, 3  # the low partials settle pitch and level at a quarter of the cost
@@ -29,7 +29,7 @@ TINY = np.float32(1e-9)
 
 def fit_combs(spectra: Complexes, time_s: Doubles, bin_hz: float, notes: Notes, parts: Sequence[Part]) -> Combs:
     """Return the notes as they are heard in `spectra`, (frames, channels, bins). Cells come in order of frame."""
-    fit, narrow = _Fit(Expectation(notes, parts, time_s), bin_hz), round(NARROW_HZ / bin_hz)
+    fit, narrow = _Fit(NotePriors(notes, parts, time_s), bin_hz), round(NARROW_HZ / bin_hz)
     magnitude = np.abs(spectra.transpose(1, 0, 2), order="C")
     scale = np.float32(1 / max(float(magnitude[:, :, :narrow].mean()), 1e-30))
     magnitude *= scale
@@ -65,7 +65,7 @@ def _for_masks(combs: Combs, gate: Floats, frames: int) -> Combs:
 
 
 class _Fit:
-    def __init__(self, expected: Expectation, bin_hz: float) -> None:
+    def __init__(self, expected: NotePriors, bin_hz: float) -> None:
         self.expected = expected
         self._written_f0 = (expected.f0_hz / bin_hz).astype(np.float32)
         self._follows = np.float32(SMOOTHING) * ((np.diff(expected.note) == 0) & (np.diff(expected.frame) == 1))

@@ -3,13 +3,13 @@
 import numpy as np
 
 from engine.arrays import Doubles, Ints
-from engine.parts.played_score import Played
+from engine.parts.played_score import PlayedScore
 
 OCTAVE_CREDIT = 0.7  # a voice may be tracked, or written, an octave off; but a doubling part must not win
 NEAR_SEMITONES = 1.0
 
 
-def sung_notes(played: Played, sung: Doubles, named_part: int | None) -> Ints:
+def sung_notes(played: PlayedScore, sung: Doubles, named_part: int | None) -> Ints:
     """Return the played note that each sung note is, or -1 where the singer's part is silent.
 
     `sung` has a row of (start_s, end_s, midi_pitch) for each. Unless a part is named, the singer's is the one whose
@@ -28,7 +28,7 @@ def sung_notes(played: Played, sung: Doubles, named_part: int | None) -> Ints:
     return found
 
 
-def _overlapping(played: Played, sung: Doubles) -> list[Ints]:
+def _overlapping(played: PlayedScore, sung: Doubles) -> list[Ints]:
     notes = played.notes
     firsts = np.searchsorted(np.maximum.accumulate(notes.end_s), sung[:, 0], "right")
     lasts = np.searchsorted(notes.start_s, sung[:, 1])
@@ -38,7 +38,7 @@ def _overlapping(played: Played, sung: Doubles) -> list[Ints]:
     ]
 
 
-def _agreement(played: Played, near: Ints, start_s: float, end_s: float, midi_pitch: float) -> Doubles:
+def _agreement(played: PlayedScore, near: Ints, start_s: float, end_s: float, midi_pitch: float) -> Doubles:
     """The seconds that each note shares with a sung one. Those at another pitch count for next to nothing."""
     notes = played.notes
     shared_s = np.minimum(notes.end_s[near], end_s) - np.maximum(notes.start_s[near], start_s)
@@ -47,7 +47,7 @@ def _agreement(played: Played, near: Ints, start_s: float, end_s: float, midi_pi
     return shared_s * np.select([apart < NEAR_SEMITONES, is_octave], [1, OCTAVE_CREDIT], 0.01)
 
 
-def _best_part(played: Played, nearby: list[Ints], agreements: list[Doubles], sung_s: float) -> int:
+def _best_part(played: PlayedScore, nearby: list[Ints], agreements: list[Doubles], sung_s: float) -> int:
     """A piano that doubles the tune agrees as long as the singer's part does, but plays much else besides."""
     notes, parts = played.notes, played.score.parts
     agreed_s = np.zeros(len(parts))

@@ -38,7 +38,7 @@ DRUM = Family(fade_per_s=0.0, release_s=0.12, width=0.004, skirt=3.0, tilt=0.7, 
 FAMILIES = dict.fromkeys(STRUCK_PROGRAMS, STRUCK) | dict.fromkeys(SUNG_PROGRAMS, SUNG)
 
 
-class Expectation:
+class NotePriors:
     """A cell is one note in one frame. Cells are in order of note, then of frame.
 
     A tone is one pitch of one part. A drum is a comb so wide that it is a row of bands, and has no neighbours.

@@ -8,7 +8,7 @@ from engine.values import ArrayValue
 
 
 @dataclass(frozen=True, eq=False)
-class Played(ArrayValue):
+class PlayedScore(ArrayValue):
     score: Score
     notes: Notes  # in the recording's time, at the pitch that is heard
     written: Ints  # for each, its index in the score's notes

@@ -12,7 +12,7 @@ from engine.mixer.stem import OUTSIDE, Stem
 from engine.mixer.stem_filter import MARKS, MUTED, PLAIN, SOLOED, LineChange
 from engine.mixer.strips import flagged
 from engine.parts.note_matching import sung_notes
-from engine.parts.played_score import Played
+from engine.parts.played_score import PlayedScore
 from engine.parts.score_stems import note_stems
 from engine.parts.separator import PartSeparator
 from engine.values import fingerprint
@@ -21,7 +21,7 @@ from engine.values import fingerprint
 @dataclass(frozen=True, eq=False)
 class ScoreFilter:
     separator: PartSeparator
-    played: Played
+    played: PlayedScore
     stems: tuple[Stem, ...]
     marks: NoteMarks
 

@@ -10,7 +10,7 @@ import numpy as np
 from engine.alignment.alignment import Alignment, played_notes
 from engine.audio.audio import Audio
 from engine.errors import FileError
-from engine.parts.played_score import Played
+from engine.parts.played_score import PlayedScore
 from engine.progress import Progress, share, silent
 from engine.project.song import Song
 from engine.room.analysis import RoomAnalysis
@@ -108,15 +108,15 @@ MELODY = Analysis(
 )
 
 
-def played_score(song: Song) -> Played | None:
+def played_score(song: Song) -> PlayedScore | None:
     """Return the score's notes in the recording's time, once it is aligned."""
     score, alignment = song.edits.score.score, song.alignment
     if score is None or alignment is None:
         return None
 
-    def play() -> Played:
+    def play() -> PlayedScore:
         written = [np.flatnonzero(passage.holds(score.notes.start_s)) for passage in alignment.passages]
-        return Played(score, played_notes(score, alignment), np.concatenate(written))
+        return PlayedScore(score, played_notes(score, alignment), np.concatenate(written))
 
     return song.memo.recall(fingerprint("played", score, alignment), play)
 

@@ -58,13 +58,13 @@ def analyse_room(audio: Audio, edits: RoomEdits, progress: Progress = silent) ->
     # These bring numba and scipy, which the window should not wait for as it starts.
     from engine.room.decay import NO_DECAY, measure_decay, measure_wetness
     from engine.room.excerpts import choose_excerpts
-    from engine.room.stft_grid import Grid
+    from engine.room.stft_grid import StftGrid
 
     progress(0.0)
     excerpts = choose_excerpts(audio, edits.learn_span_s, share(progress, 0.0, 0.05))
     if excerpts is None:
         return RoomAnalysis(edits.method, 0.0, NO_DECAY, 1.0, np.zeros(audio.channels, np.float32), ())
-    heard = excerpts.hear(Grid(audio.rate), slice(0, audio.channels), share(progress, 0.05, 0.1))
+    heard = excerpts.hear(StftGrid(audio.rate), slice(0, audio.channels), share(progress, 0.05, 0.1))
     decay, finder = measure_decay(heard), METHODS[edits.method].load()
     groups = finder.channel_groups(audio.channels)
     learning = share(progress, 0.1, 1.0)

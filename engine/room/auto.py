@@ -18,11 +18,11 @@ from engine.room.decay import feeding_power, late_share, measure_decay
 from engine.room.diffuse_wiener import diffuse_part
 from engine.room.edits import RoomEdits
 from engine.room.envelopes import mean_around, power_of, steadiness
-from engine.room.estimator import Finder
+from engine.room.estimator import ReverbEstimator
 from engine.room.excerpts import Excerpts
 from engine.room.features import Estimates, bin_traits
 from engine.room.model import Decay, RoomModel
-from engine.room.stft_grid import HOP_S, OFFSET_BINS, Grid, by_bins
+from engine.room.stft_grid import HOP_S, OFFSET_BINS, StftGrid, by_bins
 from engine.room.wpe import BRIEF, FINE
 
 MASK_DEPTH = 0.7
@@ -33,17 +33,17 @@ SPARSE_RATE = 4400  # holds the fine prediction's band
 USUAL = RoomEdits()
 
 
-class Automatic(Finder):
+class Automatic(ReverbEstimator):
     channels_together = 2
     block_s = 10
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
         rate = excerpts.audio.rate
-        heard = excerpts.hear(Grid(rate, FINE.hop_s), group, share(progress, 0.0, 0.05), below_hz=FINE.below_hz)
+        heard = excerpts.hear(StftGrid(rate, FINE.hop_s), group, share(progress, 0.0, 0.05), below_hz=FINE.below_hz)
         if heard.is_silent:
             return RoomModel(decay, is_silent=True)
         fine = FINE.fit(heard, FINE.trust(heard, decay), decay, share(progress, 0.05, 0.15))
-        heard = excerpts.hear(Grid(rate), group, share(progress, 0.15, 0.2))
+        heard = excerpts.hear(StftGrid(rate), group, share(progress, 0.15, 0.2))
         if heard.is_silent:
             return RoomModel(decay, is_silent=True)
         trust = BRIEF.trust(heard, decay)
@@ -59,7 +59,7 @@ class Automatic(Finder):
         return RoomModel(measure_decay(replace(heard, power=left)), (brief, fine), traits)
 
     def reverb(self, audio: Audio, model: RoomModel, edits: RoomEdits, start: int, stop: int) -> Floats:
-        grid = Grid(audio.rate)
+        grid = StftGrid(audio.rate)
         first, last = grid.stft.frames_over(start, stop)
         lead = grid.frames(max(CUES_REACH_S, 0.3 * model.decay.t60_s.max() * edits.tail_factor))
         rows = slice(lead, lead + last - first)
@@ -113,7 +113,7 @@ class Span:
 
     def __init__(self, audio: Audio, model: RoomModel, edits: RoomEdits, first: int, last: int) -> None:
         self._audio, self._model, self._tail_factor, self._frames = audio, model, edits.tail_factor, (first, last)
-        self._grid, self._past = Grid(audio.rate), BRIEF.delay + len(model.filters[0])
+        self._grid, self._past = StftGrid(audio.rate), BRIEF.delay + len(model.filters[0])
         self.spectra = self._grid.spectra(audio, first - self._past, last)
         self.spectra[..., :OFFSET_BINS] = 0
 
@@ -137,7 +137,7 @@ class Span:
 
 def _fine_prediction(audio: Audio, filters: Complexes, tail_factor: float, first: int, last: int) -> Complexes:
     """Predict with the long window, and return that in these frames of the short one."""
-    grid, fine_grid = Grid(audio.rate), Grid(audio.rate, FINE.hop_s)
+    grid, fine_grid = StftGrid(audio.rate), StftGrid(audio.rate, FINE.hop_s)
     start, stop = (first - 2) * grid.stft.hop, (last + 1) * grid.stft.hop
     fine_first, fine_last = fine_grid.stft.frames_over(start, stop)
     fine_first -= FINE.delay + len(filters)

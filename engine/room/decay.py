@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Doubles, Flags, Floats
 from engine.room.edits import BAND_EDGES_HZ
 from engine.room.envelopes import TINY, mean_around, mean_over, recent_power, steadiness
-from engine.room.excerpts import Heard
+from engine.room.excerpts import ExcerptSpectra
 from engine.room.model import T60_RANGE_S, Decay
 
 STEEPEST = 0.02  # the share of moments that counts as the steepest falls
@@ -23,7 +23,7 @@ CENTRES_HZ = np.sqrt(np.multiply(BAND_EDGES_HZ[:-1], BAND_EDGES_HZ[1:]))
 NO_DECAY = Decay(CENTRES_HZ, np.full(len(CENTRES_HZ), T60_RANGE_S[0]), np.full(len(CENTRES_HZ), -60.0))
 
 
-def measure_decay(heard: Heard) -> Decay:
+def measure_decay(heard: ExcerptSpectra) -> Decay:
     if heard.is_silent:
         return NO_DECAY
     step = heard.grid.frames(0.1)
@@ -46,7 +46,7 @@ class Drops(NamedTuple):
     weights: Floats  # that earlier power, against its mean in the bin
 
 
-def partial_drops(heard: Heard) -> Drops:
+def partial_drops(heard: ExcerptSpectra) -> Drops:
     """How abruptly single partials stop. Unlike the level of a band, that shows in legato and in chords."""
     power = heard.power.copy()
     power[:, 1:] += heard.power[:, :-1]
@@ -55,7 +55,7 @@ def partial_drops(heard: Heard) -> Drops:
     return Drops(mean_around(power, 5)[heard.usable] / before, before / before.mean(axis=0))
 
 
-def measure_wetness(heard: Heard) -> float:
+def measure_wetness(heard: ExcerptSpectra) -> float:
     if heard.is_silent:
         return 0.0
     bins, drops = slice(*np.searchsorted(heard.hertz, PARTIALS_HZ)), partial_drops(heard)
@@ -70,7 +70,7 @@ def measure_wetness(heard: Heard) -> float:
     return float(np.interp(drop_db - _ringing_db(heard, bins, drops_db < -1), (DRY_DB, WET_DB), (0, 1)))
 
 
-def _ringing_db(heard: Heard, bins: slice, is_dropping: Flags) -> float:
+def _ringing_db(heard: ExcerptSpectra, bins: slice, is_dropping: Flags) -> float:
     """How much steadier than a room's the fading tones are.
 
     A string rings on by itself and hides its stops. But it fades as a pure tone, where a room's tail wavers.

@@ -10,7 +10,7 @@ from engine.room.excerpts import Excerpts
 from engine.room.model import Decay, RoomModel
 
 
-class Finder(ABC):
+class ReverbEstimator(ABC):
     channels_together = 1
     block_s = 5  # of the layer: longer wastes less on each block's past, and shorter answers sooner
 

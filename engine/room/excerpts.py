@@ -11,7 +11,7 @@ from engine.memo import Memo
 from engine.parallel import in_parallel
 from engine.progress import Progress, silent
 from engine.room.envelopes import TINY, power_of
-from engine.room.stft_grid import OFFSET_BINS, PREDICTED_BELOW_HZ, Grid, channels_of
+from engine.room.stft_grid import OFFSET_BINS, PREDICTED_BELOW_HZ, StftGrid, channels_of
 from engine.values import fingerprint
 
 EXCERPT_S, EXCERPTS = 10, 9
@@ -23,7 +23,7 @@ SOUND_PER_CUT_S = 4.0
 
 
 @dataclass(frozen=True)
-class Heard:
+class ExcerptSpectra:
     """Excerpts laid end to end. Frames that are not `usable` are there only as the past and future of the rest."""
 
     spectra: Complexes
@@ -31,13 +31,13 @@ class Heard:
     usable: Flags
     clipped: Flags
     hertz: Doubles
-    grid: Grid
+    grid: StftGrid
 
     @property
     def is_silent(self) -> bool:
         return not self.usable.any()
 
-    def in_bins(self, bins: slice) -> "Heard":
+    def in_bins(self, bins: slice) -> "ExcerptSpectra":
         return replace(self, spectra=self.spectra[..., bins], power=self.power[:, bins], hertz=self.hertz[bins])
 
 
@@ -50,14 +50,14 @@ class Excerpts:
     _memo: Memo = field(default_factory=Memo)
 
     def hear(
-        self, grid: Grid, group: slice, progress: Progress = silent, *, below_hz: float = PREDICTED_BELOW_HZ
-    ) -> Heard:
+        self, grid: StftGrid, group: slice, progress: Progress = silent, *, below_hz: float = PREDICTED_BELOW_HZ
+    ) -> ExcerptSpectra:
         """Return the spectra of a group of channels, at unit level."""
         audio = channels_of(self.audio, group, self.level, self.offsets)
         key = fingerprint(group.start, audio.channels, grid.hop_s, below_hz)
         return self._memo.recall(key, lambda: self._hear(audio, grid, below_hz, progress))
 
-    def _hear(self, audio: Audio, grid: Grid, below_hz: float, progress: Progress) -> Heard:
+    def _hear(self, audio: Audio, grid: StftGrid, below_hz: float, progress: Progress) -> ExcerptSpectra:
         stft = grid.stft
         end = (audio.frames - stft.size // 2) // stft.hop + 1  # later frames hear the file end, which is no decay
 
@@ -70,7 +70,7 @@ class Excerpts:
 
         spectra, wanted, clipped = map(np.concatenate, zip(*in_parallel(piece, self.spans, progress), strict=True))
         power = power_of(spectra)
-        return Heard(spectra, power, wanted & ~_cuts(power, grid), clipped, grid.hertz(below_hz), grid)
+        return ExcerptSpectra(spectra, power, wanted & ~_cuts(power, grid), clipped, grid.hertz(below_hz), grid)
 
 
 def choose_excerpts(audio: Audio, span_s: tuple[float, float] | None, progress: Progress = silent) -> Excerpts | None:
@@ -119,7 +119,7 @@ def _clipped(samples: Floats, frames: int) -> Flags:
     return at_peak[at_peak.sum(axis=1) > 1].any(axis=0)
 
 
-def _cuts(power: Floats, grid: Grid) -> Flags:
+def _cuts(power: Floats, grid: StftGrid) -> Flags:
     """Mark digital silence, and the frames that see it coming: a cut says nothing of the room.
 
     Sound that stops dead again and again is another matter. That is how it was played, and it is dry.

@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Complexes, Floats
 from engine.room.decay import partial_drops
 from engine.room.envelopes import mean_around, mean_over, power_of, recent_power, steadiness
-from engine.room.excerpts import Heard
+from engine.room.excerpts import ExcerptSpectra
 from engine.room.model import Decay
 
 BAND_BINS = 25
@@ -29,7 +29,7 @@ class Estimates:
     diffuse: Complexes  # the Wiener estimate of what the first prediction leaves
 
 
-def bin_traits(heard: Heard, trust: Floats, left: Floats, decay: Decay) -> Floats:
+def bin_traits(heard: ExcerptSpectra, trust: Floats, left: Floats, decay: Decay) -> Floats:
     """Return (traits, bins), of which the first is the log of the mean power. `left` is what prediction leaves."""
     steady, drops = steadiness(heard.spectra, heard.power)[heard.usable], partial_drops(heard)
     power, trust, left = heard.power[heard.usable], trust[heard.usable], left[heard.usable]

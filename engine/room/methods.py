@@ -1,4 +1,4 @@
-"""The ways of finding reverb. Each is a `Finder`."""
+"""The ways of finding reverb. Each is a `ReverbEstimator`."""
 
 from engine.methods import Method
 

@@ -22,7 +22,7 @@ BINS_AT_ONCE = 64  # so that the frames which a sum over time reaches stay in th
 
 
 @dataclass(frozen=True)
-class Grid:
+class StftGrid:
     rate: int
     hop_s: float = HOP_S
 

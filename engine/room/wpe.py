@@ -12,7 +12,7 @@ from engine.arrays import Complexes, Floats
 from engine.progress import Progress
 from engine.room.decay import feeding_power
 from engine.room.envelopes import mean_around, mean_over, power_of, steadiness
-from engine.room.excerpts import Heard
+from engine.room.excerpts import ExcerptSpectra
 from engine.room.linear_prediction import DELAY, fit_bins, past_of, predict, solve
 from engine.room.model import Decay
 from engine.room.stft_grid import HOP_S, PREDICTED_BELOW_HZ, by_bins
@@ -24,13 +24,13 @@ MOST_FRAMES_IN_TREBLE, TREBLE_HZ = 640, 2500.0  # where a tail is short and fain
 
 
 @dataclass(frozen=True)
-class Predictor:
+class WpeFilter:
     hop_s: float
     below_hz: float
     delay: int
     coming: tuple[int, int]  # the frames ahead in which little sound may follow
 
-    def trust(self, heard: Heard, decay: Decay) -> Floats:
+    def trust(self, heard: ExcerptSpectra, decay: Decay) -> Floats:
         """How surely each cell lies in a tail."""
 
         def trust_in(bins: slice) -> Floats:
@@ -41,7 +41,7 @@ class Predictor:
 
         return by_bins(trust_in, len(heard.hertz))
 
-    def fit(self, heard: Heard, trust: Floats, decay: Decay, progress: Progress) -> Complexes:
+    def fit(self, heard: ExcerptSpectra, trust: Floats, decay: Decay, progress: Progress) -> Complexes:
         lags, channels = heard.grid.frames(np.clip(0.8 * decay.typical_t60_s, *FILTER_RANGE_S)), heard.spectra.shape[1]
         ridge = FIRST_RIDGE * np.exp(RIDGE_GROWTH * np.arange(lags)[::-1] / lags).repeat(channels)
         usable, t60_s = np.flatnonzero(heard.usable), decay.t60_at(heard.hertz)
@@ -68,5 +68,5 @@ class Predictor:
         return predicted
 
 
-BRIEF = Predictor(HOP_S, PREDICTED_BELOW_HZ, DELAY, (2, 10))
-FINE = Predictor(4 * HOP_S, 2000.0, 2, (1, 4))  # its long window tells apart the close partials of a chord
+BRIEF = WpeFilter(HOP_S, PREDICTED_BELOW_HZ, DELAY, (2, 10))
+FINE = WpeFilter(4 * HOP_S, 2000.0, 2, (1, 4))  # its long window tells apart the close partials of a chord

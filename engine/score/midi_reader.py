@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Doubles
 from engine.score.draft import NEARLY, PLAIN_QUARTER_S, BadScore, Draft, accumulate
 from engine.score.instruments import DRUM_CHANNEL
-from engine.score.midi_tracks import INSTRUMENT_NAME, TRACK_NAME, Track, read_tracks
+from engine.score.midi_tracks import INSTRUMENT_NAME, TRACK_NAME, MidiTrack, read_tracks
 from engine.score.score import Part, Score
 from engine.text import as_label, decode_text
 
@@ -58,7 +58,7 @@ def _quarter_counter(division: int, tempos: dict[float, float]) -> Callable[[Arr
     return partial(accumulate, {tick: tick_s / length_s for tick, length_s in tempos.items()}, tick_s / PLAIN_QUARTER_S)
 
 
-def _label(track: Track) -> str:
+def _label(track: MidiTrack) -> str:
     return as_label(decode_text(track.names.get(TRACK_NAME) or track.names.get(INSTRUMENT_NAME, b"")))
 
 

@@ -15,7 +15,7 @@ BANK_SELECT, DRUM_BANKS = 0, (120, 127)  # General MIDI 2's and XG's
 
 
 @dataclass
-class Track:
+class MidiTrack:
     """Times are in ticks from the start of the track."""
 
     names: dict[int, bytes] = field(default_factory=dict)  # by kind of event
@@ -27,7 +27,7 @@ class Track:
     length: int = 0
 
 
-def read_tracks(content: bytes, position: int) -> list[Track]:
+def read_tracks(content: bytes, position: int) -> list[MidiTrack]:
     """Return the tracks that follow `position`. One that breaks off keeps what came before."""
     tracks, note_count = [], 0
     for chunk in _track_chunks(content, position):
@@ -64,7 +64,7 @@ def _variable_length(chunk: bytes, position: int) -> tuple[int, int]:
 class _TrackReader:
     def __init__(self, earlier_notes: int) -> None:
         self.note_count = earlier_notes
-        self._track = Track()
+        self._track = MidiTrack()
         self._held: dict[tuple[int, int], deque[list[int]]] = defaultdict(deque)
 
     def read(self, chunk: bytes) -> None:
@@ -101,7 +101,7 @@ class _TrackReader:
             else:
                 position += 1
 
-    def finish(self) -> Track:
+    def finish(self) -> MidiTrack:
         for notes in self._held.values():
             for note in notes:
                 note[1] = self._track.length

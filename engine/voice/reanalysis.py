@@ -14,7 +14,7 @@ from engine.progress import Progress, silent
 from engine.voice.corrections import with_piece
 from engine.voice.melody import Contour, Melody
 from engine.voice.pitch.analysis import BLOCK_FRAMES
-from engine.voice.pitch.excerpt import Excerpt, Listener
+from engine.voice.pitch.excerpt import Excerpt, PitchFrontEnd
 from engine.voice.pitch.features import PITCH_MIDI
 
 CONTEXT_FRAMES = 250
@@ -79,7 +79,7 @@ def _alternatives(
     progress: Progress,
 ) -> tuple[Melody, ...]:
     first, last = melody.contour.frames_in(start_s, end_s)
-    listener = Listener.to(audio, has_singer=True)
+    listener = PitchFrontEnd.to(audio, has_singer=True)
 
     def block(span: tuple[int, int]) -> list[Contour]:
         start, stop = first + span[0], first + span[1]

@@ -9,24 +9,24 @@ from studio.canvas.overview import Overview
 from studio.canvas.roll import Roll
 from studio.canvas.ruler import Ruler
 from studio.canvas.spectrogram import Spectrogram
-from studio.canvas.surface import Scene
+from studio.canvas.surface import CanvasState
 from studio.canvas.view import View
 from studio.document import Document
 from studio.jobs import Jobs
-from studio.monitoring import Listening
+from studio.monitoring import Monitoring
 from studio.playback.player import Player
 
 
 class Canvas(QWidget):
     hinted = Signal(str)  # what a drag would do under the pointer
 
-    def __init__(self, document: Document, listening: Listening, player: Player, jobs: Jobs) -> None:
+    def __init__(self, document: Document, monitoring: Monitoring, player: Player, jobs: Jobs) -> None:
         super().__init__()
         self.view = View(self)
         self.is_following = True  # the playhead, while it plays
-        self._scene = scene = Scene(document, player, self.view)
+        self._scene = scene = CanvasState(document, player, self.view)
         self._last_position_s = 0.0
-        self.spectrogram = Spectrogram(document, listening, jobs, self.view)
+        self.spectrogram = Spectrogram(document, monitoring, jobs, self.view)
         self.roll, self.ruler, self.overview = Roll(scene, self.spectrogram), Ruler(scene), Overview(scene, jobs)
         grid = QGridLayout(self)
         grid.setSpacing(0)

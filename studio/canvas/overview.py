@@ -11,7 +11,7 @@ from engine.audio.waveform import Waveform, waveform
 from studio import theme
 from studio.canvas.drawing import pen, polygon
 from studio.canvas.navigation import EDGE_PIXELS, ZOOM_PER_NOTCH
-from studio.canvas.surface import Scene
+from studio.canvas.surface import CanvasState
 from studio.jobs import Jobs
 from studio.widgets.basics import described
 
@@ -19,7 +19,7 @@ HEIGHT = 46
 
 
 class Overview(QWidget):
-    def __init__(self, scene: Scene, jobs: Jobs) -> None:
+    def __init__(self, scene: CanvasState, jobs: Jobs) -> None:
         super().__init__()
         self._scene, self._jobs = scene, jobs
         self.waveform: Waveform | None = None

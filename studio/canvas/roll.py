@@ -9,13 +9,13 @@ from studio import theme
 from studio.canvas.layer import Layer, Pointer
 from studio.canvas.navigation import follow_wheel
 from studio.canvas.spectrogram import Spectrogram
-from studio.canvas.surface import Scene, Surface
+from studio.canvas.surface import CanvasState, Surface
 
 LANES_FROM_PIXELS = 11  # a semitone's height from which each has its own lane
 
 
 class Roll(Surface):
-    def __init__(self, scene: Scene, spectrogram: Spectrogram) -> None:
+    def __init__(self, scene: CanvasState, spectrogram: Spectrogram) -> None:
         super().__init__(scene)
         self._spectrogram = spectrogram
         self._backdrop: QPixmap | None = None  # kept apart, so that a drag redraws the layers alone

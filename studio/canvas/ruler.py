@@ -10,7 +10,7 @@ from studio import theme
 from studio.canvas.drawing import pen
 from studio.canvas.layer import Layer, Pointer
 from studio.canvas.navigation import follow_wheel
-from studio.canvas.surface import Scene, Surface
+from studio.canvas.surface import CanvasState, Surface
 from studio.formatting import clock
 
 HEIGHT = 24
@@ -34,7 +34,7 @@ LONG_SCALES = ((60, 6), (120, 4), (300, 5), (600, 5), (1200, 4), (1800, 6), (360
 
 
 class Ruler(Surface):
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: CanvasState) -> None:
         super().__init__(scene)
         self.setFixedHeight(HEIGHT)
         self.setAccessibleName("Time ruler")

@@ -17,7 +17,7 @@ from studio import theme
 from studio.canvas.view import View
 from studio.document import Document
 from studio.jobs import Jobs
-from studio.monitoring import Listening
+from studio.monitoring import Monitoring
 
 COLUMNS = 128
 MOST_TILES = 160
@@ -27,7 +27,7 @@ JOB = "spectrogram"
 
 
 @dataclass(frozen=True)
-class Place:
+class TileKey:
     sound: str
     step: int  # frames from one column to the next
     number: int
@@ -36,16 +36,16 @@ class Place:
 class Spectrogram(QObject):
     changed = Signal()
 
-    def __init__(self, document: Document, listening: Listening, jobs: Jobs, view: View) -> None:
+    def __init__(self, document: Document, monitoring: Monitoring, jobs: Jobs, view: View) -> None:
         super().__init__(view)
-        self._document, self._listening, self._jobs, self._view = document, listening, jobs, view
-        self._tiles: OrderedDict[Place, QImage] = OrderedDict()  # the latest last
-        self._asked: list[Place] = []
+        self._document, self._monitoring, self._jobs, self._view = document, monitoring, jobs, view
+        self._tiles: OrderedDict[TileKey, QImage] = OrderedDict()  # the latest last
+        self._asked: list[TileKey] = []
         self._pixel_ratio = 1.0
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settling.timeout.connect(self._ask)
         document.opened.connect(self._tiles.clear)
-        listening.changed.connect(self._follow_sound)
+        monitoring.changed.connect(self._follow_sound)
         view.changed.connect(self._ask)
 
     @property
@@ -64,10 +64,10 @@ class Spectrogram(QObject):
                 painter.drawImage(self._rectangle(shown).adjusted(-0.5, 0, 0.5, 0), self._tiles[shown])
             painter.restore()
 
-    def _stand_ins(self, wanted: Place) -> list[Place]:
+    def _stand_ins(self, wanted: TileKey) -> list[TileKey]:
         """Tiles of another zoom or an earlier sound that cover this one until it is ready, the best last."""
         start, stop = wanted.number * wanted.step, (wanted.number + 1) * wanted.step
-        covering: list[Place] = []
+        covering: list[TileKey] = []
         for place in reversed(self._tiles):
             first, last = place.number * place.step, (place.number + 1) * place.step
             if first < stop and last > start and 4 * place.step >= wanted.step:
@@ -76,18 +76,18 @@ class Spectrogram(QObject):
                     break
         return covering[:8][::-1]
 
-    def _rectangle(self, place: Place) -> QRectF:
-        view, tile_s = self._view, COLUMNS * place.step / self._listening.shown.rate
+    def _rectangle(self, place: TileKey) -> QRectF:
+        view, tile_s = self._view, COLUMNS * place.step / self._monitoring.shown.rate
         height = (HIGHEST_PITCH - LOWEST_PITCH) * view.pixels_per_semitone
         return QRectF(view.x(place.number * tile_s), view.y(HIGHEST_PITCH), tile_s * view.pixels_per_s, height)
 
-    def _visible(self, margin: int = 0) -> list[Place]:
-        view, sound = self._view, self._listening.shown
+    def _visible(self, margin: int = 0) -> list[TileKey]:
+        view, sound = self._view, self._monitoring.shown
         pixel_s = max(1 / (view.pixels_per_s * self._pixel_ratio), FINEST_STEP_S)
         step = 2 ** round(math.log2(pixel_s * sound.rate) - 0.2)
         first, last = (int(time_s * sound.rate) // (COLUMNS * step) for time_s in (view.start_s, view.end_s))
         numbers = range(max(first - margin, 0), min(last + margin + 1, -(-sound.frames // (COLUMNS * step))))
-        return [Place(sound.key, step, number) for number in numbers]
+        return [TileKey(sound.key, step, number) for number in numbers]
 
     def _follow_sound(self) -> None:
         self._jobs.drop(JOB)
@@ -104,7 +104,7 @@ class Spectrogram(QObject):
             self._jobs.drop(JOB)
         elif not self._jobs.is_running(JOB) and self._view.width > 1:
             song = self._document.song
-            work = partial(self._draw_tiles, self._listening.shown, song.audio, song.memo)
+            work = partial(self._draw_tiles, self._monitoring.shown, song.audio, song.memo)
             self._jobs.start(JOB, work, lambda _: self._ask())
 
     def _draw_tiles(self, sound: Audio, recording: Audio, memo: Memo, progress: Progress) -> None:
@@ -119,7 +119,7 @@ class Spectrogram(QObject):
             drawn.add(place)
             self._jobs.post(partial(self._add, recording, place, image))
 
-    def _add(self, recording: Audio, place: Place, image: QImage) -> None:
+    def _add(self, recording: Audio, place: TileKey, image: QImage) -> None:
         if recording is self._document.song.audio:
             self._tiles[place] = image
             while len(self._tiles) > MOST_TILES:

@@ -19,7 +19,7 @@ EDGE_SCROLL_MS, EDGE_SCROLL_SHARE = 30, 0.15  # of how far the pointer is outsid
 
 
 @dataclass
-class Scene:
+class CanvasState:
     document: Document
     player: Player
     view: View
@@ -29,7 +29,7 @@ class Scene:
 class Surface(QWidget):
     hinted = Signal(str)
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: CanvasState) -> None:
         super().__init__()
         self.scene = scene
         self.gesture: Gesture | None = None

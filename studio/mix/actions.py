@@ -14,7 +14,7 @@ from engine.project.edits import Edits
 from engine.project.stem_sources import is_balanced, stems_of
 from studio.mix.exporting import export_mix, export_stems
 from studio.mix.metering import Metering
-from studio.mix.note_selection import Picking
+from studio.mix.note_selection import ScoreNoteSelection
 from studio.mix.strip import with_setting
 from studio.widgets.actions import action
 from studio.workbench import Workbench
@@ -105,7 +105,7 @@ class MixerActions(QObject):
 
 
 class NoteActions(QObject):
-    def __init__(self, bench: Workbench, picking: Picking) -> None:
+    def __init__(self, bench: Workbench, picking: ScoreNoteSelection) -> None:
         super().__init__(bench)
         self._document, self._picking = bench.document, picking
         make, switch = partial(action, self), partial(action, self, checkable=True)

@@ -11,7 +11,7 @@ from studio import theme
 from studio.canvas.drawing import pen
 from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.view import View
-from studio.mix.note_selection import Picking
+from studio.mix.note_selection import ScoreNoteSelection
 from studio.playback.player import Player
 
 THINNEST, THICKEST = 4.0, 22.0  # a note's height in pixels
@@ -20,7 +20,7 @@ MOST_BOXES = 1200  # of one kind; more are merged on a coarser grid
 
 
 class MixLayer(Layer):
-    def __init__(self, picking: Picking, view: View, player: Player, actions: list[QAction | None]) -> None:
+    def __init__(self, picking: ScoreNoteSelection, view: View, player: Player, actions: list[QAction | None]) -> None:
         super().__init__(picking)
         self._picking, self._view, self._player, self._actions = picking, view, player, actions
         picking.changed.connect(self.changed)
@@ -89,7 +89,7 @@ class MixLayer(Layer):
 class PickNotes(Gesture):
     """A click on a note, or a box round several. With Shift or Ctrl they join those that are picked."""
 
-    def __init__(self, picking: Picking, player: Player, pressed: Pointer, note: int | None) -> None:
+    def __init__(self, picking: ScoreNoteSelection, player: Player, pressed: Pointer, note: int | None) -> None:
         self._picking, self._player, self._note = picking, player, note
         self._pressed = self._corner = pressed
         self._before, self._is_adding = picking.picked, pressed.shift or pressed.control

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.arrays import Flags, Ints
 from engine.mixer.strips import Mark, flagged, strip_of, with_marks
-from engine.parts.played_score import Played
+from engine.parts.played_score import PlayedScore
 from engine.parts.score_stems import note_stems, score_stems
 from engine.progress import Progress
 from engine.project.analyses import played_score
@@ -23,12 +23,12 @@ JOB = "mixer's notes"
 class NoteStates:
     """A flag for each played note, by its own mark or its strip's switch."""
 
-    played: Played
+    played: PlayedScore
     is_muted: Flags
     is_soloed: Flags
 
 
-class Picking(QObject):
+class ScoreNoteSelection(QObject):
     changed = Signal()
 
     def __init__(self, bench: Workbench) -> None:

@@ -10,7 +10,7 @@ from engine.project.song import Song
 from studio.mix.actions import MixerActions, NoteActions
 from studio.mix.layer import counted_notes
 from studio.mix.metering import Metering
-from studio.mix.note_selection import Picking
+from studio.mix.note_selection import ScoreNoteSelection
 from studio.mix.rack import Rack
 from studio.widgets.analysis_note import AnalysisNote
 from studio.widgets.basics import Choice, Section, action_button, check_box, column, holding, label, row
@@ -21,7 +21,7 @@ SETS = ((False, "Voice and Backing"), (True, "The score's parts"))
 
 class MixPanel(QWidget):
     def __init__(
-        self, bench: Workbench, metering: Metering, picking: Picking, mixer: MixerActions, notes: NoteActions
+        self, bench: Workbench, metering: Metering, picking: ScoreNoteSelection, mixer: MixerActions, notes: NoteActions
     ) -> None:
         super().__init__()
         self._document, self._picking = bench.document, picking
@@ -32,8 +32,8 @@ class MixPanel(QWidget):
         choosing = row(label("Strips", wrap=False), self._set)
         choosing.setStretch(1, 1)
         self._choosing = holding(choosing)
-        self._by_voice = holding(column(AnalysisNote(bench.analyst, MELODY)))
-        self._by_score = holding(column(AnalysisNote(bench.analyst, ALIGNMENT)))
+        self._by_voice = holding(column(AnalysisNote(bench.scheduler, MELODY)))
+        self._by_score = holding(column(AnalysisNote(bench.scheduler, ALIGNMENT)))
         self._karaoke = action_button(mixer.karaoke)
         buttons = action_button(notes.mute, "Mute"), action_button(notes.solo, "Solo")
         self._notes = Section("Single notes", self.marks, row(*buttons, action_button(notes.restore, "Put all back")))
@@ -43,7 +43,7 @@ class MixPanel(QWidget):
             self._by_voice,
             self._by_score,
             self.rack,
-            AnalysisNote(bench.analyst, ROOM),
+            AnalysisNote(bench.scheduler, ROOM),
             self.remarks,
             _following(mixer.staves),
             _following(mixer.outside),

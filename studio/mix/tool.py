@@ -7,7 +7,7 @@ from engine.project.stem_sources import source_of
 from studio.mix.actions import MixerActions, NoteActions
 from studio.mix.layer import MixLayer
 from studio.mix.metering import Metering
-from studio.mix.note_selection import Picking
+from studio.mix.note_selection import ScoreNoteSelection
 from studio.mix.panel import MixPanel
 from studio.tool import Tool
 from studio.workbench import Workbench
@@ -18,7 +18,7 @@ class MixTool(Tool):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.metering, self.picking = Metering(bench), Picking(bench)
+        self.metering, self.picking = Metering(bench), ScoreNoteSelection(bench)
         mixer, notes = MixerActions(bench, self.metering), NoteActions(bench, self.picking)
         self.panel = MixPanel(bench, self.metering, self.picking, mixer, notes)
         self.layer = MixLayer(self.picking, bench.canvas.view, bench.player, [notes.mute, notes.solo, notes.restore])
@@ -62,4 +62,4 @@ class MixTool(Tool):
 
     def _want_analyses(self) -> None:
         if self.layer.is_active and self.bench.document.is_open:
-            self.bench.analyst.want(*source_of(self.bench.document.edits).analyses, ROOM)
+            self.bench.scheduler.want(*source_of(self.bench.document.edits).analyses, ROOM)

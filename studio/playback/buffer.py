@@ -8,7 +8,7 @@ from engine.arrays import Floats
 from engine.audio.audio import Audio
 from engine.audio.channel_map import in_channels
 from engine.audio.convert import at_rate
-from engine.audio.play_path import Route, along, crossfade
+from engine.audio.play_path import PlayPath, along, crossfade
 
 BLOCK = 1024  # frames that the card takes at once
 BATCH_S = 0.16  # rendered at once
@@ -20,7 +20,7 @@ class Request:
     """What to play. The place in the song carries on from the last request, unless this one has another `route`."""
 
     audio: Audio | None  # None fades to silence and ends
-    route: Route
+    route: PlayPath
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Buffer:
         else:
             self.underruns += 1
 
-    def position_s(self, route: Route, latency_s: float) -> float | None:
+    def position_s(self, route: PlayPath, latency_s: float) -> float | None:
         """Where in the song the listener is, or None until this route has reached the stream."""
         take = self._take
         if take is None or take.request.route is not route:

@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from engine.arrays import Floats
-from engine.audio.play_path import Route
+from engine.audio.play_path import PlayPath
 from engine.errors import SeccoError
 from studio.playback.buffer import BLOCK, Buffer, Request
 from studio.playback.device import DeviceError, SoundCard
@@ -34,7 +34,7 @@ class Feeder(threading.Thread):
     def finish(self) -> None:
         self.ask(Request(None, self._request.route))
 
-    def position_s(self, route: Route) -> float | None:
+    def position_s(self, route: PlayPath) -> float | None:
         return self.buffer.position_s(route, self._latency_s) if self.buffer else None
 
     def run(self) -> None:

@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.audio.play_path import Route
+from engine.audio.play_path import PlayPath
 from studio.document import Document, Span
 from studio.jobs import APPLICATION, Jobs
 from studio.messages import Messages, describe
-from studio.monitoring import Listening
+from studio.monitoring import Monitoring
 from studio.playback.buffer import Request
 from studio.playback.device import DeviceError, SoundCard
 from studio.playback.feeder import Feeder
@@ -21,12 +21,12 @@ class Player(QObject):
     state_changed = Signal()  # playing, looping, the devices or their trouble
 
     def __init__(
-        self, document: Document, listening: Listening, jobs: Jobs, messages: Messages, card: SoundCard
+        self, document: Document, monitoring: Monitoring, jobs: Jobs, messages: Messages, card: SoundCard
     ) -> None:
         super().__init__(document)
-        self._document, self._listening, self._jobs, self._messages, self._card = (
+        self._document, self._monitoring, self._jobs, self._messages, self._card = (
             document,
-            listening,
+            monitoring,
             jobs,
             messages,
             card,
@@ -36,14 +36,14 @@ class Player(QObject):
         self.device = ""
         self.devices: list[str] = []
         self.trouble = ""  # why there is no sound
-        self._route: Route | None = None  # while anything sounds
+        self._route: PlayPath | None = None  # while anything sounds
         self._feeder: Feeder | None = None
         self._ticks = QTimer(self, interval=TICK_MS)
         self._ticks.timeout.connect(self._tick)
         document.closing.connect(self.pause)
         document.opened.connect(lambda: self.seek(0.0))
         document.selection_changed.connect(self._follow_selection)
-        listening.changed.connect(self._send)
+        monitoring.changed.connect(self._send)
 
     @property
     def underruns(self) -> int:
@@ -61,7 +61,7 @@ class Player(QObject):
         if not self._document.is_open:
             return
         if span:
-            route = Route(*self._frames(span))
+            route = PlayPath(*self._frames(span))
         else:
             route = self._route_from(0.0 if self.position_s >= self._document.seconds - 0.01 else self.position_s)
         self.is_playing = True
@@ -96,7 +96,7 @@ class Player(QObject):
             self.pause()
         else:
             start, stop = self._frames(span)
-            self._follow(Route(start, stop, start))
+            self._follow(PlayPath(start, stop, start))
 
     def set_device(self, name: str) -> None:
         self.device = name
@@ -119,26 +119,26 @@ class Player(QObject):
         start = min(max(round(span[0] * audio.rate), 0), audio.frames)
         return start, max(round(span[1] * audio.rate), start + round(SHORTEST_LOOP_S * audio.rate))
 
-    def _route_from(self, time_s: float) -> Route:
+    def _route_from(self, time_s: float) -> PlayPath:
         audio = self._document.song.audio
         start = round(time_s * audio.rate)
         if not self.is_looping:
-            return Route(start, audio.frames)
+            return PlayPath(start, audio.frames)
         first, last = self._frames(self._document.selection or (0.0, audio.seconds))
-        return Route(start if first <= start < last else first, last, first)
+        return PlayPath(start if first <= start < last else first, last, first)
 
-    def _follow(self, route: Route) -> None:
+    def _follow(self, route: PlayPath) -> None:
         was_sounding, self._route = self._route is not None, route
         if was_sounding and self._feeder and self._feeder.is_alive():
             self._send()
         else:
-            self._feeder = Feeder(self._card, self.device, Request(self._listening.heard, route), self._feeder)
+            self._feeder = Feeder(self._card, self.device, Request(self._monitoring.heard, route), self._feeder)
             self._feeder.start()
         self._ticks.start()
 
     def _send(self) -> None:
         if self._feeder and self._route:
-            self._feeder.ask(Request(self._listening.heard, self._route))
+            self._feeder.ask(Request(self._monitoring.heard, self._route))
 
     def _tick(self) -> None:
         if self._feeder is None or self._route is None:

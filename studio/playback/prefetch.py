@@ -10,7 +10,7 @@ from engine.progress import Progress
 from engine.project.song import Song
 from studio.document import Document
 from studio.jobs import Jobs
-from studio.monitoring import Listening
+from studio.monitoring import Monitoring
 from studio.playback.player import Player
 
 CHECK_MS = 150
@@ -22,18 +22,18 @@ Preparer = Callable[[Song], Audio | None]
 
 
 class Prefetcher(QObject):
-    def __init__(self, document: Document, listening: Listening, player: Player, jobs: Jobs) -> None:
+    def __init__(self, document: Document, monitoring: Monitoring, player: Player, jobs: Jobs) -> None:
         super().__init__(document)
-        self._document, self._listening, self._player, self._jobs = document, listening, player, jobs
+        self._document, self._monitoring, self._player, self._jobs = document, monitoring, player, jobs
         self.preparer: Preparer | None = None
         self._prepared: object = None
-        self._last_heard = listening.heard
+        self._last_heard = monitoring.heard
         self._timer = QTimer(self, interval=CHECK_MS)
         self._timer.timeout.connect(self._check)
         self._timer.start()
 
     def _check(self) -> None:
-        song, heard, second = self._document.song, self._listening.heard, int(self._player.position_s)
+        song, heard, second = self._document.song, self._monitoring.heard, int(self._player.position_s)
         state = (song, heard, second // 2, self.preparer)
         is_settled, self._last_heard = heard is self._last_heard, heard  # a move is served to the speakers first
         if self._document.is_open and is_settled and state != self._prepared and not self._jobs.is_running("prefetch"):

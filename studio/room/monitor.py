@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 from engine.audio.audio import Audio
 from engine.project.song import Song
 from engine.room.render import weighted_reverb, with_room
-from studio.monitoring import ORIGINAL, Listening, Monitor
+from studio.monitoring import ORIGINAL, Monitor, Monitoring
 from studio.widgets.actions import action
 
 
@@ -32,22 +32,22 @@ CHOICES = (
 )
 
 
-class Hearing(QObject):
-    def __init__(self, listening: Listening, open_tool: Callable[[], object]) -> None:
-        super().__init__(listening)
-        self._listening, self._open_tool = listening, open_tool
+class RoomMonitor(QObject):
+    def __init__(self, monitoring: Monitoring, open_tool: Callable[[], object]) -> None:
+        super().__init__(monitoring)
+        self._monitoring, self._open_tool = monitoring, open_tool
         self.actions = [
             action(self, name, tip, partial(self._choose, monitor), key, checkable=True)
             for monitor, name, tip, key in CHOICES
         ]
-        listening.monitor_changed.connect(self._follow)
+        monitoring.monitor_changed.connect(self._follow)
         self._follow()
 
     def _choose(self, monitor: Monitor | None) -> None:
         self._open_tool()  # first, since opening a tool ends any listening aid
-        self._listening.listen(monitor)
+        self._monitoring.listen(monitor)
         self._follow()
 
     def _follow(self) -> None:
         for each, (monitor, *_) in zip(self.actions, CHOICES, strict=True):
-            each.setChecked(monitor is self._listening.monitor)
+            each.setChecked(monitor is self._monitoring.monitor)

@@ -22,7 +22,7 @@ from studio.formatting import clock
 from studio.room.actions import CurveActions, SettingActions
 from studio.room.amount import AmountSlider
 from studio.room.decay import DecayPlot, TailSlider, measured_room
-from studio.room.monitor import Hearing
+from studio.room.monitor import RoomMonitor
 from studio.widgets.analysis_note import AnalysisNote
 from studio.widgets.basics import Choice, Section, action_button, column, label, row
 from studio.widgets.numbers import NumberSlider
@@ -38,7 +38,9 @@ NOTICE_STYLE = f"#notice {{ border: 1px solid {theme.LINE}; border-left: 3px sol
 
 
 class RoomPanel(QWidget):
-    def __init__(self, bench: Workbench, curve: CurveActions, settings: SettingActions, hearing: Hearing) -> None:
+    def __init__(
+        self, bench: Workbench, curve: CurveActions, settings: SettingActions, monitor_actions: RoomMonitor
+    ) -> None:
         super().__init__()
         self._document = document = bench.document
         self.advice, self.measurement, self.notice_text = label(role="hint"), label(role="hint"), label()
@@ -56,8 +58,8 @@ class RoomPanel(QWidget):
             AmountSlider(document),
             row(action_button(curve.only_selection), action_button(curve.remove_curve)),
             self.notice,
-            AnalysisNote(bench.analyst, ROOM),
-            Section("Listen to", row(*map(action_button, hearing.actions))),
+            AnalysisNote(bench.scheduler, ROOM),
+            Section("Listen to", row(*map(action_button, monitor_actions.actions))),
             Section("The room", self.measurement, self.plot, self.tail, learning),
             Section("Strength and smoothing", *bands, self.smoothing),
             self.made_room,

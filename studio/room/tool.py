@@ -5,7 +5,7 @@ from engine.project.analyses import ROOM
 from engine.project.song import Song
 from studio.room.actions import CurveActions, SettingActions
 from studio.room.layer import RoomLayer
-from studio.room.monitor import Hearing, found_reverb
+from studio.room.monitor import RoomMonitor, found_reverb
 from studio.room.panel import RoomPanel
 from studio.tool import Tool
 from studio.workbench import Workbench
@@ -17,15 +17,15 @@ class RoomTool(Tool):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         curve, settings = CurveActions(bench), SettingActions(bench)
-        hearing = Hearing(bench.listening, self.wanted.emit)
-        self.panel = RoomPanel(bench, curve, settings, hearing)
+        monitor_actions = RoomMonitor(bench.monitoring, self.wanted.emit)
+        self.panel = RoomPanel(bench, curve, settings, monitor_actions)
         self.layer = RoomLayer(bench, curve)
         self.menu = [
             *settings.amounts,
             None,
             *curve.menu,
             None,
-            ("L&isten to", [*hearing.actions]),
+            ("L&isten to", [*monitor_actions.actions]),
             None,
             settings.learn,
             settings.unlearn,
@@ -36,7 +36,7 @@ class RoomTool(Tool):
         ]
 
     def enter(self) -> None:
-        self.bench.analyst.want(ROOM)
+        self.bench.scheduler.want(ROOM)
 
     def prepare(self, song: Song) -> Audio | None:
         from engine.project.render import render

@@ -37,7 +37,7 @@ EXPORTS: tuple[tuple[str, str, dialogs.Kinds, Callable[..., None]], ...] = (
 )
 
 
-class ScoreFiling(QObject):
+class ScoreFileActions(QObject):
     def __init__(self, bench: Workbench, reviewer: Reviewer, open_tool: Callable[[], object]) -> None:
         super().__init__(bench)
         self._bench, self._reviewer, self._open_tool = bench, reviewer, open_tool

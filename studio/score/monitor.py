@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from engine.alignment.sonification import beat_clicks, onset_clicks, synthesised
 from engine.audio.audio import Audio
 from engine.project.song import Song
-from studio.monitoring import Listening, Monitor
+from studio.monitoring import Monitor, Monitoring
 from studio.score.review import Reviewer
 from studio.widgets.actions import action
 
@@ -33,18 +33,18 @@ NOTES = Aid("The synthesised score", "Notes", "4", "Hear the shown parts on a si
 AIDS = (NONE, BEATS, ONSETS, NOTES)
 
 
-class Hearing(QObject):
+class ScoreMonitor(QObject):
     changed = Signal()
 
-    def __init__(self, listening: Listening, reviewer: Reviewer, open_tool: Callable[[], object]) -> None:
-        super().__init__(listening)
-        self._listening, self._reviewer, self._open_tool = listening, reviewer, open_tool
+    def __init__(self, monitoring: Monitoring, reviewer: Reviewer, open_tool: Callable[[], object]) -> None:
+        super().__init__(monitoring)
+        self._monitoring, self._reviewer, self._open_tool = monitoring, reviewer, open_tool
         self.aid, self.balance = NONE, EVEN  # the balance runs from 0, the recording alone, to 1, the aid alone
         self._monitor: Monitor | None = None
         self.actions = [
             action(self, aid.title, aid.tip, partial(self._choose, aid), aid.key, checkable=True) for aid in AIDS
         ]
-        listening.monitor_changed.connect(self._follow)
+        monitoring.monitor_changed.connect(self._follow)
         reviewer.changed.connect(self._follow)
         reviewer.hidden_changed.connect(self._listen)
         self._follow()
@@ -57,7 +57,7 @@ class Hearing(QObject):
         self._open_tool()  # first, since opening a tool ends any listening aid
         self.aid = aid
         if aid is NONE:
-            self._listening.listen(None)
+            self._monitoring.listen(None)
         self._listen()
         self._follow()
 
@@ -65,13 +65,13 @@ class Hearing(QObject):
         if self.aid is not NONE:
             mix = partial(_with_aid, self.aid, self.balance, self._reviewer.hidden)
             self._monitor = Monitor(f"the song with {self.aid.heard_as}", mix)
-            self._listening.listen(self._monitor)
+            self._monitoring.listen(self._monitor)
 
     def _follow(self) -> None:
-        if self._listening.chosen is not self._monitor:
+        if self._monitoring.chosen is not self._monitor:
             self.aid, self._monitor = NONE, None
         if self._monitor and self._reviewer.score is None:
-            self._listening.listen(None)
+            self._monitoring.listen(None)
         for each, aid in zip(self.actions, AIDS, strict=True):
             each.setChecked(aid is self.aid)
             each.setEnabled(self._reviewer.review is not None)

@@ -17,7 +17,7 @@ CLOSE_UP_S = 20.0  # a wider view closes in on a doubtful place, so that its ons
 JUST_PASSED_S = 1.0  # while playing, "previous" skips a place that began this recently
 
 
-class Moving(QObject):
+class ScoreNavigation(QObject):
     bar_wanted = Signal()  # the user wants to type a bar's number
     doubt_reached = Signal(int)
 

@@ -8,10 +8,10 @@ from engine.project.analyses import ALIGNMENT
 from studio import theme
 from studio.formatting import as_tooltip, clock
 from studio.score.advanced import advanced_section
-from studio.score.file_actions import ScoreFiling
+from studio.score.file_actions import ScoreFileActions
 from studio.score.lists import PartList, PlaceList
-from studio.score.monitor import AIDS, EVEN, NONE, Hearing
-from studio.score.navigation import Moving
+from studio.score.monitor import AIDS, EVEN, NONE, ScoreMonitor
+from studio.score.navigation import ScoreNavigation
 from studio.score.pinning import Pinning
 from studio.score.plots import MapPlot, TempoPlot
 from studio.score.review import Review, Reviewer
@@ -28,26 +28,26 @@ class ScorePanel(QWidget):
         self,
         bench: Workbench,
         reviewer: Reviewer,
-        filing: ScoreFiling,
-        moving: Moving,
+        open_save: ScoreFileActions,
+        moving: ScoreNavigation,
         pinning: Pinning,
-        hearing: Hearing,
+        monitor_actions: ScoreMonitor,
     ) -> None:
         super().__init__()
         self._bench, self._reviewer, self._moving = bench, reviewer, moving
         self.advice, self.title = label(role="hint"), _Title()
         self.parts = PartList(reviewer)
-        self.note = AnalysisNote(bench.analyst, ALIGNMENT)
-        self._opening = action_button(filing.choose, "Open a score…", "primary")
-        heading = row(self.title, action_button(filing.choose, "Open…"), action_button(filing.remove, "Remove"))
+        self.note = AnalysisNote(bench.scheduler, ALIGNMENT)
+        self._opening = action_button(open_save.choose, "Open a score…", "primary")
+        heading = row(self.title, action_button(open_save.choose, "Open…"), action_button(open_save.remove, "Remove"))
         heading.setStretch(0, 1)
         self._with_score = holding(column(heading, self.note))
-        exports = (action_button(each, f"{name[0].upper()}{name[1:]}…") for name, each in filing.exports.items())
+        exports = (action_button(each, f"{name[0].upper()}{name[1:]}…") for name, each in open_save.exports.items())
         self._with_review = holding(
             column(
                 self._findings(),
                 self._doubts(),
-                _listening(hearing),
+                _monitoring(monitor_actions),
                 _parts(self.parts),
                 self._pins(pinning),
                 self._plots(),
@@ -55,7 +55,7 @@ class ScorePanel(QWidget):
             )
         )
         self.setLayout(column(self.advice, self._opening, self._with_score, self._with_review, advanced_section(bench)))
-        for signal in (reviewer.changed, bench.analyst.changed):
+        for signal in (reviewer.changed, bench.scheduler.changed):
             signal.connect(self._show_stage)
         reviewer.changed.connect(self._show_review)
         reviewer.chosen_changed.connect(self._show_chosen)
@@ -127,7 +127,7 @@ class ScorePanel(QWidget):
         self._with_score.setVisible(score is not None)
         self._with_review.setVisible(review is not None)
         self.title.show_name(score.name if score else "")
-        is_stuck = self._bench.analyst.trouble(ALIGNMENT) is not None
+        is_stuck = self._bench.scheduler.trouble(ALIGNMENT) is not None
         self.note.text.setStyleSheet(f"color: {theme.WARNING}" if is_stuck else "")
         if score is None:
             advice = "Open a MIDI or MusicXML score of this piece, or drop one on the window."
@@ -182,11 +182,11 @@ def _parts(parts: PartList) -> Section:
     )
 
 
-def _listening(hearing: Hearing) -> Section:
+def _monitoring(monitor_actions: ScoreMonitor) -> Section:
     tip = "From the recording alone, at 0, to the clicks or notes alone."
     balance = NumberSlider("Balance", tip, 0, 100, default=100 * EVEN, unit="%")
     for signal in (balance.previewed, balance.committed):
-        signal.connect(lambda value: hearing.set_balance(value / 100))
-    hearing.changed.connect(lambda: balance.setEnabled(hearing.aid is not NONE))
-    choices = (action_button(each, aid.caption) for each, aid in zip(hearing.actions, AIDS, strict=True))
+        signal.connect(lambda value: monitor_actions.set_balance(value / 100))
+    monitor_actions.changed.connect(lambda: balance.setEnabled(monitor_actions.aid is not NONE))
+    choices = (action_button(each, aid.caption) for each, aid in zip(monitor_actions.actions, AIDS, strict=True))
     return Section("Check by ear", row(*choices), balance)

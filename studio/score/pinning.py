@@ -24,7 +24,7 @@ NUDGE_S = 0.01
 
 
 @dataclass(frozen=True)
-class Request:
+class PinRequest:
     place: Place
     to_s: float | None  # None removes the place's pin
     passages: int  # how many the alignment had, which shows whether `place.passage` still means the same
@@ -37,7 +37,7 @@ class Pinning(QObject):
     def __init__(self, bench: Workbench, reviewer: Reviewer) -> None:
         super().__init__(bench)
         self._bench, self._reviewer = bench, reviewer
-        self.waiting: deque[Request] = deque()  # the first is being worked on
+        self.waiting: deque[PinRequest] = deque()  # the first is being worked on
         make = partial(action, self)
         self.pin_here = make(
             "&Pin at the playhead", "Pin the chosen onset or bar line, or else the nearest, here", self._pin_here, "P"
@@ -71,7 +71,7 @@ class Pinning(QObject):
         if review := self._reviewer.review:
             if len(self.waiting) > 1 and self.waiting[-1].place == place:
                 self.waiting.pop()  # a held key asks faster than it can be answered
-            self.waiting.append(Request(place, to_s, len(review.alignment.passages), is_nudge))
+            self.waiting.append(PinRequest(place, to_s, len(review.alignment.passages), is_nudge))
             if len(self.waiting) == 1:
                 self._start()
             self.changed.emit()
@@ -154,13 +154,13 @@ def _pin_of(alignment: Alignment | None, place: Place) -> Pin | None:
     return next(filter(passage.has_pin, pins), None)
 
 
-def _digested(song: Song, request: Request, progress: Progress) -> Alignment | None:
+def _digested(song: Song, request: PinRequest, progress: Progress) -> Alignment | None:
     alignment = _realigned(song, request, progress)
     fingerprint(alignment)  # it keeps its digest, which the commit would otherwise make on the GUI thread
     return alignment
 
 
-def _realigned(song: Song, request: Request, progress: Progress) -> Alignment | None:
+def _realigned(song: Song, request: PinRequest, progress: Progress) -> Alignment | None:
     """Return the alignment for the edits to hold. None gives back the one that was found."""
     score, alignment, place = song.edits.score.score, song.alignment, request.place
     assert score is not None and alignment is not None

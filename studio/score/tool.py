@@ -4,10 +4,10 @@ from pathlib import Path
 
 from engine.project.analyses import ALIGNMENT
 from engine.score.reader import looks_like_score
-from studio.score.file_actions import ScoreFiling
+from studio.score.file_actions import ScoreFileActions
 from studio.score.layer import ScoreLayer
-from studio.score.monitor import Hearing
-from studio.score.navigation import Moving
+from studio.score.monitor import ScoreMonitor
+from studio.score.navigation import ScoreNavigation
 from studio.score.panel import ScorePanel
 from studio.score.pinning import Pinning
 from studio.score.review import Reviewer
@@ -22,15 +22,15 @@ class ScoreTool(Tool):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.reviewer = reviewer = Reviewer(bench)
-        self._filing = filing = ScoreFiling(bench, reviewer, self.wanted.emit)
+        self._open_save = open_save = ScoreFileActions(bench, reviewer, self.wanted.emit)
         self.pinning = pinning = Pinning(bench, reviewer)
-        moving = Moving(bench, reviewer)
-        hearing = Hearing(bench.listening, reviewer, self.wanted.emit)
-        self.panel = panel = ScorePanel(bench, reviewer, filing, moving, pinning, hearing)
+        moving = ScoreNavigation(bench, reviewer)
+        monitor_actions = ScoreMonitor(bench.monitoring, reviewer, self.wanted.emit)
+        self.panel = panel = ScorePanel(bench, reviewer, open_save, moving, pinning, monitor_actions)
         self.layer = ScoreLayer(bench, reviewer, pinning)
         self.menu = [
-            filing.choose,
-            filing.remove,
+            open_save.choose,
+            open_save.remove,
             None,
             *moving.menu,
             None,
@@ -38,13 +38,13 @@ class ScoreTool(Tool):
             None,
             panel.parts.show_all,
             panel.parts.hide_all,
-            ("&Listen to", [*hearing.actions]),
-            ("&Export", filing.export_menu),
+            ("&Listen to", [*monitor_actions.actions]),
+            ("&Export", open_save.export_menu),
         ]
         reviewer.changed.emit()  # with no score yet, this turns off what needs one
 
     def enter(self) -> None:
-        self.bench.analyst.want(ALIGNMENT)
+        self.bench.scheduler.want(ALIGNMENT)
 
     def escape(self) -> bool:
         had_chosen = self.reviewer.chosen is not None
@@ -55,5 +55,5 @@ class ScoreTool(Tool):
         """A broken file with a score's name is taken too, so that the message says what is wrong with it as a score."""
         is_score = path.suffix.lower() in SCORES or looks_like_score(path)
         if is_score:
-            self._filing.open(path)
+            self._open_save.open(path)
         return is_score

@@ -18,7 +18,7 @@ RETRY_MS = 50
 
 
 @dataclass(frozen=True)
-class Revision:
+class BackgroundEdit:
     """`find` is the slow part, and runs once. `apply` runs again if the user has edited meanwhile."""
 
     label: str
@@ -31,14 +31,14 @@ class Revision:
 
 @dataclass
 class _Result:
-    revision: Revision
+    revision: BackgroundEdit
     name: str
     based_on: VoiceEdits
     found: Any
     changes: dict[str, Any] = field(default_factory=dict)
 
 
-class Reviser(QObject):
+class BackgroundEditor(QObject):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._bench, self._numbers = bench, count()
@@ -47,12 +47,12 @@ class Reviser(QObject):
         self._retry.timeout.connect(self._land)
         bench.document.closing.connect(self._ready.clear)
 
-    def start(self, revision: Revision) -> None:
+    def start(self, revision: BackgroundEdit) -> None:
         self._run(revision, revision.title or f"revision {next(self._numbers)}", revision.find)
 
-    def _run(self, revision: Revision, name: str, find: Callable[[Song, Progress], Any]) -> None:
+    def _run(self, revision: BackgroundEdit, name: str, find: Callable[[Song, Progress], Any]) -> None:
         document = self._bench.document
-        song, finished = document.song.with_edits(document.committed), self._bench.analyst.finished_song()
+        song, finished = document.song.with_edits(document.committed), self._bench.scheduler.finished_song()
 
         def work(progress: Progress) -> _Result:
             found = find(finished, progress)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
-from studio.voice.controller import Desk, Mode
+from studio.voice.controller import Mode, VoiceController
 from studio.widgets.actions import action
 
 
@@ -14,11 +14,16 @@ class Commands(QObject):
 
     mode: Mode | None = None
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.desk = desk
+    def __init__(self, controller: VoiceController) -> None:
+        super().__init__(controller)
+        self.controller = controller
         self._conditions: dict[QAction, Callable[[], object]] = {}
-        for signal in (desk.changed, desk.chosen.changed, desk.document.changed, desk.bench.analyst.changed):
+        for signal in (
+            controller.changed,
+            controller.chosen.changed,
+            controller.document.changed,
+            controller.bench.scheduler.changed,
+        ):
             signal.connect(self.refresh)
 
     def add(
@@ -37,25 +42,25 @@ class Commands(QObject):
         return made
 
     def refresh(self) -> None:
-        if not self.desk.document.is_previewing:
-            is_in_mode = self.mode in (None, self.desk.mode)
+        if not self.controller.document.is_previewing:
+            is_in_mode = self.mode in (None, self.controller.mode)
             for each, condition in self._conditions.items():
                 each.setEnabled(is_in_mode and bool(condition()))
 
     def has_song(self) -> bool:
-        return self.desk.document.is_open
+        return self.controller.document.is_open
 
     def has_melody(self) -> bool:
-        return len(self.desk.melody.contour) > 0
+        return len(self.controller.melody.contour) > 0
 
     def has_notes(self) -> bool:
-        return bool(self.desk.melody.notes)
+        return bool(self.controller.melody.notes)
 
     def has_chosen(self) -> bool:
-        return bool(self.desk.chosen.indices)
+        return bool(self.controller.chosen.indices)
 
     def has_span(self) -> bool:
-        return self.has_melody() and bool(self.desk.chosen.spans)
+        return self.has_melody() and bool(self.controller.chosen.spans)
 
     def tell(self, text: str) -> None:
-        self.desk.bench.messages.tell(text)
+        self.controller.bench.messages.tell(text)

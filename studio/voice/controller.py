@@ -11,8 +11,8 @@ from engine.voice.edits import LEAD
 from engine.voice.melody import Melody
 from studio import theme
 from studio.voice.audition import Audition
-from studio.voice.background_edits import Reviser
-from studio.voice.note_selection import ChosenNotes
+from studio.voice.background_edits import BackgroundEditor
+from studio.voice.note_selection import NoteSelection
 from studio.workbench import Workbench
 
 Operation = Callable[[Melody, tuple[int, ...]], Melody]
@@ -28,7 +28,7 @@ class Mode(Enum):
         return theme.ACCENT if self is Mode.SHAPE else theme.GOOD
 
 
-class Desk(QObject):
+class VoiceController(QObject):
     changed = Signal()  # the line, the mode, the pointer's job or the key
     wanted = Signal()  # the tool should be the open one
     touched = Signal(str)  # the page of the inspector that shows what is being edited
@@ -36,9 +36,9 @@ class Desk(QObject):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.bench, self.document, self.view = bench, bench.document, bench.canvas.view
-        self.chosen = ChosenNotes(bench.document)
+        self.chosen = NoteSelection(bench.document)
         self.audition = Audition(bench)
-        self.reviser = Reviser(bench)
+        self.background = BackgroundEditor(bench)
         self.mode, self.key = Mode.SHAPE, self.document.edits.voice.key
         self._in_hand = dict.fromkeys(Mode, 0)
         bench.document.opened.connect(self._start_afresh)
@@ -53,7 +53,7 @@ class Desk(QObject):
         self.bench.canvas.cancel_gesture()
         self.chosen.line_id = line_id
         self.chosen.follow_selection()
-        self.bench.analyst.want(*self.line.analyses)
+        self.bench.scheduler.want(*self.line.analyses)
         self.changed.emit()
 
     @property

@@ -3,7 +3,7 @@
 from engine.voice.melody import Melody
 from studio.canvas.layer import Gesture, Pointer
 from studio.document import Span
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 
 
 class MelodyDrag(Gesture):
@@ -11,9 +11,9 @@ class MelodyDrag(Gesture):
 
     label: str
 
-    def __init__(self, desk: Desk, pressed: Pointer, held: int | None) -> None:
-        self.desk, self.pressed, self.held = desk, pressed, held
-        self.before = desk.melody
+    def __init__(self, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
+        self.controller, self.pressed, self.held = controller, pressed, held
+        self.before = controller.melody
         self.chosen: tuple[int, ...] = ()  # known once the drag has begun
         self._has_begun = False
 
@@ -28,42 +28,42 @@ class MelodyDrag(Gesture):
 
     def begin(self) -> None:
         if self.held is not None:
-            self.desk.chosen.grab(self.held)
+            self.controller.chosen.grab(self.held)
 
     def move(self, pointer: Pointer) -> None:
         is_first = self._begin_once()
-        self.desk.preview(self.melody_at(pointer))
+        self.controller.preview(self.melody_at(pointer))
         if is_first and (span := self.heard_span()):
-            self.desk.audition.hold(span)
+            self.controller.audition.hold(span)
 
     def release(self, pointer: Pointer) -> None:
         self._begin_once()
-        self.desk.audition.stop()
+        self.controller.audition.stop()
         melody = self.melody_at(pointer)  # which may change the label
         if melody == self.before:
-            self.desk.document.drop_preview()
+            self.controller.document.drop_preview()
         else:
-            self.desk.commit(self.label, melody)
+            self.controller.commit(self.label, melody)
 
     def click(self, pointer: Pointer) -> None:
-        click_at(self.desk, pointer, self.held)
+        click_at(self.controller, pointer, self.held)
 
     def cancel(self) -> None:
-        self.desk.audition.stop()
-        self.desk.document.drop_preview()
+        self.controller.audition.stop()
+        self.controller.document.drop_preview()
 
     def _begin_once(self) -> bool:
         is_first, self._has_begun = not self._has_begun, True
         if is_first:
             self.begin()
-            self.chosen = self.desk.chosen.indices
+            self.chosen = self.controller.chosen.indices
         return is_first
 
 
-def click_at(desk: Desk, pointer: Pointer, index: int | None) -> None:
+def click_at(controller: VoiceController, pointer: Pointer, index: int | None) -> None:
     """Choose the note, or else move the playhead."""
     if index is None:
-        desk.chosen.follow_selection()
-        desk.bench.player.seek(pointer.time_s)
+        controller.chosen.follow_selection()
+        controller.bench.player.seek(pointer.time_s)
     else:
-        desk.chosen.pick(index, toggle=pointer.control, extend=pointer.shift)
+        controller.chosen.pick(index, toggle=pointer.control, extend=pointer.shift)

@@ -13,15 +13,15 @@ from engine.voice.melody import Melody
 from studio.tool import Menu
 from studio.voice import monitor_mixes
 from studio.voice.commands import Commands
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.widgets import dialogs
 
 CSV, MIDI = {"CSV": [".csv"]}, {"MIDI": [".mid", ".midi"]}
 
 
 class Exporting(Commands):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, controller: VoiceController) -> None:
+        super().__init__(controller)
         self.stems, self.contour, self.notes = (
             self.add(text, tip, run, when=self.has_song)
             for text, tip, run in (
@@ -33,10 +33,10 @@ class Exporting(Commands):
         self.menu: Menu = [self.stems, self.contour, self.notes]
 
     def _name(self, what: str, ending: str) -> str:
-        return safe_name(f"{self.desk.document.path.stem} {what}") + ending
+        return safe_name(f"{self.controller.document.path.stem} {what}") + ending
 
     def _stems(self) -> None:
-        bench = self.desk.bench
+        bench = self.controller.bench
         if (folder := dialogs.choose_folder(bench.settings, "Export the stems")) is None:
             return
         voice_path, backing_path = (folder / self._name(what, ".wav") for what in ("voice", "backing"))
@@ -68,14 +68,14 @@ class Exporting(Commands):
         self._export("Export the notes", self._name("notes", ".mid"), MIDI | CSV, write)
 
     def _export(self, title: str, name: str, kinds: dialogs.Kinds, write: Callable[[Path, Melody], None]) -> None:
-        if (path := dialogs.choose_output(self.desk.bench.settings, title, name, kinds)) is None:
+        if (path := dialogs.choose_output(self.controller.bench.settings, title, name, kinds)) is None:
             return
 
-        line = self.desk.line
+        line = self.controller.line
 
         def work(song: Song, progress: Progress) -> None:
             melody = line.melody(analysed(song, line.analyses, progress))
             assert melody
             write(path, melody)
 
-        self.desk.bench.export(path, work)
+        self.controller.bench.export(path, work)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent, QValidator
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from engine.voice.melody import HIGHEST_MIDI, LOWEST_MIDI
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.voice.note_names import name_and_cents, typed_pitch
 from studio.widgets.basics import button, label, row
 from studio.widgets.numbers import NumberField
@@ -18,20 +18,20 @@ _NAME_KEYS = frozenset("abcdefgABCDEFG ")
 class PitchField(NumberField):
     """Shows "A3 +12". `pitch` is against A = 440 Hz, and the name is in the recording's tuning."""
 
-    def __init__(self, desk: Desk, name: str, tip: str) -> None:
+    def __init__(self, controller: VoiceController, name: str, tip: str) -> None:
         tip = f"{tip} Type a name and cents, such as F#3 -20."
         super().__init__(name, tip, LOWEST_MIDI, HIGHEST_MIDI, decimals=2)
-        self._desk = desk
+        self._controller = controller
         self.setSingleStep(1)
         self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToPreviousValue)
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("G♯8 +50") + 20)
 
     @property
     def pitch(self) -> float:
-        return self.value() + self._desk.melody.tuning_cents / 100
+        return self.value() + self._controller.melody.tuning_cents / 100
 
     def show_pitch(self, midi_pitch: float) -> None:
-        self.show_value(midi_pitch - self._desk.melody.tuning_cents / 100)
+        self.show_value(midi_pitch - self._controller.melody.tuning_cents / 100)
 
     def textFromValue(self, value: float) -> str:
         return name_and_cents(value)
@@ -53,10 +53,16 @@ class PitchPair(QWidget):
     """Two pitches and a button: the keyboard's way to a drag over the selection. They start from the chosen note."""
 
     def __init__(
-        self, desk: Desk, names: tuple[str, str], text: str, tip: str, run: Callable[[float, float], None], spread: int
+        self,
+        controller: VoiceController,
+        names: tuple[str, str],
+        text: str,
+        tip: str,
+        run: Callable[[float, float], None],
+        spread: int,
     ) -> None:
         super().__init__()
-        self.fields = [PitchField(desk, name, f"{tip}.") for name in names]
+        self.fields = [PitchField(controller, name, f"{tip}.") for name in names]
         self.button = button(text, tip, lambda: run(*(field.pitch for field in self.fields)))
         self.button.setFixedWidth(self.fontMetrics().horizontalAdvance("Redraw") + 32)
         first, second = self.fields

@@ -7,27 +7,27 @@ from PySide6.QtGui import QColor, QPainter
 
 from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.view import View
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.voice.hit_testing import NoteTable, note_at
 from studio.voice.pointers import PointerKind
 
 
-class Face(Layer):
+class CanvasMode(Layer):
     pointers: tuple[PointerKind, ...]
     as_sung: bool  # where its notes lie
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.desk = desk
+    def __init__(self, controller: VoiceController) -> None:
+        super().__init__(controller)
+        self.controller = controller
         self.hovered: int | None = None
-        self._table = NoteTable(desk.melody)
+        self._table = NoteTable(controller.melody)
 
     @property
     def pointer(self) -> PointerKind:
-        return self.pointers[self.desk.in_hand]
+        return self.pointers[self.controller.in_hand]
 
     def note_at(self, pointer: Pointer) -> int | None:
-        return note_at(self.desk.melody, self.desk.view, pointer, as_sung=self.as_sung)
+        return note_at(self.controller.melody, self.controller.view, pointer, as_sung=self.as_sung)
 
     def hover(self, index: int | None) -> None:
         if index != self.hovered:
@@ -42,16 +42,16 @@ class Face(Layer):
     def press(self, pointer: Pointer) -> Gesture | None:
         index = self.note_at(pointer)
         if index is None and self.pointer.needs_note:
-            self.desk.chosen.follow_selection()
+            self.controller.chosen.follow_selection()
             return None
-        return self.pointer.gesture(self.desk, pointer, index)
+        return self.pointer.gesture(self.controller, pointer, index)
 
     def paint_bars(
         self, painter: QPainter, view: View, colour: QColor, only: Iterable[int] | None = None, extra_pixels: int = 0
     ) -> None:
         """The notes from afar."""
-        if self._table.melody is not self.desk.melody:
-            self._table = NoteTable(self.desk.melody)
+        if self._table.melody is not self.controller.melody:
+            self._table = NoteTable(self.controller.melody)
         height = round(min(max(0.5 * view.pixels_per_semitone, 3), 10)) + extra_pixels
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

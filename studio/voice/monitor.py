@@ -6,7 +6,7 @@ from studio.monitoring import Monitor
 from studio.tool import Menu
 from studio.voice import monitor_mixes
 from studio.voice.commands import Commands
-from studio.voice.controller import Desk, Mode
+from studio.voice.controller import Mode, VoiceController
 
 VOICE = Monitor("the voice alone", lambda song, rendered: monitor_mixes.stem(song, monitor_mixes.VOICE))
 BACKING = Monitor("the backing alone", lambda song, rendered: monitor_mixes.stem(song, monitor_mixes.BACKING))
@@ -24,10 +24,10 @@ AIDS = (
 )
 
 
-class Hearing(Commands):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._listening = desk.bench.listening
+class VoiceMonitor(Commands):
+    def __init__(self, controller: VoiceController) -> None:
+        super().__init__(controller)
+        self._monitoring = controller.bench.monitoring
         self.aids = {
             monitor: self.add(text, tip, partial(self._toggle, monitor), key, when=self.has_melody, checkable=True)
             for monitor, text, tip, key in AIDS
@@ -36,34 +36,36 @@ class Hearing(Commands):
         self.while_editing = self.add(
             "Hear notes as they are edited",
             "Play a note while it is dragged, and once after a key has changed it",
-            lambda: setattr(desk.audition, "is_wanted", self.while_editing.isChecked()),
+            lambda: setattr(controller.audition, "is_wanted", self.while_editing.isChecked()),
             when=self.has_song,
             checkable=True,
         )
-        self.while_editing.setChecked(desk.audition.is_wanted)
+        self.while_editing.setChecked(controller.audition.is_wanted)
         self.menu: Menu = [*self.aids.values(), None, self.play, self.while_editing]
-        self._listening.monitor_changed.connect(self._tick)
+        self._monitoring.monitor_changed.connect(self._tick)
 
     def follow_mode(self) -> None:
         self._listen(self._aid)
 
     @property
     def _aid(self) -> Monitor | None:
-        chosen = self._listening.chosen
+        chosen = self._monitoring.chosen
         return next((aid for aid in self.aids if chosen is AS_SUNG.get(aid, aid) or chosen is aid), None)
 
     def _toggle(self, aid: Monitor) -> None:
-        self.desk.wanted.emit()  # first, since opening the tool ends any aid
+        self.controller.wanted.emit()  # first, since opening the tool ends any aid
         self._listen(None if self._aid is aid else aid)
 
     def _listen(self, aid: Monitor | None) -> None:
-        desk = self.desk
-        hides_edits = desk.mode is Mode.CORRECT and not all(note.edit.is_neutral for note in desk.melody.notes)
-        self._listening.listen(AS_SUNG.get(aid, aid) if hides_edits else aid)
+        controller = self.controller
+        hides_edits = controller.mode is Mode.CORRECT and not all(
+            note.edit.is_neutral for note in controller.melody.notes
+        )
+        self._monitoring.listen(AS_SUNG.get(aid, aid) if hides_edits else aid)
 
     def _tick(self) -> None:
         for aid, switch in self.aids.items():
             switch.setChecked(aid is self._aid)
 
     def _play(self) -> None:
-        self.desk.bench.player.play(self.desk.chosen.span)
+        self.controller.bench.player.play(self.controller.chosen.span)

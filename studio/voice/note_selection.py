@@ -16,7 +16,7 @@ _NOTHING = np.zeros(0, np.float32)
 NO_MELODY = Melody(Contour(_NOTHING, _NOTHING.astype(bool), _NOTHING, _NOTHING), ())
 
 
-class ChosenNotes(QObject):
+class NoteSelection(QObject):
     """They are remembered by their times, so the choice outlives a split, a merge, an undo or a new analysis.
 
     Selecting a span of the song chooses the notes in it. Choosing notes leaves that span, and so a loop, as it is.

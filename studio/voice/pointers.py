@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 
 from studio.canvas.layer import Gesture, Pointer
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,6 @@ class PointerKind:
     hint: str
     drawing: str  # its icon: an SVG path in a square of 24
     cursor: Qt.CursorShape
-    gesture: Callable[[Desk, Pointer, int | None], Gesture]  # given the note under the press
+    gesture: Callable[[VoiceController, Pointer, int | None], Gesture]  # given the note under the press
     needs_note: bool = True  # otherwise it works on the empty canvas too
     page: str = ""  # of the inspector

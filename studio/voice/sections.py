@@ -12,7 +12,7 @@ from engine.voice.editing.methods import METHODS as EDIT_METHODS
 from engine.voice.pitch.methods import METHODS as PITCH_METHODS
 from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
 from studio.formatting import as_tooltip
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.voice.exporting import Exporting
 from studio.voice.sources import Sources
 from studio.widgets.basics import Choice, Section, action_button, column, label, row
@@ -31,9 +31,9 @@ NAME_PIXELS = 280
 
 
 class Sections(QWidget):
-    def __init__(self, desk: Desk, sources: Sources, exporting: Exporting) -> None:
+    def __init__(self, controller: VoiceController, sources: Sources, exporting: Exporting) -> None:
         super().__init__()
-        self._desk, self._sources = desk, sources
+        self._controller, self._sources = controller, sources
         self._stem = label(role="hint", wrap=False)
         self._part = Choice("Sung part", "With a score loaded, the analysis follows the part that you name here")
         self._part.chosen.connect(lambda part: sources.change("Name the sung part", sung_part=part))
@@ -61,21 +61,21 @@ class Sections(QWidget):
                 Section("Advanced", *methods, folded=True),
             )
         )
-        for signal in (desk.document.changed, desk.bench.jobs.changed):
+        for signal in (controller.document.changed, controller.bench.jobs.changed):
             signal.connect(self._refresh)
         self._refresh()
 
     def _choose_method(self, field: str, method: str) -> None:
-        document, step = self._desk.document, f"{METHODS[field][0]} method"
+        document, step = self._controller.document, f"{METHODS[field][0]} method"
         if field == "pitch_method":
             self._sources.change(step, pitch_method=method)
         else:
             document.commit(step, document.committed.with_voice(**{field: method}))
 
     def _refresh(self) -> None:
-        if self._desk.document.is_previewing:
+        if self._controller.document.is_previewing:
             return
-        edits = self._desk.document.edits.with_voice(**self._sources.pending)
+        edits = self._controller.document.edits.with_voice(**self._sources.pending)
         voice, parts = edits.voice, edits.score.score.parts if edits.score.score else ()
         for field, choice in self._methods.items():
             choice.show_value(getattr(voice, field))

@@ -9,12 +9,12 @@ from engine.voice.editing.curves import is_unsure
 from engine.voice.editing.operations import notes_between
 from studio.tool import Menu
 from studio.voice.commands import Commands
-from studio.voice.controller import Desk, Mode
+from studio.voice.controller import Mode, VoiceController
 from studio.voice.hit_testing import shown_pitch
-from studio.voice.mode import Face
+from studio.voice.mode import CanvasMode
 from studio.voice.note_names import pitch_words
 from studio.voice.palette import drawn_icon
-from studio.voice.view_fit import Framing
+from studio.voice.view_fit import ViewFit
 
 MODES = {
     Mode.SHAPE: ("Change how the notes sound", "S"),
@@ -22,14 +22,14 @@ MODES = {
 }
 
 
-class Choosing(Commands):
-    def __init__(self, desk: Desk, faces: Mapping[Mode, Face], framing: Framing) -> None:
-        super().__init__(desk)
+class SelectionCommands(Commands):
+    def __init__(self, controller: VoiceController, canvas_modes: Mapping[Mode, CanvasMode], framing: ViewFit) -> None:
+        super().__init__(controller)
         self.modes = {
-            mode: self.add(mode.value, tip, partial(desk.take, mode), key, when=self.has_song, checkable=True)
+            mode: self.add(mode.value, tip, partial(controller.take, mode), key, when=self.has_song, checkable=True)
             for mode, (tip, key) in MODES.items()
         }
-        self.pointers = {mode: self._add_pointers(mode, face) for mode, face in faces.items()}
+        self.pointers = {mode: self._add_pointers(mode, canvas_mode) for mode, canvas_mode in canvas_modes.items()}
         add = partial(self.add, when=self.has_notes)
         self.next_unsure = add("Next unsure note", "Choose the next note that Secco is unsure of", self._to_unsure, "U")
         self.zoom = add(
@@ -44,19 +44,19 @@ class Choosing(Commands):
             None,
             self.zoom,
         ]
-        desk.changed.connect(self._tick)
+        controller.changed.connect(self._tick)
         self._tick()
 
-    def _add_pointers(self, mode: Mode, face: Face) -> list[QAction]:
+    def _add_pointers(self, mode: Mode, canvas_mode: CanvasMode) -> list[QAction]:
         def is_in_mode() -> bool:
-            return self.desk.mode is mode
+            return self.controller.mode is mode
 
         def take(number: int) -> None:
-            self.desk.take(mode, number)
-            self.desk.touched.emit(face.pointer.page)
+            self.controller.take(mode, number)
+            self.controller.touched.emit(canvas_mode.pointer.page)
 
         actions = []
-        for number, kind in enumerate(face.pointers):
+        for number, kind in enumerate(canvas_mode.pointers):
             tip, key = kind.hint.removesuffix("."), str((number + 1) % 10)
             actions.append(self.add(kind.name, tip, partial(take, number), key, when=is_in_mode, checkable=True))
             actions[-1].setIcon(drawn_icon(kind.drawing, mode))
@@ -64,26 +64,28 @@ class Choosing(Commands):
 
     def _tick(self) -> None:
         for mode, switch in self.modes.items():
-            switch.setChecked(mode is self.desk.mode)
-        for number, pointer in enumerate(self.pointers[self.desk.mode]):
-            pointer.setChecked(number == self.desk.in_hand)
+            switch.setChecked(mode is self.controller.mode)
+        for number, pointer in enumerate(self.pointers[self.controller.mode]):
+            pointer.setChecked(number == self.controller.in_hand)
 
     def _neighbour(self, step: int) -> int:
         """Of the chosen notes, or else of the playhead. It may lie one beyond either end."""
-        desk = self.desk
-        if chosen := desk.chosen.indices:
+        controller = self.controller
+        if chosen := controller.chosen.indices:
             return chosen[-1] + 1 if step > 0 else chosen[0] - 1
-        at_playhead = notes_between(desk.melody, desk.bench.player.position_s, desk.bench.player.position_s)
+        at_playhead = notes_between(
+            controller.melody, controller.bench.player.position_s, controller.bench.player.position_s
+        )
         return at_playhead.start if step > 0 else at_playhead.stop - 1
 
     def _step(self, step: int, kept: tuple[int, ...] = ()) -> None:
-        self._go_to(min(max(self._neighbour(step), 0), len(self.desk.melody.notes) - 1), kept)
+        self._go_to(min(max(self._neighbour(step), 0), len(self.controller.melody.notes) - 1), kept)
 
     def _extend(self, step: int) -> None:
-        self._step(step, self.desk.chosen.indices)
+        self._step(step, self.controller.chosen.indices)
 
     def _to_unsure(self) -> None:
-        melody, first = self.desk.melody, self._neighbour(1)
+        melody, first = self.controller.melody, self._neighbour(1)
         in_turn = (index % len(melody.notes) for index in range(first, first + len(melody.notes)))
         found = next((index for index in in_turn if is_unsure(melody, index)), None)
         if found is None:
@@ -92,11 +94,11 @@ class Choosing(Commands):
             self._go_to(found)
 
     def _go_to(self, index: int, kept: tuple[int, ...] = ()) -> None:
-        desk, note = self.desk, self.desk.melody.notes[index]
-        pitch = shown_pitch(note, as_sung=desk.mode is Mode.CORRECT)
-        desk.chosen.choose([*kept, index], index)
-        desk.view.reveal(note.end_s)
-        desk.view.reveal(note.start_s, pitch)
-        if not desk.bench.player.is_playing:
-            desk.bench.player.seek(note.start_s)
-        self.tell(f"Note {index + 1} of {len(desk.melody.notes)}: {pitch_words(desk.melody, pitch)}")
+        controller, note = self.controller, self.controller.melody.notes[index]
+        pitch = shown_pitch(note, as_sung=controller.mode is Mode.CORRECT)
+        controller.chosen.choose([*kept, index], index)
+        controller.view.reveal(note.end_s)
+        controller.view.reveal(note.start_s, pitch)
+        if not controller.bench.player.is_playing:
+            controller.bench.player.seek(note.start_s)
+        self.tell(f"Note {index + 1} of {len(controller.melody.notes)}: {pitch_words(controller.melody, pitch)}")

@@ -9,9 +9,9 @@ from engine.project.analyses import MELODY, analysed
 from engine.project.song import Song
 from engine.voice.edit_transfer import carry_edits
 from studio.tool import Menu
-from studio.voice.background_edits import Revision
+from studio.voice.background_edits import BackgroundEdit
 from studio.voice.commands import Commands
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.voice.correcting.repairs import import_contour
 from studio.voice.note_names import count_of_notes
 from studio.widgets import dialogs
@@ -21,8 +21,8 @@ Settings = dict[str, Any]  # fields of `VoiceEdits`
 
 
 class Sources(Commands):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, controller: VoiceController) -> None:
+        super().__init__(controller)
         self._pending: Settings = {}
         self.use_stem = self.add(
             "Use a vocal stem…",
@@ -34,7 +34,7 @@ class Sources(Commands):
             "Remove the vocal stem",
             "Find the singer in the mix again",
             lambda: self.change("Remove the vocal stem", stem=None),
-            when=lambda: desk.document.edits.voice.stem,
+            when=lambda: controller.document.edits.voice.stem,
         )
         self.import_contour = self.add(
             "Import a contour…",
@@ -47,13 +47,13 @@ class Sources(Commands):
     @property
     def pending(self) -> Settings:
         """What the user has asked for, while the singer is being found with it."""
-        return self._pending if self.desk.bench.jobs.is_running(FINDING_AGAIN) else {}
+        return self._pending if self.controller.bench.jobs.is_running(FINDING_AGAIN) else {}
 
     def change(self, label: str, **settings: Any) -> None:
         """Change what the melody is found from. Edits that were made are carried over, in the same undo step."""
-        document, settings = self.desk.document, self.pending | settings
-        self.desk.bench.jobs.drop(FINDING_AGAIN)
-        self.desk.bench.canvas.cancel_gesture()
+        document, settings = self.controller.document, self.pending | settings
+        self.controller.bench.jobs.drop(FINDING_AGAIN)
+        self.controller.bench.canvas.cancel_gesture()
         if document.committed.voice.melody is None:
             document.commit(label, document.committed.with_voice(**settings))
         elif document.committed.with_voice(**settings) != document.committed:
@@ -61,7 +61,7 @@ class Sources(Commands):
             self._find_again(label, settings)
 
     def _find_again(self, label: str, settings: Settings) -> None:
-        desk, lost = self.desk, 0
+        controller, lost = self.controller, 0
 
         def find(song: Song, progress: Progress) -> Song:
             return analysed(song.with_edits(song.edits.with_voice(melody=None, **settings)), [MELODY], progress)
@@ -74,27 +74,27 @@ class Sources(Commands):
             return settings | {"melody": melody}
 
         def then(found: Song, has_changed: bool) -> None:
-            for key in found.found.keys() - desk.document.song.found.keys():
-                desk.document.add_found(str(key), found.found[key])
+            for key in found.found.keys() - controller.document.song.found.keys():
+                controller.document.add_found(str(key), found.found[key])
             if lost:
-                desk.bench.messages.warn(
+                controller.bench.messages.warn(
                     f"The edits of {count_of_notes(lost)} were left out, since nobody is heard singing there now. "
                     "Undo brings them back."
                 )
             self.tell("Found the singer again. Your edits were carried over, but not your corrections.")
 
-        desk.reviser.start(Revision(label, apply, find, FINDING_AGAIN, then))
+        controller.background.start(BackgroundEdit(label, apply, find, FINDING_AGAIN, then))
 
     def _choose_stem(self) -> None:
-        bench = self.desk.bench
+        bench = self.controller.bench
         if path := dialogs.choose_input(bench.settings, "Use a vocal stem", {"Recordings": dialogs.RECORDINGS}):
             work = _fitting(bench.document.song, path)
             title = "Lining up the vocal stem"
             bench.jobs.start(title, work, lambda stem: self.change("Use a vocal stem", stem=stem), title=title)
 
     def _choose_contour(self) -> None:
-        if path := dialogs.choose_input(self.desk.bench.settings, "Import a contour", {"Contours": [".csv"]}):
-            import_contour(self.desk, path)
+        if path := dialogs.choose_input(self.controller.bench.settings, "Import a contour", {"Contours": [".csv"]}):
+            import_contour(self.controller, path)
 
 
 def _fitting(song: Song, path: Path) -> Callable[[Progress], Any]:

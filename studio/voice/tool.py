@@ -4,24 +4,24 @@ from pathlib import Path
 
 from engine.project.analyses import MELODY
 from studio.tool import Tool
-from studio.voice.controller import Desk, Mode
+from studio.voice.controller import Mode, VoiceController
 from studio.voice.correcting.candidates import Candidates
 from studio.voice.correcting.commands import Correcting
-from studio.voice.correcting.mode import CorrectingFace
+from studio.voice.correcting.mode import CorrectingMode
 from studio.voice.correcting.page import CorrectingPage
 from studio.voice.correcting.repairs import import_contour
 from studio.voice.exporting import Exporting
 from studio.voice.layer import VoiceLayer
-from studio.voice.mode import Face
-from studio.voice.monitor import Hearing
+from studio.voice.mode import CanvasMode
+from studio.voice.monitor import VoiceMonitor
 from studio.voice.panel import VoicePanel
 from studio.voice.sections import Sections
-from studio.voice.selection_commands import Choosing
+from studio.voice.selection_commands import SelectionCommands
 from studio.voice.shaping.commands import Shaping
-from studio.voice.shaping.mode import ShapingFace
+from studio.voice.shaping.mode import ShapingMode
 from studio.voice.shaping.page import ShapingPage
 from studio.voice.sources import Sources
-from studio.voice.view_fit import Framing
+from studio.voice.view_fit import ViewFit
 from studio.workbench import Workbench
 
 
@@ -31,59 +31,71 @@ class VoiceTool(Tool):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.desk = desk = Desk(bench)
-        self._framing, candidates = Framing(desk), Candidates(desk)
-        faces: dict[Mode, Face] = {Mode.SHAPE: ShapingFace(desk), Mode.CORRECT: CorrectingFace(desk, candidates)}
-        choosing = Choosing(desk, faces, self._framing)
-        self._hearing = hearing = Hearing(desk)
-        shaping, correcting = Shaping(desk), Correcting(desk, candidates)
-        sources, exporting = Sources(desk), Exporting(desk)
+        self.controller = controller = VoiceController(bench)
+        self._framing, candidates = ViewFit(controller), Candidates(controller)
+        canvas_modes: dict[Mode, CanvasMode] = {
+            Mode.SHAPE: ShapingMode(controller),
+            Mode.CORRECT: CorrectingMode(controller, candidates),
+        }
+        choosing = SelectionCommands(controller, canvas_modes, self._framing)
+        self._monitor_actions = monitor_actions = VoiceMonitor(controller)
+        shaping, correcting = Shaping(controller), Correcting(controller, candidates)
+        sources, exporting = Sources(controller), Exporting(controller)
         contexts = {
             Mode.SHAPE: [*shaping.context, None, choosing.modes[Mode.CORRECT]],
             Mode.CORRECT: [*correcting.context, None, choosing.modes[Mode.SHAPE]],
         }
-        self.layer = VoiceLayer(desk, faces, contexts)
+        self.layer = VoiceLayer(controller, canvas_modes, contexts)
         pages = {
-            Mode.SHAPE: ShapingPage(desk, shaping),
-            Mode.CORRECT: CorrectingPage(desk, correcting, choosing.next_unsure),
+            Mode.SHAPE: ShapingPage(controller, shaping),
+            Mode.CORRECT: CorrectingPage(controller, correcting, choosing.next_unsure),
         }
-        self.panel = VoicePanel(desk, faces, choosing, hearing, pages, Sections(desk, sources, exporting))
+        self.panel = VoicePanel(
+            controller, canvas_modes, choosing, monitor_actions, pages, Sections(controller, sources, exporting)
+        )
         self.menu = []
         for mode, pointers, commands in (
             (Mode.SHAPE, "Shaping pointer", shaping.menu),
             (Mode.CORRECT, "Correcting pointer", correcting.menu),
         ):
             self.menu += [choosing.modes[mode], (pointers, [*choosing.pointers[mode]]), *commands, None]
-        self.menu += [("Choose", choosing.menu), ("Listen", hearing.menu), None, *sources.menu, None, *exporting.menu]
-        for signal in (bench.document.changed, bench.analyst.changed):
+        self.menu += [
+            ("Choose", choosing.menu),
+            ("Listen", monitor_actions.menu),
+            None,
+            *sources.menu,
+            None,
+            *exporting.menu,
+        ]
+        for signal in (bench.document.changed, bench.scheduler.changed):
             signal.connect(self._follow_analysis)
-        desk.chosen.changed.connect(self._warm_chosen)
-        desk.changed.connect(self._follow_mode)
-        desk.wanted.connect(self.wanted)
+        controller.chosen.changed.connect(self._warm_chosen)
+        controller.changed.connect(self._follow_mode)
+        controller.wanted.connect(self.wanted)
 
     def enter(self) -> None:
-        self.bench.analyst.want(MELODY)
+        self.bench.scheduler.want(MELODY)
         self._follow_mode()
         self._follow_analysis()
 
     def leave(self) -> None:
-        self.desk.audition.stop()
+        self.controller.audition.stop()
 
     def escape(self) -> bool:
         """First the notes that were clicked, then the selected span, then the pointer in hand."""
-        desk, selection = self.desk, self.bench.document.selection
-        if desk.chosen.spans and desk.chosen.spans != [selection]:
-            desk.chosen.choose([])
-        elif desk.in_hand and not selection:
-            desk.take(desk.mode, 0)
+        controller, selection = self.controller, self.bench.document.selection
+        if controller.chosen.spans and controller.chosen.spans != [selection]:
+            controller.chosen.choose([])
+        elif controller.in_hand and not selection:
+            controller.take(controller.mode, 0)
         else:
             return False
         return True
 
     def take_file(self, path: Path) -> bool:
-        if path.suffix.lower() != ".csv" or not self.layer.is_active or not len(self.desk.melody.contour):
+        if path.suffix.lower() != ".csv" or not self.layer.is_active or not len(self.controller.melody.contour):
             return False
-        import_contour(self.desk, path)
+        import_contour(self.controller, path)
         return True
 
     def _follow_analysis(self) -> None:
@@ -92,8 +104,8 @@ class VoiceTool(Tool):
 
     def _follow_mode(self) -> None:
         if self.layer.is_active:
-            self._hearing.follow_mode()
+            self._monitor_actions.follow_mode()
 
     def _warm_chosen(self) -> None:
-        if self.layer.is_active and self.desk.mode is Mode.SHAPE:
-            self.desk.audition.warm(self.desk.line, self.desk.chosen.indices)
+        if self.layer.is_active and self.controller.mode is Mode.SHAPE:
+            self.controller.audition.warm(self.controller.line, self.controller.chosen.indices)

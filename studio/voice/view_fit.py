@@ -9,42 +9,46 @@ from engine.project.analyses import MELODY
 from engine.voice.editing.curves import centre_pitch
 from engine.voice.melody import Note
 from studio.canvas.view import USUAL_PITCHES, View
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 
 MARGIN_SEMITONES, FEWEST_SEMITONES = 4.0, 20.0
 STRAY_SHARE = 0.02  # of the sung time, at each end of the range: a few wrong notes must not widen the view
 SHORTEST_S = 3.0
 
 
-class Framing(QObject):
+class ViewFit(QObject):
     """Frames the first notes, and all of them once they are found, unless the user has taken over by then."""
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._desk = desk
+    def __init__(self, controller: VoiceController) -> None:
+        super().__init__(controller)
+        self._controller = controller
         self._left_at: tuple[float, float] | None = USUAL_PITCHES  # None once it has had its turn
-        desk.document.opened.connect(lambda: setattr(self, "_left_at", USUAL_PITCHES))
+        controller.document.opened.connect(lambda: setattr(self, "_left_at", USUAL_PITCHES))
 
     def follow_analysis(self) -> None:
-        desk, view = self._desk, self._desk.view
-        if not desk.melody.notes or self._left_at != (view.lowest, view.highest) or desk.bench.canvas.is_dragging:
+        controller, view = self._controller, self._controller.view
+        if (
+            not controller.melody.notes
+            or self._left_at != (view.lowest, view.highest)
+            or controller.bench.canvas.is_dragging
+        ):
             return
-        is_first, is_done = self._left_at == USUAL_PITCHES, desk.bench.analyst.is_done(MELODY)
-        if is_first or (is_done and not desk.chosen.indices):
-            _frame_pitches(view, desk.melody.notes)
+        is_first, is_done = self._left_at == USUAL_PITCHES, controller.bench.scheduler.is_done(MELODY)
+        if is_first or (is_done and not controller.chosen.indices):
+            _frame_pitches(view, controller.melody.notes)
         if is_first:  # the first edit of all has the editor to load as well
-            desk.audition.warm(desk.line, (0,))
+            controller.audition.warm(controller.line, (0,))
         self._left_at = None if is_done else (view.lowest, view.highest)
 
     def zoom_to_notes(self) -> None:
         """To the chosen ones, or else to the singer's range."""
-        desk, notes = self._desk, self._desk.melody.notes
-        if chosen := [notes[index] for index in desk.chosen.indices]:
+        controller, notes = self._controller, self._controller.melody.notes
+        if chosen := [notes[index] for index in controller.chosen.indices]:
             start_s, end_s = chosen[0].start_s, chosen[-1].end_s
             margin_s = max(0.1 * (end_s - start_s), (SHORTEST_S - (end_s - start_s)) / 2)
-            desk.view.show_times(start_s - margin_s, end_s + margin_s)
+            controller.view.show_times(start_s - margin_s, end_s + margin_s)
         if notes:
-            _frame_pitches(desk.view, chosen or notes)
+            _frame_pitches(controller.view, chosen or notes)
 
 
 def _frame_pitches(view: View, notes: Sequence[Note]) -> None:

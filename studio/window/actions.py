@@ -9,18 +9,18 @@ from PySide6.QtGui import QAction
 from studio.formatting import as_caption
 from studio.widgets.actions import action
 from studio.window.exporting import export_sound
-from studio.window.open_save import Filing
+from studio.window.open_save import OpenSave
 from studio.workbench import Workbench
 
 ZOOM, SCROLL, SKIP = 1.6, 0.25, 0.05  # a factor; shares of what is in view
 
 
 class Actions(QObject):
-    def __init__(self, bench: Workbench, filing: Filing, choose_file: Callable[[], None]) -> None:
+    def __init__(self, bench: Workbench, open_save: OpenSave, choose_file: Callable[[], None]) -> None:
         super().__init__(bench)
         self._bench = bench
         self._make = partial(action, self)
-        self._add_file_actions(filing, choose_file)
+        self._add_file_actions(open_save, choose_file)
         self._add_edit_actions()
         self._add_play_actions()
         self._add_view_actions()
@@ -29,12 +29,12 @@ class Actions(QObject):
             signal.connect(self._refresh)
         self._refresh()
 
-    def _add_file_actions(self, filing: Filing, choose_file: Callable[[], None]) -> None:
+    def _add_file_actions(self, open_save: OpenSave, choose_file: Callable[[], None]) -> None:
         make, bench = self._make, self._bench
         self.open = make("&Open…", "Open a recording, a project or a score", choose_file, "Ctrl+O")
-        self.open_demo = make("Open the &demo", "Open a short song that Secco makes itself", filing.open_demo)
-        self.save = make("&Save", "Save every edit as a project", filing.save, "Ctrl+S")
-        self.save_as = make("Save &as…", "Save the project under another name", filing.save_as, "Ctrl+Shift+S")
+        self.open_demo = make("Open the &demo", "Open a short song that Secco makes itself", open_save.open_demo)
+        self.save = make("&Save", "Save every edit as a project", open_save.save, "Ctrl+S")
+        self.save_as = make("Save &as…", "Save the project under another name", open_save.save_as, "Ctrl+Shift+S")
         self.export = make(
             "&Export…", "Write what you hear to a sound file", lambda: export_sound(bench, None), "Ctrl+Shift+E"
         )

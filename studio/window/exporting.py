@@ -18,7 +18,7 @@ EDITED, CANCEL = "The edited song", "Cancel"
 def export_sound(bench: Workbench, span: Span | None) -> None:
     """Ask for a name, and write the whole song or this span of it."""
     bench.take_typed()
-    monitor = bench.listening.chosen
+    monitor = bench.monitoring.chosen
     if monitor:
         heard = monitor.name[0].upper() + monitor.name[1:]
         question = f"You are listening to {monitor.name}. Which do you want to export?"

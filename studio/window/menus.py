@@ -75,7 +75,7 @@ class Menus(QObject):
         self.original = make(
             "Hear the ori&ginal\tHold O", "Hear the recording as it was", self._toggle_original, checkable=True
         )
-        bench.listening.monitor_changed.connect(lambda: self.original.setChecked(bench.listening.is_holding_original))
+        bench.monitoring.monitor_changed.connect(lambda: self.original.setChecked(bench.monitoring.is_holding_original))
         self.cache = make(
             "Analysis &cache…",
             "See, limit or clear the kept analyses",
@@ -126,7 +126,7 @@ class Menus(QObject):
         self._bench.canvas.setFocus()
 
     def _toggle_original(self) -> None:
-        self._bench.listening.hold_original(self.original.isChecked())
+        self._bench.monitoring.hold_original(self.original.isChecked())
 
     def _list_recent(self) -> None:
         self.recent.clear()

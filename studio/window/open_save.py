@@ -41,7 +41,7 @@ class ProjectChanged(FileError):
     """Another window or program has written the project since this window last read or wrote it."""
 
 
-class Filing(QObject):
+class OpenSave(QObject):
     recent_changed = Signal()
 
     def __init__(self, bench: Workbench) -> None:

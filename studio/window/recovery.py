@@ -20,7 +20,7 @@ from engine.project.song import Song
 from studio.folders import data_folder
 from studio.messages import describe
 from studio.widgets import dialogs
-from studio.window.open_save import Filing, Loaded
+from studio.window.open_save import Loaded, OpenSave
 from studio.workbench import Workbench
 
 DELAY_MS = 1500
@@ -32,9 +32,9 @@ DIGEST = ".digest"  # and what that project held, so that a save made since is n
 class Recovery(QObject):
     """Each running editor holds a lock beside its copy. A copy whose lock can be taken has lost its editor."""
 
-    def __init__(self, bench: Workbench, filing: Filing) -> None:
+    def __init__(self, bench: Workbench, open_save: OpenSave) -> None:
         super().__init__(bench)
-        self._bench, self._filing = bench, filing
+        self._bench, self._open_save = bench, open_save
         self._folder = data_folder() / "recovery"
         self._path = self._folder / f"{secrets.token_hex(8)}{EXTENSION}"
         self._lock = _lock_of(self._path)
@@ -56,7 +56,7 @@ class Recovery(QObject):
             answer = self._ask(path, changed_at)
             if answer == "Recover":
                 self._offered = lock
-                self._filing.load(path, partial(self._take_over, path))
+                self._open_save.load(path, partial(self._take_over, path))
                 return True
             if answer == "Discard":
                 _remove(path)

@@ -63,7 +63,7 @@ class SidePanel(QWidget):
             return
         bench, previous, self.current = self._bench, self.current, tool
         bench.canvas.cancel_gesture()
-        bench.listening.listen(None)
+        bench.monitoring.listen(None)
         if previous:
             previous.leave()
         for each in self.tools:

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QStatusBar, QWidget
 
 from engine.project.analyses import ALIGNMENT, MELODY, ROOM
-from studio.analysis_scheduler import Analyst
+from studio.analysis_scheduler import AnalysisScheduler
 from studio.jobs import Job, Jobs
 from studio.messages import Messages
 from studio.widgets.actions import action
@@ -17,9 +17,9 @@ MOST_JOBS = 2
 
 
 class Banner(QFrame):
-    def __init__(self, messages: Messages, analyst: Analyst) -> None:
+    def __init__(self, messages: Messages, scheduler: AnalysisScheduler) -> None:
         super().__init__()
-        self._analyst = analyst
+        self._scheduler = scheduler
         self._troubles: set[str | None] = set()
         self.setObjectName("banner")
         self.text = label()
@@ -38,7 +38,7 @@ class Banner(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.hide()
         messages.warned.connect(self._show)
-        analyst.changed.connect(self._drop_stale)
+        scheduler.changed.connect(self._drop_stale)
 
     def offer(self, text: str, caption: str, remedy: Callable[[], object]) -> None:
         """Show a warning with a button that puts it right."""
@@ -59,7 +59,7 @@ class Banner(QFrame):
 
     def _drop_stale(self) -> None:
         """An analysis's complaint goes with its cause, as when the right score takes the place of a wrong one."""
-        before, self._troubles = self._troubles, {self._analyst.trouble(each) for each in (ROOM, MELODY, ALIGNMENT)}
+        before, self._troubles = self._troubles, {self._scheduler.trouble(each) for each in (ROOM, MELODY, ALIGNMENT)}
         if self.text.text() in before - self._troubles:
             self.hide()
 

@@ -18,8 +18,8 @@ class Transport(QFrame):
         self.note = label(role="warning", wrap=False)
         self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.original = button("Hold for original", "Hear the recording as it was, at the same loudness (hold O)")
-        self.original.pressed.connect(lambda: bench.listening.hold_original(True))
-        self.original.released.connect(lambda: bench.listening.hold_original(False))
+        self.original.pressed.connect(lambda: bench.monitoring.hold_original(True))
+        self.original.released.connect(lambda: bench.monitoring.hold_original(False))
         playing = [icon_button(each) for each in (actions.go_to_start, actions.play, actions.loop)]
         others = (actions.undo, actions.redo, actions.zoom_out, actions.zoom_in, actions.zoom_to_fit)
         layout = row(*playing, self.clock, self.length, self.note, self.original, *map(icon_button, others))
@@ -30,7 +30,7 @@ class Transport(QFrame):
         bench.player.moved.connect(self._show_time)
         bench.document.opened.connect(self._show_length)
         bench.player.state_changed.connect(self._show_state)
-        bench.listening.monitor_changed.connect(self._show_state)
+        bench.monitoring.monitor_changed.connect(self._show_state)
 
     def _show_time(self) -> None:
         self.clock.setText(clock(self._bench.player.position_s))
@@ -41,7 +41,7 @@ class Transport(QFrame):
         self.clock.setFixedSize(self.clock.fontMetrics().horizontalAdvance(length) + 6, 28)  # a tick lays nothing out
 
     def _show_state(self) -> None:
-        player, monitor = self._bench.player, self._bench.listening.monitor
+        player, monitor = self._bench.player, self._bench.monitoring.monitor
         self._actions.play.setIcon(icon("pause" if player.is_playing else "play"))
         self._actions.play.setText("Pause" if player.is_playing else "Play")
         self._actions.loop.setChecked(player.is_looping)

@@ -16,7 +16,7 @@ from studio.widgets import dialogs
 from studio.widgets.basics import column, holding
 from studio.window.actions import Actions
 from studio.window.menus import Menus
-from studio.window.open_save import Filing
+from studio.window.open_save import OpenSave
 from studio.window.recovery import Recovery
 from studio.window.side_panel import WIDTH, SidePanel
 from studio.window.status import Banner, StatusBar
@@ -33,26 +33,26 @@ class Window(QMainWindow):
     def __init__(self, card: SoundCard | None = None, tools: Sequence[type[Tool]] = TOOLS) -> None:
         super().__init__()
         self.bench = bench = Workbench(self, card or SoundCard())
-        self.filing = Filing(bench)
-        self.recovery = Recovery(bench, self.filing)
-        self.commands = Actions(bench, self.filing, self._choose_file)
+        self.open_save = OpenSave(bench)
+        self.recovery = Recovery(bench, self.open_save)
+        self.commands = Actions(bench, self.open_save, self._choose_file)
         self.side = SidePanel(bench, [tool(bench) for tool in tools])
         self.menus = Menus(self, bench, self.commands, self.side, self.open)
-        self.banner, self.status = Banner(bench.messages, bench.analyst), StatusBar(bench.jobs, bench.messages)
+        self.banner, self.status = Banner(bench.messages, bench.scheduler), StatusBar(bench.jobs, bench.messages)
         self.welcome, self.transport = Welcome(self.commands, self.open), Transport(bench, self.commands)
         self._may_close = False
         self._lay_out()
         self._restore()
         hold = QShortcut(QKeySequence(ORIGINAL_KEY), self, autoRepeat=False)
-        hold.activated.connect(partial(bench.listening.hold_original, True))
+        hold.activated.connect(partial(bench.monitoring.hold_original, True))
         self.menus.escaped.connect(self.banner.hide)
-        self.filing.rescue.offered.connect(self.banner.offer)
-        self.filing.rescue.withdrawn.connect(self.banner.withdraw_offer)
+        self.open_save.rescue.offered.connect(self.banner.offer)
+        self.open_save.rescue.withdrawn.connect(self.banner.withdraw_offer)
         bench.canvas.hinted.connect(self.status.show_hint)
         bench.document.opened.connect(self._show_editor)
         bench.document.path_changed.connect(self._show_title)
         bench.document.history.cleanChanged.connect(self._show_title)
-        self.filing.recent_changed.connect(self._show_recent)
+        self.open_save.recent_changed.connect(self._show_recent)
         self._show_title()
         self._show_recent()
 
@@ -62,7 +62,7 @@ class Window(QMainWindow):
         first, *others = sorted(paths, key=lambda path: path.suffix.lower() in dialogs.SCORES)
         if not (self.bench.document.is_open and any(tool.take_file(first) for tool in self.side.tools)):
             scores = [path for path in others if path.suffix.lower() in dialogs.SCORES]
-            self.filing.open(first, partial(self.open, scores[0]) if scores else None)
+            self.open_save.open(first, partial(self.open, scores[0]) if scores else None)
 
     def shut_down(self) -> None:
         """Close without a question."""
@@ -84,7 +84,7 @@ class Window(QMainWindow):
         if not self._may_close:
             event.ignore()
             if self._may_stop_writing():
-                self.filing.leave(partial(self.bench.jobs.post, self.shut_down))
+                self.open_save.leave(partial(self.bench.jobs.post, self.shut_down))
             return
         self.stop_working()
         self.recovery.close()
@@ -92,11 +92,11 @@ class Window(QMainWindow):
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         if event.key() == ORIGINAL_KEY and not event.isAutoRepeat():
-            self.bench.listening.hold_original(False)
+            self.bench.monitoring.hold_original(False)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and not self.isActiveWindow():
-            self.bench.listening.hold_original(False)  # the key's release would go to another window
+            self.bench.monitoring.hold_original(False)  # the key's release would go to another window
         super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

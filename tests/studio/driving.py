@@ -166,7 +166,7 @@ class Editor:
     def heard(self):
         """The samples that would go to the speakers."""
         self.settle()
-        return self.bench.listening.heard.samples()
+        return self.bench.monitoring.heard.samples()
 
     def export(self, name="export.wav"):
         self.files.append(self.folder / name)

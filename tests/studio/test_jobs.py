@@ -80,14 +80,14 @@ def test_a_cancelled_analysis_stays_stopped_until_it_is_tried_again(editor):
         on_partial("so far")
         return endless(stopped)(progress) if len(runs) == 1 else "all"
 
-    analysis, analyst = Analysis("Counting", lambda song: "count", run), editor.bench.analyst
-    analyst.want(analysis)
+    analysis, scheduler = Analysis("Counting", lambda song: "count", run), editor.bench.scheduler
+    scheduler.want(analysis)
     editor.wait_until(lambda: editor.document.song.found.get("count") == "so far")
     editor.bench.jobs.cancel("Counting")
     editor.document.commit("Edit", editor.document.edits.with_room(smoothing_s=0.2))
 
-    assert analyst.trouble(analysis) == "Counting was cancelled." and "count" not in analyst.finished_song().found
-    analyst.retry(analysis)
+    assert scheduler.trouble(analysis) == "Counting was cancelled." and "count" not in scheduler.finished_song().found
+    scheduler.retry(analysis)
     editor.settle()
     assert editor.document.song.found["count"] == "all" and len(runs) == 2
 

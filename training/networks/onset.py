@@ -10,7 +10,7 @@ from numpy.random import Generator
 from torch import Tensor, nn
 
 from engine.alignment.features import FRAME_S, RATE, Features
-from engine.alignment.onset_features import CUES, TRAITS, Cues
+from engine.alignment.onset_features import CUES, TRAITS, OnsetFeatures
 from engine.alignment.onset_network import CONTEXT, DILATIONS
 from engine.alignment.onsets import chord_starts, score_points
 from engine.alignment.templates import Templates
@@ -62,7 +62,7 @@ def examples_of(performance: Performance) -> np.ndarray:
     heard = performance.onsets_s[np.searchsorted(np.unique(notes.start_s), points_s[:-1])] / FRAME_S
     nearest = heard.round().astype(np.int64)
     features = Features.of(Audio.of(performance.samples[:, None], RATE), Memo())
-    cues = Cues(features.read(0, features.frames), Templates(notes, performance.score.parts), points_s)
+    cues = OnsetFeatures(features.read(0, features.frames), Templates(notes, performance.score.parts), points_s)
     windows = nearest[:, None] + np.arange(-REACH - CONTEXT, REACH + CONTEXT + 1)
     examples = np.empty(len(windows), EXAMPLE)
     for span in spans(len(windows), 8):

@@ -1,4 +1,4 @@
-"""The note editor's network, engine/voice/editing/mask_network.onnx, from new mixes of the catalogue's voices and backings.
+"""The note editor's network, engine/voice/editing/mask_network.onnx, from new mixes of voices and backings.
 
 It learns from pitches that the network itself has corrected, as an edit's are. So a fit from nothing begins with a
 short round on the labels as they stand.
@@ -22,7 +22,7 @@ from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.voice.editing import sidebands
 from engine.voice.editing.backing_nmf import backdrop
-from engine.voice.editing.f0_track import FRAME_S, Track
+from engine.voice.editing.f0_track import FRAME_S, F0Track
 from engine.voice.editing.features import CUE_COUNT, find_cues
 from engine.voice.editing.heterodyne import analyse
 from engine.voice.editing.mask_network import LOOKS
@@ -148,9 +148,9 @@ class LessonMaker:
         return lesson
 
 
-def _harmonicity(voice: Audio, track: Track, count: int) -> np.ndarray:
+def _harmonicity(voice: Audio, track: F0Track, count: int) -> np.ndarray:
     """(steps, harmonics): 1 where the harmonics stand 3 dB above what lies between them, and 0 in plain noise."""
-    power = np.abs(analyse(voice, Track(track.first, track.f0_hz / 2), 2 * count)[:, 0]) ** 2
+    power = np.abs(analyse(voice, F0Track(track.first, track.f0_hz / 2), 2 * count)[:, 0]) ** 2
     between, on = (ndimage.uniform_filter(power[:, odd::2].astype(float), (12, 3)) for odd in (0, 1))
     return sidebands.at_steps((2 - 2 * between / (on + 1e-20)).clip(0, 1).astype(np.float32))
 

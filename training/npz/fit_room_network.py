@@ -21,7 +21,7 @@ from engine.room.edits import RoomEdits
 from engine.room.envelopes import mean_around, power_of
 from engine.room.excerpts import Excerpts
 from engine.room.features import ROOM_TRAITS, find_cues
-from engine.room.stft_grid import Grid
+from engine.room.stft_grid import StftGrid
 from training.loop import Schedule, fit
 from training.npz.room_scenes import RATE, Scene, Stage
 
@@ -32,7 +32,7 @@ TRAIT_NOISE = 0.8  # without it the network knows each scene by its traits, and 
 
 def lesson(scene: Scene, random: np.random.Generator) -> dict[str, np.ndarray]:
     """Some cells of a scene: their cues, the products of their ingredients, and their weights in the two losses."""
-    audio, grid, group = Audio.of(scene.heard, RATE), Grid(RATE), slice(0, 2)
+    audio, grid, group = Audio.of(scene.heard, RATE), StftGrid(RATE), slice(0, 2)
     excerpts = Excerpts(audio, ((0, audio.frames),), 1.0, np.zeros(audio.channels, np.float32))
     heard = excerpts.hear(grid, group)
     wetness = {"dry" if scene.is_dry else "wet": np.array([measure_wetness(heard)])}

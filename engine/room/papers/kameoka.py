@@ -16,7 +16,7 @@ from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
 from engine.room.papers.lags import from_future, from_past, lag_products
 from engine.room.papers.masking import Masking
-from engine.room.stft_grid import TREATED_BELOW_HZ, Grid, by_bins
+from engine.room.stft_grid import TREATED_BELOW_HZ, StftGrid, by_bins
 
 TAPS, ITERATIONS = 40, 20
 SPARSITY = 0.2
@@ -49,7 +49,9 @@ class Kameoka(Masking):
     frames_before = frames_after = 2 * TAPS
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
-        heard = excerpts.hear(Grid(excerpts.audio.rate), group, share(progress, 0.0, 0.1), below_hz=TREATED_BELOW_HZ)
+        heard = excerpts.hear(
+            StftGrid(excerpts.audio.rate), group, share(progress, 0.0, 0.1), below_hz=TREATED_BELOW_HZ
+        )
         if heard.is_silent:
             return RoomModel(decay, is_silent=True)
         magnitude = np.sqrt(heard.power)
@@ -60,7 +62,7 @@ class Kameoka(Masking):
 
         return RoomModel(decay, profile=by_bins(response_of, len(scale), share(progress, 0.1, 1.0)), scale=scale)
 
-    def gains(self, power: Floats, model: RoomModel, bins: slice, grid: Grid) -> Floats:
+    def gains(self, power: Floats, model: RoomModel, bins: slice, grid: StftGrid) -> Floats:
         source, response = last_of(deconvolve(np.sqrt(power) / model.scale[bins], model.profile[:, bins]))
         return np.maximum(from_past(source, response[:DELAY]) / from_past(source, response), LEAST_GAIN)
 

@@ -19,7 +19,7 @@ from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
 from engine.room.papers.lags import from_past, lag_products
 from engine.room.papers.masking import Masking
-from engine.room.stft_grid import PREDICTED_BELOW_HZ, TREATED_BELOW_HZ, Grid, by_bins
+from engine.room.stft_grid import PREDICTED_BELOW_HZ, TREATED_BELOW_HZ, StftGrid, by_bins
 
 MEAN_COUNT = 1e5
 SOURCE_SHAPE, SOURCE_RATE = 1.0, 1e-6  # U0 and V0
@@ -67,7 +67,9 @@ class Maezawa(Masking):
         return DELAY + self.lags
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
-        heard = excerpts.hear(Grid(excerpts.audio.rate), group, share(progress, 0.0, 0.1), below_hz=TREATED_BELOW_HZ)
+        heard = excerpts.hear(
+            StftGrid(excerpts.audio.rate), group, share(progress, 0.0, 0.1), below_hz=TREATED_BELOW_HZ
+        )
         if heard.is_silent:
             return RoomModel(decay, is_silent=True)
         mean_power = heard.power[:, heard.hertz <= PREDICTED_BELOW_HZ][heard.usable].mean()
@@ -78,7 +80,7 @@ class Maezawa(Masking):
 
         return RoomModel(decay, profile=by_bins(tallies_of, len(scale), share(progress, 0.1, 1.0)), scale=scale)
 
-    def gains(self, power: Floats, model: RoomModel, bins: slice, grid: Grid) -> Floats:
+    def gains(self, power: Floats, model: RoomModel, bins: slice, grid: StftGrid) -> Floats:
         counts = power / model.scale[bins].astype(float)
         mixing, source = self.mixing(model.profile[:, bins].astype(float)), Belief(counts, counts)
         late = _late_counts(counts, mixing)

@@ -6,21 +6,21 @@ from engine.arrays import Floats
 from engine.audio.audio import Audio
 from engine.room.edits import RoomEdits
 from engine.room.envelopes import power_of
-from engine.room.estimator import Finder
+from engine.room.estimator import ReverbEstimator
 from engine.room.model import RoomModel
-from engine.room.stft_grid import Grid, bin_groups
+from engine.room.stft_grid import StftGrid, bin_groups
 
 
-class Masking(Finder):
+class Masking(ReverbEstimator):
     frames_before: int
     frames_after = 0
 
     @abstractmethod
-    def gains(self, power: Floats, model: RoomModel, bins: slice, grid: Grid) -> Floats:
+    def gains(self, power: Floats, model: RoomModel, bins: slice, grid: StftGrid) -> Floats:
         """Return the share of each cell's amplitude to keep. `power` holds only these bins."""
 
     def reverb(self, audio: Audio, model: RoomModel, edits: RoomEdits, start: int, stop: int) -> Floats:
-        grid = Grid(audio.rate)
+        grid = StftGrid(audio.rate)
         first, last = grid.stft.frames_over(start, stop)
         first -= self.frames_before
         spectra = grid.spectra(audio, first, last + self.frames_after)

@@ -14,13 +14,13 @@ from engine.arrays import Complexes, Floats
 from engine.audio.audio import Audio
 from engine.progress import Progress, share, silent
 from engine.room.edits import RoomEdits
-from engine.room.estimator import Finder
-from engine.room.excerpts import Excerpts, Heard
+from engine.room.estimator import ReverbEstimator
+from engine.room.excerpts import Excerpts, ExcerptSpectra
 from engine.room.linear_prediction import DELAY, fit_bins, past_of, predict, solve
 from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
 from engine.room.papers.source_models import Divergence, HarmonicModel, NmfModel
-from engine.room.stft_grid import Grid
+from engine.room.stft_grid import StftGrid
 
 LAGS, ROUNDS, FIRST_UPDATES = 40, 4, 20
 RIDGE = 1e-6  # on each step and not on the filter, so that it cannot make the cost rise
@@ -53,24 +53,24 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Yasuraoka(Finder):
+class Yasuraoka(ReverbEstimator):
     filter_divergence: Divergence
     source_model: type[NmfModel | HarmonicModel]
     source_divergence: Divergence
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
-        heard = excerpts.hear(Grid(excerpts.audio.rate), group, share(progress, 0.0, 0.02))
+        heard = excerpts.hear(StftGrid(excerpts.audio.rate), group, share(progress, 0.0, 0.02))
         if heard.is_silent:
             return RoomModel(decay, is_silent=True)
         return RoomModel(decay, (last_of(self.fit(heard, share(progress, 0.02, 1.0))).filters,))
 
     def reverb(self, audio: Audio, model: RoomModel, edits: RoomEdits, start: int, stop: int) -> Floats:
-        grid = Grid(audio.rate)
+        grid = StftGrid(audio.rate)
         first, last = grid.stft.frames_over(start, stop)
         first -= DELAY + LAGS
         return grid.samples(predict(grid.spectra(audio, first, last), model.filters[0]), first, start, stop)
 
-    def fit(self, heard: Heard, progress: Progress = silent) -> Iterator[Fit]:
+    def fit(self, heard: ExcerptSpectra, progress: Progress = silent) -> Iterator[Fit]:
         """Follow the paper's Table 1, and yield the state after every step of the model or the filter."""
         frames = np.flatnonzero(heard.usable)
         spectra = heard.spectra / np.sqrt(heard.power[frames].mean())

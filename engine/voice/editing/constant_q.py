@@ -11,7 +11,7 @@ from engine.dsp.cqt import ConstantQ
 from engine.dsp.rpca import low_rank_part
 from engine.values import fingerprint
 from engine.voice.editing.curves import Controls
-from engine.voice.editing.f0_track import FRAME_S, Track
+from engine.voice.editing.f0_track import FRAME_S, F0Track
 from engine.voice.editing.phase import meeting_turns, moved_track
 from engine.voice.editing.pieces import Material, Piece, surroundings, track_of
 from engine.voice.editing.spectral_envelope import TINY, levels_at
@@ -46,7 +46,7 @@ class _Stretch:
     def of(self, audio: Audio) -> Complexes:
         return self.transform.forward(audio.read(self.start, self.start + self.transform.length))
 
-    def along(self, track: Track, values: Doubles) -> Doubles:
+    def along(self, track: F0Track, values: Doubles) -> Doubles:
         return np.interp(self.time_s, track.time_s, values)
 
 

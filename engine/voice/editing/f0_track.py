@@ -12,7 +12,7 @@ LOWEST_HZ, HIGHEST_HZ = 25.0, 4000.0
 
 
 @dataclass(frozen=True)
-class Track:
+class F0Track:
     """A pitch at frames `first`, `first + 1` and so on. Frame `n` lies at `n * FRAME_S`."""
 
     first: int

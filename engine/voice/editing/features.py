@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from engine.arrays import Complexes, Floats
 from engine.voice.editing import backing_nmf as layers
-from engine.voice.editing.f0_track import Track
+from engine.voice.editing.f0_track import F0Track
 from engine.voice.editing.sidebands import OFFSETS, OUTERMOST, SPACING_HZ, STFT, at_steps, power_of
 
 CUE_COUNT = 67
@@ -20,7 +20,7 @@ BACKDROP_OFFSETS = {
 TINY = np.float32(1e-18)
 
 
-def find_cues(sidebands: Complexes, track: Track, backdrop: Floats) -> Floats:
+def find_cues(sidebands: Complexes, track: F0Track, backdrop: Floats) -> Floats:
     """Return (steps, harmonics, cues), each of them about 1 in size."""
     power = power_of(sidebands)
     steps, count, _ = power.shape

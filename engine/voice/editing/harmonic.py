@@ -10,16 +10,16 @@ from engine.voice.editing.mask_network import shipped_network
 from engine.voice.editing.phase import meeting_turns, moved_track
 from engine.voice.editing.pieces import Material, Piece, surroundings, track_of
 from engine.voice.editing.spectral_envelope import on_envelope
-from engine.voice.editing.voice_estimate import Voice, take_voice
+from engine.voice.editing.voice_estimate import VoiceEstimate, take_voice
 
 MOVES_TAILS = True
 VACATED_HZ = 20.0  # a harmonic that moves less than this still covers its old place
 
 
-def prepare(material: Material, piece: Piece) -> tuple[Voice, Floats]:
+def prepare(material: Material, piece: Piece) -> tuple[VoiceEstimate, Floats]:
     """Return the voice in a piece, and the samples that take it out. Neither depends on the edit."""
 
-    def listen() -> tuple[Voice, Floats]:
+    def listen() -> tuple[VoiceEstimate, Floats]:
         voice, rate = take_voice(material, *piece.frames, shipped_network()), material.source.rate
         return voice, synthesise(voice.taken, voice.track, rate, *piece.samples(rate))
 

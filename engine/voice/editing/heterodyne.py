@@ -12,7 +12,7 @@ from scipy import fft
 
 from engine.arrays import Complexes, Doubles, Floats, Ints, spans
 from engine.audio.audio import Audio
-from engine.voice.editing.f0_track import FRAME_S, Track
+from engine.voice.editing.f0_track import FRAME_S, F0Track
 
 WINDOW_FRAMES, FEWEST_CYCLES = 3, 3  # a window is at least this long by both measures
 OVERSAMPLING = 4  # enough for cubic interpolation to be flat up to the Nyquist frequency
@@ -25,7 +25,7 @@ def window_cycles(f0_hz: Doubles) -> Ints:
     return np.maximum(np.ceil(f0_hz * WINDOW_FRAMES * FRAME_S), FEWEST_CYCLES).astype(np.int64)
 
 
-def analyse(audio: Audio, track: Track, count: int) -> Complexes:
+def analyse(audio: Audio, track: F0Track, count: int) -> Complexes:
     """Return (frames, channels, count): the amplitudes of harmonics 1 to `count`, and 0 above the Nyquist frequency."""
     amplitudes = np.zeros((len(track.f0_hz), audio.channels, count), np.complex64)
     widths = window_cycles(track.f0_hz)
@@ -48,7 +48,7 @@ def analyse(audio: Audio, track: Track, count: int) -> Complexes:
     return amplitudes * (track.frequencies_hz(count) < audio.rate / 2)[:, None]
 
 
-def synthesise(amplitudes: Complexes, track: Track, rate: int, start: int, stop: int) -> Floats:
+def synthesise(amplitudes: Complexes, track: F0Track, rate: int, start: int, stop: int) -> Floats:
     """Return samples `start` to `stop - 1` of these harmonics. Any above the Nyquist frequency is left out."""
     frames, channels, count = amplitudes.shape
     time_s = np.arange(start, stop) / rate

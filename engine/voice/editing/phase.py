@@ -3,16 +3,16 @@
 import numpy as np
 
 from engine.arrays import Complexes, Doubles
-from engine.voice.editing.f0_track import HIGHEST_HZ, LOWEST_HZ, Track
+from engine.voice.editing.f0_track import HIGHEST_HZ, LOWEST_HZ, F0Track
 from engine.voice.editing.pieces import FADE_S, Edge, Piece
 
 UNHEARD_CENTS = 1.5
 SLIP_S = 0.05
 
 
-def moved_track(track: Track, ratio: Doubles, piece: Piece) -> Track:
+def moved_track(track: F0Track, ratio: Doubles, piece: Piece) -> F0Track:
     """Return the new pitch, detuned by an unheard amount towards adding a whole number of cycles in the piece."""
-    moved = Track(track.first, (track.f0_hz * ratio).clip(LOWEST_HZ, HIGHEST_HZ))
+    moved = F0Track(track.first, (track.f0_hz * ratio).clip(LOWEST_HZ, HIGHEST_HZ))
     if Edge.FREE in (piece.before, piece.after):
         return moved
     ends_s = np.array([piece.start_s, piece.end_s])
@@ -21,10 +21,10 @@ def moved_track(track: Track, ratio: Doubles, piece: Piece) -> Track:
     if Edge.TIED in (piece.before, piece.after):
         most = 2 ** (UNHEARD_CENTS / 1200) - 1
         detuning = np.clip(detuning, -most, most)
-    return Track(track.first, moved.f0_hz * (1 + detuning))
+    return F0Track(track.first, moved.f0_hz * (1 + detuning))
 
 
-def meeting_turns(track: Track, moved: Track, piece: Piece, count: int) -> Complexes:
+def meeting_turns(track: F0Track, moved: F0Track, piece: Piece, count: int) -> Complexes:
     """Return (frames, harmonics): what to multiply the moved harmonics by, so that they are in phase at both edges.
 
     What the detuning left over, each harmonic makes up for itself by the shortest way, just at a tied edge. That is at

@@ -13,7 +13,7 @@ from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.values import fingerprint
 from engine.voice.editing.curves import contour_at, is_sung
-from engine.voice.editing.f0_track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, Track
+from engine.voice.editing.f0_track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, F0Track
 from engine.voice.melody import STEP_S, Contour
 
 MARGIN_FRAMES = 3  # of the contour, round the singing and round an edit
@@ -83,9 +83,9 @@ def cut_into_pieces(contour: Contour, edited: Flags) -> list[Piece]:
     return pieces
 
 
-def track_of(contour: Contour, first: int, last: int) -> Track:
+def track_of(contour: Contour, first: int, last: int) -> F0Track:
     """Return the contour at these fine frames."""
-    return Track(first, to_hz(contour_at(contour, np.arange(first, last) * FRAME_S)).clip(LOWEST_HZ, HIGHEST_HZ))
+    return F0Track(first, to_hz(contour_at(contour, np.arange(first, last) * FRAME_S)).clip(LOWEST_HZ, HIGHEST_HZ))
 
 
 def sung_along(contour: Contour, time_s: Doubles) -> Doubles:

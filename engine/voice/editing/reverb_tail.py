@@ -8,7 +8,7 @@ from scipy import ndimage
 from engine.arrays import Doubles, Flags, Floats
 from engine.audio.audio import Audio
 from engine.voice.editing import sidebands
-from engine.voice.editing.f0_track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, Track
+from engine.voice.editing.f0_track import FRAME_S, HIGHEST_HZ, LOWEST_HZ, F0Track
 from engine.voice.editing.heterodyne import analyse, synthesise
 from engine.voice.editing.plan import TAIL_S, Tail
 from engine.voice.editing.spectral_envelope import TINY, on_envelope
@@ -32,7 +32,7 @@ def tail_change(source: Audio, tail: Tail) -> Floats:
     first = int((tail.sung_s[0] - CLEAR_S) / FRAME_S) // hop * hop
     frames = int((piece.start_s + TAIL_S + 3 * CLEAR_S) / FRAME_S) - first
     # At half the pitch, the even harmonics are the note's and the odd ones are what lies between them.
-    halved = Track(first, np.full(frames, tail.f0_hz / 2))
+    halved = F0Track(first, np.full(frames, tail.f0_hz / 2))
     count = max(1, int(min(TOP_HZ, source.rate / 2) / tail.f0_hz))
     bands = sidebands.split(analyse(source, halved, 2 * count + 1), halved)
     power = sidebands.power_of(bands).sum(axis=2)
@@ -42,8 +42,8 @@ def tail_change(source: Audio, tail: Tail) -> Floats:
     if not shares.any():
         return np.zeros((0, source.channels), np.float32)
 
-    old, track = sidebands.join(bands[:, :, 1::2] * shares[:, None, :, None], frames), Track(first, 2 * halved.f0_hz)
-    moved = Track(first, (track.f0_hz * 2 ** (tail.cents / 1200)).clip(LOWEST_HZ, HIGHEST_HZ))
+    old, track = sidebands.join(bands[:, :, 1::2] * shares[:, None, :, None], frames), F0Track(first, 2 * halved.f0_hz)
+    moved = F0Track(first, (track.f0_hz * 2 ** (tail.cents / 1200)).clip(LOWEST_HZ, HIGHEST_HZ))
     new = on_envelope(old, moved.f0_hz / track.f0_hz, moved.count_below(TOP_HZ)) * 10 ** (tail.gain_db / 20)
     span = piece.samples(source.rate)
     return piece.faded(

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats
 from engine.dsp.stft import Stft
-from engine.voice.editing.f0_track import FRAME_S, Track
+from engine.voice.editing.f0_track import FRAME_S, F0Track
 from engine.voice.editing.heterodyne import window_cycles
 
 STFT = Stft(32, 8)  # over frames of harmonics, so a step is 32 ms and a sideband is 7.8 Hz wide
@@ -15,7 +15,7 @@ GROUPS = OFFSETS.clip(-OUTERMOST, OUTERMOST) + OUTERMOST
 WIDEST_SHARE = 0.36  # of the pitch; what lies further from a harmonic is breath, or not the voice at all
 
 
-def split(amplitudes: Complexes, track: Track) -> Complexes:
+def split(amplitudes: Complexes, track: F0Track) -> Complexes:
     """Return (steps, channels, harmonics, sidebands), with step 0 at the first frame."""
     frames, channels, count = amplitudes.shape
     spectra = STFT.forward(amplitudes.reshape(frames, -1).view(np.float32))
@@ -49,7 +49,7 @@ def at_steps(values: np.ndarray) -> np.ndarray:
     return np.concatenate([values, values[-1:]])[:: STFT.hop]
 
 
-def _equaliser(track: Track) -> Floats:
+def _equaliser(track: F0Track) -> Floats:
     """(steps, sidebands): undoes the droop of the window that found the harmonics, and of the lines between frames."""
     f0_hz, offsets_hz = at_steps(track.f0_hz)[:, None], np.abs(OFFSETS) * SPACING_HZ
     bins = offsets_hz * window_cycles(f0_hz) / f0_hz

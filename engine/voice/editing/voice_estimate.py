@@ -10,7 +10,7 @@ from engine.audio.audio import Audio
 from engine.dsp.network import Network
 from engine.voice.editing import sidebands
 from engine.voice.editing.backing_nmf import backdrop
-from engine.voice.editing.f0_track import FRAME_S, Track
+from engine.voice.editing.f0_track import FRAME_S, F0Track
 from engine.voice.editing.features import TINY, find_cues
 from engine.voice.editing.heterodyne import analyse
 from engine.voice.editing.mask_network import LOOKS, find_shares
@@ -27,22 +27,22 @@ RINGING_STEPS = 7  # reverb is mostly of what sounded this recently
 
 
 @dataclass(frozen=True)
-class Voice:
+class VoiceEstimate:
     """Amplitudes are (frames, channels, harmonics)."""
 
-    track: Track
+    track: F0Track
     taken: Complexes  # leaves the backing at its own level
     whole: Complexes  # has the voice's own level
 
 
-def take_voice(material: Material, first: int, last: int, network: Network) -> Voice:
+def take_voice(material: Material, first: int, last: int, network: Network) -> VoiceEstimate:
     """Return the voice of the source in frames `first` to `last - 1`, and its exact pitch."""
     hop = sidebands.STFT.hop
     first_step, last_step = first // hop - CONTEXT_STEPS, last // hop + CONTEXT_STEPS + 1
     track = track_of(material.contour, first_step * hop, last_step * hop + 1)
     track = tuned(material, track, network)
     own = slice(first - track.first, last - track.first)
-    kept = Track(first, track.f0_hz[own])
+    kept = F0Track(first, track.f0_hz[own])
     count = kept.count_below(material.source.rate / 2)
     if material.stem is None:
         parts = _voice_in_mix(material, track, count, network)
@@ -53,10 +53,12 @@ def take_voice(material: Material, first: int, last: int, network: Network) -> V
         * (1 - sung_along(material.contour, kept.time_s))[:, None]
     )
     factors = (1 - hissing) * np.exp(2j * np.pi * track.cycles[own.start] * np.arange(1, count + 1))
-    return Voice(kept, *(sidebands.join(part, own.stop)[own] * factors[:, None].astype(np.complex64) for part in parts))
+    return VoiceEstimate(
+        kept, *(sidebands.join(part, own.stop)[own] * factors[:, None].astype(np.complex64) for part in parts)
+    )
 
 
-def tuned(material: Material, track: Track, network: Network) -> Track:
+def tuned(material: Material, track: F0Track, network: Network) -> F0Track:
     """Return the pitch corrected by the rate at which the voice's lowest harmonics still turn."""
     count = min(TUNING_HARMONICS, track.count_below(material.source.rate / 2))
     if material.stem is None:
@@ -71,16 +73,16 @@ def tuned(material: Material, track: Track, network: Network) -> Track:
     )
     # Where the voice falls silent the turning is noise, and the pitch stays as it was.
     error_hz = pull / (stiffness + 1e-3 * ndimage.maximum_filter1d(stiffness, 64) + 1e-20) / (2 * np.pi * FRAME_S)
-    return Track(
+    return F0Track(
         track.first, track.f0_hz * (1 + (error_hz / track.f0_hz).clip(-LARGEST_CORRECTION, LARGEST_CORRECTION))
     )
 
 
-def _sidebands_of(audio: Audio, track: Track, count: int) -> Complexes:
+def _sidebands_of(audio: Audio, track: F0Track, count: int) -> Complexes:
     return sidebands.split(analyse(audio, track, count), track)
 
 
-def _voice_in_mix(material: Material, track: Track, count: int, network: Network) -> list[Complexes]:
+def _voice_in_mix(material: Material, track: F0Track, count: int, network: Network) -> list[Complexes]:
     """The sidebands of the voice as taken and whole, along a track that starts on a step."""
     mix, step = _sidebands_of(material.source, track, count), track.first // sidebands.STFT.hop
     behind = backdrop(material.recording, material.contour, step, step + len(mix), material.memo)
@@ -97,7 +99,7 @@ def _voice_in_mix(material: Material, track: Track, count: int, network: Network
     return [near * sidebands.ungrouped(share) for share in (taken, whole)]
 
 
-def _voice_from_stem(material: Material, stem: Audio, track: Track, count: int) -> Complexes:
+def _voice_from_stem(material: Material, stem: Audio, track: F0Track, count: int) -> Complexes:
     """The stem's sidebands, with the voice's share of whatever reverb the source has gained or lost."""
     voice = _sidebands_of(stem, track, count)
     if material.source.key == material.recording.key:

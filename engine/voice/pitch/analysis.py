@@ -13,7 +13,7 @@ from engine.parallel import in_parallel
 from engine.progress import Progress, silent
 from engine.score.score import Notes
 from engine.voice.melody import STEP_S, Contour, Melody, Note
-from engine.voice.pitch.excerpt import Excerpt, Listener
+from engine.voice.pitch.excerpt import Excerpt, PitchFrontEnd
 from engine.voice.pitch.features import PITCH_MIDI
 from engine.voice.pitch.methods import METHODS
 from engine.voice.pitch.notes import find_notes, tuning_of
@@ -40,7 +40,7 @@ def find_melody(
     `guide` holds the sung part's notes, in recording time. `on_partial` is given the melody so far, from the start.
     """
     check_method("pitch", method, METHODS)
-    listener = Listener.to(stem or audio, has_singer=bool(stem or guide))
+    listener = PitchFrontEnd.to(stem or audio, has_singer=bool(stem or guide))
     edges = np.linspace(0, listener.frames, max(round(listener.frames / BLOCK_FRAMES), 1) + 1).astype(int).tolist()
     track: Tracker = METHODS[method].load()
     blocks = in_parallel(partial(_block, listener, track, guide or None), list(pairwise(edges)), progress)
@@ -70,6 +70,6 @@ def track_with_network(excerpt: Excerpt, start_s: float, guide: Notes | None) ->
     return excerpt.contour_along(excerpt.best_path(favour), odds)
 
 
-def _block(listener: Listener, track: Tracker, guide: Notes | None, span: tuple[int, int]) -> Contour:
+def _block(listener: PitchFrontEnd, track: Tracker, guide: Notes | None, span: tuple[int, int]) -> Contour:
     first, last = max(span[0] - MARGIN_FRAMES, 0), min(span[1] + MARGIN_FRAMES, listener.frames)
     return track(listener.excerpt(first, last), first * STEP_S, guide)[span[0] - first : span[1] - first]

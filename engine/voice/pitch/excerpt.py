@@ -32,7 +32,7 @@ SURE_ODDS, SURE_FRAMES, COMPANY_FRAMES = 4.5, 25, 150  # within 3 s of any note,
 
 
 @dataclass(frozen=True)
-class Listener:
+class PitchFrontEnd:
     """A recording in mono at the rate of the analysis."""
 
     mono: Audio
@@ -40,11 +40,11 @@ class Listener:
     has_singer: bool  # by the word of the user, a score or a stem
 
     @staticmethod
-    def to(audio: Audio, *, has_singer: bool = False) -> "Listener":
+    def to(audio: Audio, *, has_singer: bool = False) -> "PitchFrontEnd":
         mono = in_mono(audio)
         starts = np.linspace(0, mono.frames, LEVEL_PROBES, endpoint=False).astype(int).tolist()
         powers = [mono.read(start, start + mono.rate // 4).var(dtype=float) for start in starts]
-        return Listener(at_rate(mono, RATE), float(np.sqrt(np.mean(powers))), has_singer)
+        return PitchFrontEnd(at_rate(mono, RATE), float(np.sqrt(np.mean(powers))), has_singer)
 
     @property
     def frames(self) -> int:

@@ -50,19 +50,19 @@ class Singing(ArrayValue):
 
 
 @dataclass(frozen=True)
-class Scene:
+class MaskExcerpt:
     spectra: Complexes  # (frames, bins below `TOP_HZ`), in mono
     frequencies_hz: Doubles
     singing: Singing
     own: slice  # the frames whose mask is wanted; the others show what the backing is like
 
     @staticmethod
-    def of(mono: Audio, first: int, singing: Singing, own: slice) -> "Scene":
+    def of(mono: Audio, first: int, singing: Singing, own: slice) -> "MaskExcerpt":
         stft = transform_at(mono.rate)
         frequencies_hz = stft.frequencies_hz(mono.rate)
         bins = int(np.searchsorted(frequencies_hz, TOP_HZ))
         spectra = stft.analyse(mono.read, first, first + len(singing.f0_hz))[:, 0, :bins].copy()
-        return Scene(spectra, frequencies_hz[:bins], singing, own)
+        return MaskExcerpt(spectra, frequencies_hz[:bins], singing, own)
 
     def treble_share(self, mask: Floats) -> Floats:
         """Return, for each of its own frames, the share of the scene's highest bins that this mask takes."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Floats, spans
 from engine.dsp.network import through_dense_layers, weights_beside
-from engine.voice.separation.excerpt import Scene
+from engine.voice.separation.excerpt import MaskExcerpt
 from engine.voice.separation.features import CUE_COUNT, find_cues
 
 CACHED_CELLS = 4096
@@ -12,7 +12,7 @@ ALONE_DB = (-32.0, -27.0)  # what is left over is just the room and the breath u
 RUMBLE_HZ = 65
 
 
-def learned_mask(scene: Scene) -> Floats:
+def learned_mask(scene: MaskExcerpt) -> Floats:
     singing, own = scene.singing, scene.own
     mask = np.zeros((own.stop - own.start, len(scene.frequencies_hz)), np.float32)
     rows = np.flatnonzero(singing.near_voice[own])
@@ -23,7 +23,7 @@ def learned_mask(scene: Scene) -> Floats:
     return mask
 
 
-def _aloneness(scene: Scene, mask: Floats) -> float:
+def _aloneness(scene: MaskExcerpt, mask: Floats) -> float:
     """Return 1 for a voice with no backing, which is best left whole."""
     heard = scene.frequencies_hz > RUMBLE_HZ
     power = np.square(np.abs(scene.spectra[:, heard]), dtype=float)

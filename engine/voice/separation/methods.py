@@ -1,6 +1,6 @@
 """The ways to part the voice from the backing. All but `auto` are those of Ikemiya, Yoshii and Itoyama (2015).
 
-Each is a function that gives the voice's share, from 0 to 1, of each cell of a `Scene`'s own frames.
+Each is a function that gives the voice's share, from 0 to 1, of each cell of a `MaskExcerpt`'s own frames.
 """
 
 from engine.methods import Method

@@ -13,7 +13,7 @@ from engine.lazy import lazy_property
 from engine.memo import Memo
 from engine.values import fingerprint
 from engine.voice.melody import Contour
-from engine.voice.separation.excerpt import Scene, Singing, transform_at
+from engine.voice.separation.excerpt import MaskExcerpt, Singing, transform_at
 from engine.voice.separation.methods import METHODS
 
 BLOCK_FRAMES = 192  # about 4 s
@@ -69,7 +69,7 @@ class _VoiceSeparator:
         singing = Singing.at(self.contour, frames * (stft.hop / self.audio.rate))
 
         def make() -> Floats:
-            scene = Scene.of(self._mono, first, singing, slice(own - first, min(own + BLOCK_FRAMES, end) - first))
+            scene = MaskExcerpt.of(self._mono, first, singing, slice(own - first, min(own + BLOCK_FRAMES, end) - first))
             mask = METHODS[self.method].load()(scene)
             return np.column_stack([mask, scene.treble_share(mask)])
 

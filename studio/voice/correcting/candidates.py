@@ -9,7 +9,7 @@ from engine.project.lines import Line
 from engine.project.song import Song
 from engine.voice.melody import Melody
 from studio.document import Span
-from studio.voice.controller import Desk, Mode
+from studio.voice.controller import Mode, VoiceController
 from studio.voice.correcting.repairs import LISTENING, voice_source
 
 
@@ -18,43 +18,43 @@ class Candidates(QObject):
 
     changed = Signal()
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._desk = desk
+    def __init__(self, controller: VoiceController) -> None:
+        super().__init__(controller)
+        self._controller = controller
         self.span: Span = (0.0, 0.0)
         self._readings: tuple[Melody, ...] = ()  # the first is the one that the user started from
-        desk.document.closing.connect(lambda: setattr(self, "_readings", ()))
+        controller.document.closing.connect(lambda: setattr(self, "_readings", ()))
 
     @property
     def on_offer(self) -> tuple[Melody, ...]:
-        return self._readings if self.span == self._desk.chosen.span and self.position is not None else ()
+        return self._readings if self.span == self._controller.chosen.span and self.position is not None else ()
 
     @property
     def position(self) -> int | None:
-        return next((number for number, each in enumerate(self._readings) if each is self._desk.melody), None)
+        return next((number for number, each in enumerate(self._readings) if each is self._controller.melody), None)
 
     def step(self, step: int) -> None:
-        desk = self._desk
+        controller = self._controller
         if self.on_offer:
             self.take(((self.position or 0) + step) % len(self._readings))
-        elif span := desk.chosen.span:
-            work = partial(_find, desk.bench.analyst.finished_song(), desk.line, desk.melody, span)
-            desk.bench.jobs.start(LISTENING, work, partial(self._offer, span, step), title=LISTENING)
+        elif span := controller.chosen.span:
+            work = partial(_find, controller.bench.scheduler.finished_song(), controller.line, controller.melody, span)
+            controller.bench.jobs.start(LISTENING, work, partial(self._offer, span, step), title=LISTENING)
 
     def take(self, number: int) -> None:
         reading, others = self._readings[number], len(self._readings) - 1
-        self._desk.apply("Take another candidate", lambda melody, _: reading, merge=True)
-        self._desk.bench.messages.tell(f"Candidate {number} of {others}." if number else "The contour as it was.")
+        self._controller.apply("Take another candidate", lambda melody, _: reading, merge=True)
+        self._controller.bench.messages.tell(f"Candidate {number} of {others}." if number else "The contour as it was.")
 
     def _offer(self, span: Span, step: int, readings: tuple[Melody, ...]) -> None:
-        if span != self._desk.chosen.span or self._desk.mode is not Mode.CORRECT:
+        if span != self._controller.chosen.span or self._controller.mode is not Mode.CORRECT:
             return
         self.span, self._readings = span, readings
         if len(readings) > 1:
             self.step(step)  # which listens once more if the melody has changed meanwhile
         else:
             self._readings = ()
-            self._desk.bench.messages.tell("Secco hears no other pitch there.")
+            self._controller.bench.messages.tell("Secco hears no other pitch there.")
         self.changed.emit()
 
 

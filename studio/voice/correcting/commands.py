@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from engine.voice import note_corrections
 from studio.tool import Menu
 from studio.voice.commands import Commands
-from studio.voice.controller import Desk, Mode
+from studio.voice.controller import Mode, VoiceController
 from studio.voice.correcting import repairs
 from studio.voice.correcting.candidates import Candidates
 from studio.voice.correcting.gestures import Edge, split_at
@@ -16,8 +16,8 @@ from studio.voice.correcting.gestures import Edge, split_at
 class Correcting(Commands):
     mode = Mode.CORRECT
 
-    def __init__(self, desk: Desk, candidates: Candidates) -> None:
-        super().__init__(desk)
+    def __init__(self, controller: VoiceController, candidates: Candidates) -> None:
+        super().__init__(controller)
         self._add_contour_actions(candidates)
         self._add_note_actions()
         of_contour = [self.next, self.previous, self.octave_up, self.octave_down, self.sung, self.not_sung]
@@ -26,23 +26,27 @@ class Correcting(Commands):
         self.context: list[QAction | None] = [*of_contour, None, *of_notes]
 
     def move_edge(self, edge: Edge, time_s: float) -> None:
-        if (index := self.desk.chosen.lead) is not None:
-            self.desk.apply(
+        if (index := self.controller.chosen.lead) is not None:
+            self.controller.apply(
                 "Move a note's edge", lambda melody, _: note_corrections.move_edge(melody, index, edge, time_s)
             )
-            self.desk.chosen.choose([index])
+            self.controller.chosen.choose([index])
 
     def search(self, one_pitch: float, other_pitch: float) -> None:
-        if span := self.desk.chosen.span:
-            repairs.search_box(self.desk, span, *sorted((one_pitch, other_pitch)))
+        if span := self.controller.chosen.span:
+            repairs.search_box(self.controller, span, *sorted((one_pitch, other_pitch)))
 
     def draw_line(self, from_pitch: float, to_pitch: float) -> None:
-        if span := self.desk.chosen.span:
-            repairs.redraw(self.desk, span, (from_pitch, to_pitch))
+        if span := self.controller.chosen.span:
+            repairs.redraw(self.controller, span, (from_pitch, to_pitch))
 
     def _add_contour_actions(self, candidates: Candidates) -> None:
-        add, desk = partial(self.add, when=self.has_span), self.desk
-        step, octave, mark = candidates.step, partial(repairs.shift_octave, desk), partial(repairs.mark_sung, desk)
+        add, controller = partial(self.add, when=self.has_span), self.controller
+        step, octave, mark = (
+            candidates.step,
+            partial(repairs.shift_octave, controller),
+            partial(repairs.mark_sung, controller),
+        )
         self.next = add(
             "Next candidate", "Take the next likeliest pitch for the selection", partial(step, 1), "Ctrl+Up"
         )
@@ -53,26 +57,26 @@ class Correcting(Commands):
         self.not_sung = add("Mark as not sung", "Nobody sings in the selection", partial(mark, False), "Ctrl+Backspace")
 
     def _add_note_actions(self) -> None:
-        add, desk, player = self.add, self.desk, self.desk.bench.player
+        add, controller, player = self.add, self.controller, self.controller.bench.player
         self.split = add(
             "Split at the playhead",
             "Split the note that the playhead is in",
-            lambda: split_at(desk, player.position_s),
+            lambda: split_at(controller, player.position_s),
             "/",
             when=self.has_notes,
         )
         self.merge = add(
             "Merge",
             "Make one note from the first chosen note to the last",
-            partial(desk.apply, "Merge notes", note_corrections.merge_notes),
+            partial(controller.apply, "Merge notes", note_corrections.merge_notes),
             "\\",
-            when=lambda: len(desk.chosen.indices) > 1,
+            when=lambda: len(controller.chosen.indices) > 1,
         )
         self.make = add("Add a note", "Make one note of the selected span", self._make_note, "=", when=self.has_span)
         self.delete = add(
             "Delete",
             "These notes were not sung. Their sound stays, in the backing",
-            partial(desk.apply, "Delete notes", note_corrections.delete_notes),
+            partial(controller.apply, "Delete notes", note_corrections.delete_notes),
             "Del",
             "Backspace",
         )
@@ -88,8 +92,8 @@ class Correcting(Commands):
         ]
 
     def _edge_to_playhead(self, edge: Edge) -> None:
-        self.move_edge(edge, round(self.desk.bench.player.position_s, 2))
+        self.move_edge(edge, round(self.controller.bench.player.position_s, 2))
 
     def _make_note(self) -> None:
-        if span := self.desk.chosen.span:
-            self.desk.apply("Add a note", lambda melody, _: note_corrections.add_note(melody, *span))
+        if span := self.controller.chosen.span:
+            self.controller.apply("Add a note", lambda melody, _: note_corrections.add_note(melody, *span))

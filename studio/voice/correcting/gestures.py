@@ -16,7 +16,7 @@ from studio.canvas.layer import Gesture, Pointer
 from studio.canvas.navigation import SelectSpan
 from studio.canvas.view import View
 from studio.formatting import clock
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.voice.correcting import repairs
 from studio.voice.drags import MelodyDrag, click_at
 from studio.voice.note_names import pitch_words
@@ -27,20 +27,20 @@ Edge = Literal["start", "end"]
 class PickOrSelect(SelectSpan):
     """On a note, a click chooses it and a drag selects a span."""
 
-    def __init__(self, desk: Desk, pressed: Pointer, held: int | None) -> None:
-        super().__init__(desk.document, desk.bench.player, pressed.time_s)
-        self._desk, self._held = desk, held
+    def __init__(self, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
+        super().__init__(controller.document, controller.bench.player, pressed.time_s)
+        self._controller, self._held = controller, held
 
     def click(self, pointer: Pointer) -> None:
-        click_at(self._desk, pointer, self._held)
+        click_at(self._controller, pointer, self._held)
 
 
 class MoveEdge(MelodyDrag):
     label = "Move a note's edge"
     held: int
 
-    def __init__(self, desk: Desk, pressed: Pointer, held: int, edge: Edge) -> None:
-        super().__init__(desk, pressed, held)
+    def __init__(self, controller: VoiceController, pressed: Pointer, held: int, edge: Edge) -> None:
+        super().__init__(controller, pressed, held)
         self._edge = edge
 
     def heard_span(self) -> None:
@@ -55,7 +55,7 @@ class MoveEdge(MelodyDrag):
 
     def release(self, pointer: Pointer) -> None:
         super().release(pointer)
-        self.desk.chosen.choose([self.held])
+        self.controller.chosen.choose([self.held])
 
 
 class AddNote(MelodyDrag):
@@ -71,25 +71,25 @@ class AddNote(MelodyDrag):
     def release(self, pointer: Pointer) -> None:
         super().release(pointer)
         middle_s = (self.pressed.time_s + pointer.time_s) / 2
-        self.desk.chosen.choose(notes_between(self.desk.melody, middle_s, middle_s))
+        self.controller.chosen.choose(notes_between(self.controller.melody, middle_s, middle_s))
 
 
 class Trace(Gesture):
     """A drag that is only drawn while it lasts, and takes effect at its end."""
 
-    def __init__(self, desk: Desk, pressed: Pointer, held: int | None) -> None:
-        self.desk, self.held, self.path = desk, held, [pressed]
+    def __init__(self, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
+        self.controller, self.held, self.path = controller, held, [pressed]
 
     def move(self, pointer: Pointer) -> None:
         self.path.append(pointer)
 
     def click(self, pointer: Pointer) -> None:
-        click_at(self.desk, pointer, self.held)
+        click_at(self.controller, pointer, self.held)
 
 
 class Split(Trace):
     def click(self, pointer: Pointer) -> None:
-        split_at(self.desk, pointer.time_s)
+        split_at(self.controller, pointer.time_s)
 
     def release(self, pointer: Pointer) -> None:
         self.click(pointer)
@@ -109,7 +109,7 @@ class SearchBox(Trace):
     def release(self, pointer: Pointer) -> None:
         self.move(pointer)
         start_s, end_s = sorted(each.time_s for each in self.path)
-        repairs.search_box(self.desk, (start_s, end_s), *sorted(each.midi_pitch for each in self.path))
+        repairs.search_box(self.controller, (start_s, end_s), *sorted(each.midi_pitch for each in self.path))
 
     def paint(self, painter: QPainter, view: View) -> None:
         first, last = (QPointF(view.x(each.time_s), view.y(each.midi_pitch)) for each in (self.path[0], self.path[-1]))
@@ -124,11 +124,11 @@ class Redraw(Trace):
         low_s, high_s = sorted((self.path[-1].time_s, pointer.time_s))
         kept = [each for each in self.path[:-1] if not low_s <= each.time_s <= high_s]
         self.path = [self.path[0], pointer] if pointer.shift else [*kept, self.path[-1], pointer]
-        self.readout = pitch_words(self.desk.melody, pointer.midi_pitch)
+        self.readout = pitch_words(self.controller.melody, pointer.midi_pitch)
 
     def release(self, pointer: Pointer) -> None:
         self.move(pointer)
-        repairs.redraw(self.desk, *self._line())
+        repairs.redraw(self.controller, *self._line())
 
     def paint(self, painter: QPainter, view: View) -> None:
         time_s, midi_pitch = map(np.array, self._line())
@@ -140,6 +140,6 @@ class Redraw(Trace):
         return [time_s for time_s, _ in points], [pitch for _, pitch in points]
 
 
-def split_at(desk: Desk, time_s: float) -> None:
-    if not desk.apply("Split a note", lambda melody, _: note_corrections.parted_at(melody, round(time_s, 2))):
-        desk.bench.messages.tell("To split a note, point inside it and clear of its edges.")
+def split_at(controller: VoiceController, time_s: float) -> None:
+    if not controller.apply("Split a note", lambda melody, _: note_corrections.parted_at(melody, round(time_s, 2))):
+        controller.bench.messages.tell("To split a note, point inside it and clear of its edges.")

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.voice.melody import LATEST_S
 from studio.formatting import clock
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.voice.correcting.commands import Correcting
 from studio.voice.correcting.gestures import Edge
 from studio.voice.fields import PitchPair
@@ -20,14 +20,14 @@ EDGES: tuple[Edge, Edge] = ("start", "end")
 
 
 class CorrectingPage(QWidget):
-    def __init__(self, desk: Desk, commands: Correcting, next_unsure: QAction) -> None:
+    def __init__(self, controller: VoiceController, commands: Correcting, next_unsure: QAction) -> None:
         super().__init__()
-        self._desk, c = desk, commands
+        self._controller, c = controller, commands
         self.heading = label(role="heading", wrap=False)
         names, tip = ("Lowest pitch", "Highest pitch"), "Look again for the voice in the selection, between two pitches"
-        self.search = PitchPair(desk, names, "Search", tip, c.search, SEARCH_SPREAD)
+        self.search = PitchPair(controller, names, "Search", tip, c.search, SEARCH_SPREAD)
         names, tip = ("Sung from", "Sung to"), "Take a straight line across the selection as what was sung"
-        self.line = PitchPair(desk, names, "Redraw", tip, c.draw_line, spread=0)
+        self.line = PitchPair(controller, names, "Redraw", tip, c.draw_line, spread=0)
         self._edges = {
             edge: NumberField(f"Note {edge}", f"When the note {edge}s.", 0, LATEST_S, unit="s", decimals=2)
             for edge in EDGES
@@ -53,21 +53,23 @@ class CorrectingPage(QWidget):
             row(label("Start", wrap=False), self._edges["start"], label("End", wrap=False), self._edges["end"]),
         )
         self.setLayout(column(row(self.heading, None, action_button(next_unsure, "Next unsure")), contour, notes))
-        desk.chosen.changed.connect(self._start_pitches)
-        for signal in (desk.chosen.changed, desk.document.changed):
+        controller.chosen.changed.connect(self._start_pitches)
+        for signal in (controller.chosen.changed, controller.document.changed):
             signal.connect(self._refresh)
         self._refresh()
 
     def _start_pitches(self) -> None:
-        note, view = self._desk.chosen.lead_note, self._desk.view
+        note, view = self._controller.chosen.lead_note, self._controller.view
         for pair in (self.search, self.line):
             pair.start_from(
-                note.midi_pitch - self._desk.melody.tuning_cents / 100 if note else (view.lowest + view.highest) / 2
+                note.midi_pitch - self._controller.melody.tuning_cents / 100
+                if note
+                else (view.lowest + view.highest) / 2
             )
 
     def _refresh(self) -> None:
-        chosen, note = self._desk.chosen, self._desk.chosen.lead_note
-        if chosen.span and chosen.span == self._desk.document.selection:
+        chosen, note = self._controller.chosen, self._controller.chosen.lead_note
+        if chosen.span and chosen.span == self._controller.document.selection:
             self.heading.setText(" to ".join(clock(time_s, 1) for time_s in chosen.span))
         else:
             self.heading.setText(chosen_words(chosen.melody, chosen.indices))

@@ -13,16 +13,18 @@ from engine.project.song import Song
 from engine.voice import corrections
 from engine.voice.melody import Melody
 from studio.document import Span
-from studio.voice.background_edits import Revision
-from studio.voice.controller import Desk
+from studio.voice.background_edits import BackgroundEdit
+from studio.voice.controller import VoiceController
 
 LISTENING = "Listening again"
 
 
-def correct(desk: Desk, label: str, change: Callable[..., Melody], unchanged: str, **options: Any) -> None:
+def correct(
+    controller: VoiceController, label: str, change: Callable[..., Melody], unchanged: str, **options: Any
+) -> None:
     """`change` takes the melody, and whatever a `find` among the options has found."""
 
-    line = desk.line
+    line = controller.line
 
     def apply(song: Song, found: Any) -> dict[str, Any]:
         if (melody := line.melody(song)) is None:
@@ -31,9 +33,9 @@ def correct(desk: Desk, label: str, change: Callable[..., Melody], unchanged: st
 
     def then(found: Any, has_changed: bool) -> None:
         if not has_changed:
-            desk.bench.messages.tell(unchanged)
+            controller.bench.messages.tell(unchanged)
 
-    desk.reviser.start(Revision(label, apply, then=then, line=line.id, **options))
+    controller.background.start(BackgroundEdit(label, apply, then=then, line=line.id, **options))
 
 
 def in_each(spans: Sequence[Span], change: Callable[[Melody, float, float], Melody], melody: Melody) -> Melody:
@@ -42,24 +44,24 @@ def in_each(spans: Sequence[Span], change: Callable[[Melody, float, float], Melo
     return melody
 
 
-def mark_sung(desk: Desk, sung: bool) -> None:
+def mark_sung(controller: VoiceController, sung: bool) -> None:
     words = "sung" if sung else "not sung"
-    change = partial(in_each, desk.chosen.spans, partial(corrections.mark_sung, sung=sung))
-    correct(desk, f"Mark as {words}", change, f"That is marked as {words} already.")
+    change = partial(in_each, controller.chosen.spans, partial(corrections.mark_sung, sung=sung))
+    correct(controller, f"Mark as {words}", change, f"That is marked as {words} already.")
 
 
-def shift_octave(desk: Desk, octaves: int) -> None:
-    change = partial(in_each, desk.chosen.spans, partial(corrections.shift_octave, octaves=octaves))
-    correct(desk, "Correct the octave", change, "No voice reaches that octave.")
+def shift_octave(controller: VoiceController, octaves: int) -> None:
+    change = partial(in_each, controller.chosen.spans, partial(corrections.shift_octave, octaves=octaves))
+    correct(controller, "Correct the octave", change, "No voice reaches that octave.")
 
 
-def redraw(desk: Desk, time_s: Sequence[float], midi_pitch: Sequence[float]) -> None:
+def redraw(controller: VoiceController, time_s: Sequence[float], midi_pitch: Sequence[float]) -> None:
     change = partial(corrections.redraw, time_s=time_s, midi_pitch=midi_pitch)
-    correct(desk, "Redraw the contour", change, "The contour lies there already.")
+    correct(controller, "Redraw the contour", change, "The contour lies there already.")
 
 
-def search_box(desk: Desk, span: Span, lowest: float, highest: float) -> None:
-    melody, line = desk.melody, desk.line
+def search_box(controller: VoiceController, span: Span, lowest: float, highest: float) -> None:
+    melody, line = controller.melody, controller.line
 
     def find(song: Song, progress: Progress) -> Melody:
         from engine.voice.reanalysis import reanalyse
@@ -67,10 +69,10 @@ def search_box(desk: Desk, span: Span, lowest: float, highest: float) -> None:
         return reanalyse(voice_source(song, line), melody, *span, lowest, highest, progress=progress)
 
     change = partial(with_span_of, span=span)
-    correct(desk, "Analyse again", change, "Secco found the same contour again.", find=find, title=LISTENING)
+    correct(controller, "Analyse again", change, "Secco found the same contour again.", find=find, title=LISTENING)
 
 
-def import_contour(desk: Desk, path: Path) -> None:
+def import_contour(controller: VoiceController, path: Path) -> None:
     def find(song: Song, progress: Progress) -> Any:
         from engine.voice.exports import read_contour
 
@@ -80,7 +82,7 @@ def import_contour(desk: Desk, path: Path) -> None:
         return corrections.with_contour(melody, *columns)
 
     unchanged = f"{path.name} changes nothing in this recording's contour."
-    correct(desk, "Import a contour", change, unchanged, find=find, title="Reading the contour")
+    correct(controller, "Import a contour", change, unchanged, find=find, title="Reading the contour")
 
 
 def voice_source(song: Song, line: Line) -> Audio:

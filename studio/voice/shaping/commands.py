@@ -14,7 +14,7 @@ from engine.voice.expression import NoteEdit
 from engine.voice.melody import Melody
 from studio.tool import Menu
 from studio.voice.commands import Commands
-from studio.voice.controller import Desk, Mode, Operation
+from studio.voice.controller import Mode, Operation, VoiceController
 from studio.voice.note_names import count_of_notes, pitch_words
 from studio.voice.shaping.quantities import PAGES, PART_NAMES, QUANTITIES
 
@@ -35,8 +35,8 @@ NUDGES = (
 class Shaping(Commands):
     mode = Mode.SHAPE
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, controller: VoiceController) -> None:
+        super().__init__(controller)
         self.strength = 1.0  # of "Correct pitch"
         self._copied: NoteEdit | None = None
         add = self.add
@@ -58,7 +58,7 @@ class Shaping(Commands):
         self.restore = add(
             "Restore",
             "Return the chosen notes to how they were sung",
-            partial(desk.apply, "Restore", operations.restore),
+            partial(controller.apply, "Restore", operations.restore),
             "Del",
         )
         self.erase = add(
@@ -89,22 +89,22 @@ class Shaping(Commands):
 
     def draw_line(self, from_pitch: float, to_pitch: float) -> None:
         """The pencil without a mouse: a straight line over the selection."""
-        if span := self.desk.chosen.span:
+        if span := self.controller.chosen.span:
             self._hear("Pencil", lambda melody, _: operations.draw(melody, span, (from_pitch, to_pitch)))
 
     def takers(self, part: Part) -> list[int]:
         """Which notes hold this part for the chosen ones. A glissando lies between them, or leads on from just one."""
-        chosen = self.desk.chosen.indices
+        chosen = self.controller.chosen.indices
         if part != "glide":
             return list(chosen)
         among = set(chosen)
         inner = [index for index in chosen if index + 1 in among]
-        return [index for index in inner or chosen if can_glide(self.desk.melody, index)]
+        return [index for index in inner or chosen if can_glide(self.controller.melody, index)]
 
     def _add_retunes(self) -> list[QAction]:
         def step(degrees: int, octaves: int) -> Operation:
             return lambda melody, chosen: operations.step(
-                melody, chosen, degrees + octaves * len(SCALES[self.desk.key.scale]), key=self.desk.key
+                melody, chosen, degrees + octaves * len(SCALES[self.controller.key.scale]), key=self.controller.key
             )
 
         def free(cents: float) -> Operation:
@@ -126,12 +126,12 @@ class Shaping(Commands):
         return self.add(name, tip, partial(self._toggle, part), PART_KEYS[part], checkable=True)
 
     def _all_have(self, part: Part) -> bool:
-        notes, takers = self.desk.melody.notes, self.takers(part)
+        notes, takers = self.controller.melody.notes, self.takers(part)
         return bool(takers) and all(getattr(notes[index].edit, part) for index in takers)
 
     def _toggle(self, part: Part) -> None:
         takers = self.takers(part)
-        self.desk.touched.emit(PAGES[part])
+        self.controller.touched.emit(PAGES[part])
         if not takers:
             self.parts[part].setChecked(False)
             self.tell("A glissando needs a next note within half a second")
@@ -143,35 +143,35 @@ class Shaping(Commands):
 
     def _retune(self, operation: Operation) -> None:
         self._hear("Retune", operation, merge=True)
-        if note := self.desk.chosen.lead_note:
-            self.desk.view.reveal(self.desk.view.start_s, centre_pitch(note))
-            self.tell(pitch_words(self.desk.melody, centre_pitch(note)))
+        if note := self.controller.chosen.lead_note:
+            self.controller.view.reveal(self.controller.view.start_s, centre_pitch(note))
+            self.tell(pitch_words(self.controller.melody, centre_pitch(note)))
 
     def _nudge(self, field: str, step: float) -> None:
         quantity = QUANTITIES[None, field]
-        self.desk.touched.emit(PAGES[None])
+        self.controller.touched.emit(PAGES[None])
         self._hear(quantity.name, partial(operations.nudge_value, name=field, step=step / quantity.scale), merge=True)
-        if note := self.desk.chosen.lead_note:
+        if note := self.controller.chosen.lead_note:
             self.tell(quantity.words(note.edit))
 
     def _correct(self) -> None:
         def correct(melody: Melody, chosen: tuple[int, ...]) -> Melody:
-            return operations.correct_pitch(melody, chosen, self.strength, key=self.desk.key)
+            return operations.correct_pitch(melody, chosen, self.strength, key=self.controller.key)
 
-        has_moved = self.desk.apply("Correct pitch", correct)
+        has_moved = self.controller.apply("Correct pitch", correct)
         self.tell(
-            f"Corrected {count_of_notes(len(self.desk.chosen.indices))}." if has_moved else "Nothing had to move."
+            f"Corrected {count_of_notes(len(self.controller.chosen.indices))}." if has_moved else "Nothing had to move."
         )
 
     def _find_key(self) -> None:
-        self.desk.set_key(key := likeliest_key(self.desk.melody))
+        self.controller.set_key(key := likeliest_key(self.controller.melody))
         self.tell(f"The notes fit {NOTE_NAMES[key.tonic]} {key.scale.lower()} best.")
 
     def _preset(self, name: str) -> None:
         self._hear(name, partial(operations.apply_preset, name=name))
 
     def _copy(self) -> None:
-        if note := self.desk.chosen.lead_note:
+        if note := self.controller.chosen.lead_note:
             self._copied = note.edit
             self.tell("Copied the note's expression.")
             self.refresh()
@@ -182,12 +182,12 @@ class Shaping(Commands):
 
     def _erase(self) -> None:
         def erase(melody: Melody, _: tuple[int, ...]) -> Melody:
-            for span in self.desk.chosen.spans:
+            for span in self.controller.chosen.spans:
                 melody = operations.erase(melody, *span)
             return melody
 
-        self.desk.apply("Eraser", erase)
+        self.controller.apply("Eraser", erase)
 
     def _hear(self, label: str, operation: Operation, *, merge: bool = False) -> None:
-        if self.desk.apply(label, operation, merge=merge) and (note := self.desk.chosen.lead_note):
-            self.desk.audition.once((note.start_s, note.end_s))
+        if self.controller.apply(label, operation, merge=merge) and (note := self.controller.chosen.lead_note):
+            self.controller.audition.once((note.start_s, note.end_s))

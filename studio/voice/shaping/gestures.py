@@ -12,7 +12,7 @@ from studio.canvas.drawing import pen
 from studio.canvas.layer import Pointer
 from studio.canvas.view import View
 from studio.document import Span
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.voice.drags import MelodyDrag
 from studio.voice.hit_testing import note_at
 from studio.voice.note_names import pitch_words, signed
@@ -37,7 +37,7 @@ class Retune(NoteDrag):
 
     def melody_at(self, pointer: Pointer) -> Melody:
         cents = round(100 * (pointer.midi_pitch - self.pressed.midi_pitch))
-        key = None if pointer.alt else self.desk.key
+        key = None if pointer.alt else self.controller.key
         note, melody = operations.retune(self.before, [self.held], cents, key=key).notes[self.held], self._latest
         if melody is None or melody.notes[self.held] != note or melody is self.before or cents == 0:
             self._latest = melody = operations.retune(self.before, self.chosen, cents, key=key, held=self.held)
@@ -45,7 +45,7 @@ class Retune(NoteDrag):
         return melody
 
     def paint(self, painter: QPainter, view: View) -> None:
-        y = view.y(centre_pitch(self.desk.melody.notes[self.held]))
+        y = view.y(centre_pitch(self.controller.melody.notes[self.held]))
         painter.setPen(pen(theme.ACCENT, opacity=0.35, dashed=True))
         painter.drawLine(QLineF(0, y, view.width, y))
 
@@ -53,8 +53,10 @@ class Retune(NoteDrag):
 class Nudge(NoteDrag):
     """Up or down on one number of each chosen note. With Alt it is finer."""
 
-    def __init__(self, field: str, per_pixel: float, desk: Desk, pressed: Pointer, held: int | None) -> None:
-        super().__init__(desk, pressed, held)
+    def __init__(
+        self, field: str, per_pixel: float, controller: VoiceController, pressed: Pointer, held: int | None
+    ) -> None:
+        super().__init__(controller, pressed, held)
         self._quantity, self._per_pixel = QUANTITIES[None, field], per_pixel
         self.label = self._quantity.name
 
@@ -72,8 +74,8 @@ class Nudge(NoteDrag):
 class DrawWave(MelodyDrag):
     """Across one note, which the other chosen ones follow, or across several."""
 
-    def __init__(self, part: Part, desk: Desk, pressed: Pointer, held: int | None) -> None:
-        super().__init__(desk, pressed, held)
+    def __init__(self, part: Part, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
+        super().__init__(controller, pressed, held)
         self._part, self.label = part, PART_NAMES[part]
 
     def melody_at(self, pointer: Pointer) -> Melody:
@@ -92,7 +94,7 @@ class DrawWave(MelodyDrag):
             melody = operations.set_part(self.before, shaped, self._part, start_position=start, end_position=end)
         else:
             shaped, melody = crossed, operations.draw_wave(self.before, crossed, self._part, from_s, to_s)
-        self.desk.chosen.choose(shaped, crossed[0])
+        self.controller.chosen.choose(shaped, crossed[0])
         self.readout = f"{self.label} for {to_s - from_s:.2f} s"
         return melody
 
@@ -107,7 +109,7 @@ class Slide(NoteDrag):
         return self.before.notes[first].start_s, self.before.notes[last].end_s
 
     def melody_at(self, pointer: Pointer) -> Melody:
-        other = note_at(self.before, self.desk.view, pointer)
+        other = note_at(self.before, self.controller.view, pointer)
         if other is None or other == self.held:
             return self._bent(pointer)
         first, last = sorted((self.held, other))
@@ -140,8 +142,8 @@ class Slide(NoteDrag):
 class Pencil(MelodyDrag):
     label = "Pencil"
 
-    def __init__(self, desk: Desk, pressed: Pointer, held: int | None) -> None:
-        super().__init__(desk, pressed, held)
+    def __init__(self, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
+        super().__init__(controller, pressed, held)
         self._path = [(pressed.time_s, pressed.midi_pitch)]
 
     def heard_span(self) -> None:
@@ -158,8 +160,8 @@ class Pencil(MelodyDrag):
 class Eraser(MelodyDrag):
     label = "Eraser"
 
-    def __init__(self, desk: Desk, pressed: Pointer, held: int | None) -> None:
-        super().__init__(desk, pressed, held)
+    def __init__(self, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
+        super().__init__(controller, pressed, held)
         self._from_s = self._to_s = pressed.time_s
 
     def heard_span(self) -> None:
@@ -174,7 +176,7 @@ class Eraser(MelodyDrag):
             super().click(pointer)
         else:
             self.begin()
-            self.desk.commit(self.label, operations.restore(self.before, self.desk.chosen.indices))
+            self.controller.commit(self.label, operations.restore(self.before, self.controller.chosen.indices))
 
     def paint(self, painter: QPainter, view: View) -> None:
         left, right = view.x(self._from_s), view.x(self._to_s)

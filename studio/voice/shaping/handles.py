@@ -13,7 +13,7 @@ from engine.voice.melody import Melody
 from studio.canvas.layer import Pointer
 from studio.canvas.view import View
 from studio.document import Span
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.voice.drags import MelodyDrag
 from studio.voice.hit_testing import half_height
 from studio.voice.shaping.quantities import PAGES, QUANTITIES, Quantity
@@ -52,10 +52,10 @@ class HandleDrag(MelodyDrag):
 
     held: int
 
-    def __init__(self, desk: Desk, pressed: Pointer, handle: Handle) -> None:
-        super().__init__(desk, pressed, handle.index)
+    def __init__(self, controller: VoiceController, pressed: Pointer, handle: Handle) -> None:
+        super().__init__(controller, pressed, handle.index)
         self._handle, self.label = handle, handle.quantity.name
-        desk.touched.emit(PAGES[handle.part])
+        controller.touched.emit(PAGES[handle.part])
 
     def heard_span(self) -> Span:
         notes = self.before.notes

@@ -10,7 +10,7 @@ from engine.voice.editing.operations import Part, retune, with_edits
 from engine.voice.expression import AS_SUNG, NoteEdit
 from engine.voice.melody import Melody, Note
 from studio import theme
-from studio.voice.controller import Desk, Operation
+from studio.voice.controller import Operation, VoiceController
 from studio.voice.fields import PitchField, PitchPair
 from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.quantities import PART_NAMES, QUANTITIES, Quantity
@@ -27,16 +27,16 @@ PARTLY_ON = f"""QCheckBox::indicator:indeterminate {{
 class Inspector(QWidget):
     """It shows the note that was chosen last, marks where the others differ, and moves each from its own value."""
 
-    def __init__(self, desk: Desk, commands: Shaping) -> None:
+    def __init__(self, controller: VoiceController, commands: Shaping) -> None:
         super().__init__()
-        self._desk, self._commands = desk, commands
+        self._controller, self._commands = controller, commands
         self._numbers: dict[Quantity, NumberField | NumberSlider] = {}
         self._switches: dict[Part, QCheckBox] = {}
-        self.pitch = PitchField(desk, "Pitch", "The pitch of the note's centre.")
-        self.pitch.entered.connect(lambda: desk.apply("Retune", self._centred))
-        self.pitch.levelled.connect(lambda: desk.apply("Retune", self._in_unison))
+        self.pitch = PitchField(controller, "Pitch", "The pitch of the note's centre.")
+        self.pitch.entered.connect(lambda: controller.apply("Retune", self._centred))
+        self.pitch.levelled.connect(lambda: controller.apply("Retune", self._in_unison))
         names, tip = ("Line from", "Line to"), "Make the pitch follow a straight line across the selection"
-        self.line = PitchPair(desk, names, "Draw", tip, commands.draw_line, spread=0)
+        self.line = PitchPair(controller, names, "Draw", tip, commands.draw_line, spread=0)
         pages = {
             "Note": column(*(self._slider(each) for each in QUANTITIES.values() if each.part is None)),
             "Vibrato": self._wave_page("vibrato"),
@@ -58,9 +58,9 @@ class Inspector(QWidget):
         self._titles = list(pages)
         self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
         self.setLayout(column(self.tabs, self._pages))
-        desk.touched.connect(self.show_page)
-        desk.chosen.changed.connect(self._start_line)
-        for signal in (desk.chosen.changed, desk.document.changed):
+        controller.touched.connect(self.show_page)
+        controller.chosen.changed.connect(self._start_line)
+        for signal in (controller.chosen.changed, controller.document.changed):
             signal.connect(self._refresh)
         self._refresh()
 
@@ -127,10 +127,10 @@ class Inspector(QWidget):
         field.levelled.connect(partial(self._level, quantity))
 
     def _takers(self, part: Part | None) -> list[int]:
-        return self._commands.takers(part) if part else list(self._desk.chosen.indices)
+        return self._commands.takers(part) if part else list(self._controller.chosen.indices)
 
     def _shown_among(self, takers: list[int]) -> int:
-        lead = self._desk.chosen.lead
+        lead = self._controller.chosen.lead
         return lead if lead is not None and lead in takers else takers[0]
 
     def _setting(self, quantity: Quantity, shown: float) -> Operation:
@@ -138,25 +138,29 @@ class Inspector(QWidget):
         return lambda melody, _: quantity.move(melody, takers, self._shown_among(takers), shown) if takers else melody
 
     def _level(self, quantity: Quantity, shown: float) -> None:
-        self._desk.apply(quantity.name, lambda melody, _: quantity.write(melody, self._takers(quantity.part), shown))
+        self._controller.apply(
+            quantity.name, lambda melody, _: quantity.write(melody, self._takers(quantity.part), shown)
+        )
 
     def _abandon(self) -> None:
-        self._desk.audition.stop()
-        self._desk.document.drop_preview()
+        self._controller.audition.stop()
+        self._controller.document.drop_preview()
 
     def _try_out(self, quantity: Quantity, shown: float) -> None:
-        desk, is_first = self._desk, not self._desk.document.is_previewing
-        desk.try_out(self._setting(quantity, shown))
-        if is_first and (note := desk.chosen.lead_note):
-            desk.audition.hold((note.start_s, note.end_s))
+        controller, is_first = self._controller, not self._controller.document.is_previewing
+        controller.try_out(self._setting(quantity, shown))
+        if is_first and (note := controller.chosen.lead_note):
+            controller.audition.hold((note.start_s, note.end_s))
 
     def _enter(self, quantity: Quantity, shown: float) -> None:
-        self._desk.audition.stop()
-        self._desk.apply(quantity.name, self._setting(quantity, shown), merge=not self._desk.document.is_previewing)
+        self._controller.audition.stop()
+        self._controller.apply(
+            quantity.name, self._setting(quantity, shown), merge=not self._controller.document.is_previewing
+        )
 
     def _centred(self, melody: Melody, chosen: tuple[int, ...]) -> Melody:
         """The other chosen notes keep their intervals to the one that is shown."""
-        if (lead := self._desk.chosen.lead) is None:
+        if (lead := self._controller.chosen.lead) is None:
             return melody
         return retune(melody, chosen, round(100 * (self.pitch.pitch - centre_pitch(melody.notes[lead])), 3), key=None)
 
@@ -167,12 +171,12 @@ class Inspector(QWidget):
         return with_edits(melody, chosen, edit_of)
 
     def _start_line(self) -> None:
-        if self._desk.chosen.lead is not None:
+        if self._controller.chosen.lead is not None:
             self._refresh()
             self.line.start_from(self.pitch.value())
 
     def _refresh(self) -> None:
-        melody, note = self._desk.melody, self._desk.chosen.lead_note
+        melody, note = self._controller.melody, self._controller.chosen.lead_note
         takers = {part: self._takers(part) for part in (None, *self._switches)}
         edits = {part: [melody.notes[index].edit for index in each] for part, each in takers.items()}
         shown = {part: melody.notes[self._shown_among(each)].edit if each else AS_SUNG for part, each in takers.items()}

@@ -8,9 +8,9 @@ from engine.voice.editing.operations import correct_pitch, set_values
 from studio import theme
 from studio.canvas.layer import Gesture, Hint, Pointer
 from studio.canvas.view import View
-from studio.voice.controller import Desk
+from studio.voice.controller import VoiceController
 from studio.voice.hit_testing import is_detailed, notes_in_view
-from studio.voice.mode import Face
+from studio.voice.mode import CanvasMode
 from studio.voice.shaping import painting
 from studio.voice.shaping.blobs import Blobs
 from studio.voice.shaping.handles import Handle, HandleDrag, handles_of
@@ -21,46 +21,46 @@ GRIP_PIXELS = 8
 MOST_WITH_HANDLES = 12  # of more chosen notes than this, only the leading one has handles
 
 
-class ShapingFace(Face):
+class ShapingMode(CanvasMode):
     pointers = POINTERS
     as_sung = False
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, controller: VoiceController) -> None:
+        super().__init__(controller)
         self._blobs = Blobs()
         self._hovered_handle: Handle | None = None
         self._catching_up = QTimer(self, singleShot=True, interval=0)
         self._catching_up.timeout.connect(self.changed)
 
     def paint(self, painter: QPainter, view: View) -> None:
-        melody = self.desk.melody
-        painting.paint_key(painter, view, self.desk.key, melody.tuning_cents)
+        melody = self.controller.melody
+        painting.paint_key(painter, view, self.controller.key, melody.tuning_cents)
         if is_detailed(view):
-            in_view, lead = notes_in_view(melody, view), self.desk.chosen.lead or 0
+            in_view, lead = notes_in_view(melody, view), self.controller.chosen.lead or 0
             blobs, is_complete = self._blobs.of(melody, sorted(in_view, key=lambda index: abs(index - lead)))
             if not is_complete:
                 self.paint_bars(painter, view, theme.colour(painting.AS_SUNG, 0.6), set(in_view) - blobs.keys())
                 self._catching_up.start()
-            painting.paint_notes(painter, view, melody, blobs, set(self.desk.chosen.indices), self.hovered)
+            painting.paint_notes(painter, view, melody, blobs, set(self.controller.chosen.indices), self.hovered)
             painting.paint_handles(painter, self.handles(), self._hovered_handle)
         else:
             edited = [index for index in notes_in_view(melody, view) if not melody.notes[index].edit.is_neutral]
             self.paint_bars(painter, view, theme.colour(painting.AS_SUNG, 0.85))
             self.paint_bars(painter, view, theme.colour(painting.EDITED), edited, extra_pixels=3)
-            self.paint_bars(painter, view, theme.colour(theme.TEXT), self.desk.chosen.indices)
+            self.paint_bars(painter, view, theme.colour(theme.TEXT), self.controller.chosen.indices)
 
     def handles(self) -> list[Handle]:
         """Those of the chosen notes. A pointer that draws shows only its own, so that none is in its way."""
-        desk, page = self.desk, self.pointer.page
-        in_view = notes_in_view(desk.melody, desk.view)
-        indices = [index for index in desk.chosen.indices if index in in_view]
+        controller, page = self.controller, self.pointer.page
+        in_view = notes_in_view(controller.melody, controller.view)
+        indices = [index for index in controller.chosen.indices if index in in_view]
         if len(indices) > MOST_WITH_HANDLES:
-            indices = [index for index in indices if index == desk.chosen.lead]
+            indices = [index for index in indices if index == controller.chosen.lead]
         return [
             handle
             for index in sorted({*indices, *(index - 1 for index in indices if index)})
-            for handle in handles_of(desk.melody, index, desk.view)
-            if (index in indices or handle.part == "glide") and (desk.in_hand == 0 or page == PAGES[handle.part])
+            for handle in handles_of(controller.melody, index, controller.view)
+            if (index in indices or handle.part == "glide") and (controller.in_hand == 0 or page == PAGES[handle.part])
         ]
 
     def hint(self, pointer: Pointer) -> Hint | None:
@@ -69,36 +69,36 @@ class ShapingFace(Face):
             self._hovered_handle = handle
             self.changed.emit()
         if self.hovered is not None and self.hovered != was_hovered:
-            self.desk.audition.warm(self.desk.line, (self.hovered,))
+            self.controller.audition.warm(self.controller.line, (self.hovered,))
         if handle:
             name = PART_NAMES[handle.part].lower()
             return Hint(
                 f"Drag to set the {handle.quantity.name.lower()}. A double click removes the {name}.", handle.cursor
             )
-        if hint and self.hovered is not None and is_unsure(self.desk.melody, self.hovered):
+        if hint and self.hovered is not None and is_unsure(self.controller.melody, self.hovered):
             return Hint(f"Secco is unsure of this note: press C to correct it. {hint.text}", hint.cursor)
         return hint
 
     def press(self, pointer: Pointer) -> Gesture | None:
         if handle := self._handle_at(pointer):
-            return HandleDrag(self.desk, pointer, handle)
-        self.desk.touched.emit(self.pointer.page)
+            return HandleDrag(self.controller, pointer, handle)
+        self.controller.touched.emit(self.pointer.page)
         return super().press(pointer)
 
     def double_click(self, pointer: Pointer) -> bool:
-        desk, index = self.desk, self.note_at(pointer)
+        controller, index = self.controller, self.note_at(pointer)
         if handle := self._handle_at(pointer):
             label = f"Remove the {PART_NAMES[handle.part].lower()}"
-            desk.apply(label, lambda melody, _: set_values(melody, [handle.index], **{handle.part: None}))
-        elif index is None or desk.in_hand != 0 or pointer.control or pointer.shift:
+            controller.apply(label, lambda melody, _: set_values(melody, [handle.index], **{handle.part: None}))
+        elif index is None or controller.in_hand != 0 or pointer.control or pointer.shift:
             return False
         else:
-            desk.apply("Correct pitch", lambda melody, _: correct_pitch(melody, [index], key=desk.key))
+            controller.apply("Correct pitch", lambda melody, _: correct_pitch(melody, [index], key=controller.key))
         return True
 
     def _handle_at(self, pointer: Pointer) -> Handle | None:
         def distance(handle: Handle) -> float:
             return (handle.at - QPointF(pointer.x, pointer.y)).manhattanLength()
 
-        nearest = min(self.handles(), key=distance, default=None) if is_detailed(self.desk.view) else None
+        nearest = min(self.handles(), key=distance, default=None) if is_detailed(self.controller.view) else None
         return nearest if nearest and distance(nearest) <= GRIP_PIXELS else None

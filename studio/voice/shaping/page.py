@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLayout, QMenu, QWidget
 from engine.dsp.pitch import NOTE_NAMES, to_hz
 from engine.voice.editing.curves import is_unsure
 from engine.voice.editing.scales import SCALES, SEMITONES, Key
-from studio.voice.controller import Desk, Mode
+from studio.voice.controller import Mode, VoiceController
 from studio.voice.note_names import chosen_words, count_of_notes
 from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.inspector import Inspector
@@ -16,10 +16,10 @@ MOST_CHECKED = 64  # of the chosen notes, for the warning
 
 
 class ShapingPage(QWidget):
-    def __init__(self, desk: Desk, commands: Shaping) -> None:
+    def __init__(self, controller: VoiceController, commands: Shaping) -> None:
         super().__init__()
-        self._desk, self._commands = desk, commands
-        self.heading, self.inspector = label(role="heading", wrap=False), Inspector(desk, commands)
+        self._controller, self._commands = controller, commands
+        self.heading, self.inspector = label(role="heading", wrap=False), Inspector(controller, commands)
         self.doubt = label(role="warning")
         self._warning = holding(row(self.doubt, button("Correct it", "Open the correction tools", self._correct)))
         self._warning.layout().setStretch(0, 1)  # type: ignore[union-attr]
@@ -39,7 +39,7 @@ class ShapingPage(QWidget):
         policy = self.inspector.pitch.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.inspector.pitch.setSizePolicy(policy)
-        for signal in (desk.changed, desk.chosen.changed, desk.document.changed):
+        for signal in (controller.changed, controller.chosen.changed, controller.document.changed):
             signal.connect(self._refresh)
         self._refresh()
 
@@ -60,21 +60,21 @@ class ShapingPage(QWidget):
     def _choose_key(self) -> None:
         """A key note means nothing in the chromatic scale, so whoever picks one is given the major."""
         tonic, scale = self._tonic.value, self._scale.value
-        is_pointless = scale == SEMITONES.scale and tonic != self._desk.key.tonic
-        self._desk.set_key(Key(tonic, "Major" if is_pointless else scale))
+        is_pointless = scale == SEMITONES.scale and tonic != self._controller.key.tonic
+        self._controller.set_key(Key(tonic, "Major" if is_pointless else scale))
 
     def _correct(self) -> None:
-        self._desk.take(Mode.CORRECT)
+        self._controller.take(Mode.CORRECT)
 
     def _refresh(self) -> None:
-        desk, melody, chosen = self._desk, self._desk.melody, self._desk.chosen.indices
+        controller, melody, chosen = self._controller, self._controller.melody, self._controller.chosen.indices
         self.heading.setText(chosen_words(melody, chosen))
         self.inspector.pitch.setVisible(bool(chosen))
         self._presets.setEnabled(bool(chosen))
-        self._tonic.show_value(desk.key.tonic)
-        self._scale.show_value(desk.key.scale)
+        self._tonic.show_value(controller.key.tonic)
+        self._scale.show_value(controller.key.scale)
         self._tuning.setText(f"Tuned to A = {to_hz(69 + melody.tuning_cents / 100):.1f} Hz")
-        if not desk.document.is_previewing:
+        if not controller.document.is_previewing:
             unsure = sum(is_unsure(melody, index) for index in chosen[:MOST_CHECKED])
             which = (
                 "this note" if len(chosen) == 1 else count_of_notes(unsure) if len(chosen) <= MOST_CHECKED else "some"

@@ -4,13 +4,13 @@ import pytest
 from engine.audio.audio import Audio
 from engine.audio.channel_map import in_channels
 from engine.audio.loudness import matching_gain
-from engine.audio.play_path import Route, along
+from engine.audio.play_path import PlayPath, along
 from tests.sounds import RATE, noise, tone
 
 
 def test_a_loop_keeps_its_length_and_has_no_click():
     samples = tone(97, 2)
-    played = along(Audio.of(samples, RATE), Route(6000, 10_041, 5000)).read(0, 30_000)
+    played = along(Audio.of(samples, RATE), PlayPath(6000, 10_041, 5000)).read(0, 30_000)
 
     np.testing.assert_array_equal(played[4041:8000], samples[5000:8959])
     np.testing.assert_array_equal(played[4041:9082], played[9082:14_123])

@@ -37,7 +37,7 @@ def test_a_tone_is_drawn_at_its_key_at_every_zoom(editor):
 def test_the_picture_shows_what_is_heard(editor):
     from engine.audio.audio import Audio
 
-    editor.bench.listening.listen(Monitor("another tone", lambda song, sound: Audio.of(tone(880, 20), RATE)))
+    editor.bench.monitoring.listen(Monitor("another tone", lambda song, sound: Audio.of(tone(880, 20), RATE)))
 
     assert brightest_pitch(editor, 5) == pytest.approx(81, abs=0.3)
 

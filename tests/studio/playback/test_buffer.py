@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.audio.audio import Audio
-from engine.audio.play_path import Route
+from engine.audio.play_path import PlayPath
 from studio.playback.buffer import BLOCK, Buffer, Request
 from tests.measuring import strongest_hz
 from tests.sounds import RATE, noise, tone
@@ -20,7 +20,7 @@ def play(buffer, request, blocks):
 
 
 def whole(samples, start=0, rate=RATE):
-    return Request(Audio.of(samples, rate), Route(start, len(samples)))
+    return Request(Audio.of(samples, rate), PlayPath(start, len(samples)))
 
 
 def largest_step(samples):
@@ -70,7 +70,7 @@ def test_an_underrun_is_silent_and_counted_and_the_playhead_waits():
 
 
 def test_the_playhead_follows_the_frames_delivered_less_the_latency_round_a_loop():
-    request, buffer = Request(Audio.of(noise(4), RATE), Route(RATE, 2 * RATE, RATE)), Buffer(RATE, 2)
+    request, buffer = Request(Audio.of(noise(4), RATE), PlayPath(RATE, 2 * RATE, RATE)), Buffer(RATE, 2)
 
     play(buffer, request, 25)
 

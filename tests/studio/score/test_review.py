@@ -113,7 +113,7 @@ def test_clicks_fall_on_the_beats_and_the_balance_reaches_both_ends(lined_up):
     assert level_db(lined_up.heard(), performance()) == pytest.approx(-3, abs=0.5)
 
     lined_up.press(lined_up.control("Remove"))
-    assert lined_up.bench.listening.chosen is None and not balance.isEnabled()
+    assert lined_up.bench.monitoring.chosen is None and not balance.isEnabled()
 
 
 def test_the_synthesiser_plays_the_shown_parts_in_time(lined_up):

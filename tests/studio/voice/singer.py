@@ -103,7 +103,7 @@ class Singer:
 
     @property
     def chosen(self):
-        return self.tool.desk.chosen.indices
+        return self.tool.controller.chosen.indices
 
     def heard(self):
         return self.editor.heard()
@@ -125,7 +125,9 @@ class Singer:
     def pull(self, part, field, *, seconds=0.0, semitones=0.0, which=0):
         """Drag one of the handles that the canvas shows."""
         view = self.editor.view
-        at = [each.at for each in self.tool.layer.face.handles() if (each.part, each.field) == (part, field)][which]
+        at = [each.at for each in self.tool.layer.canvas_mode.handles() if (each.part, each.field) == (part, field)][
+            which
+        ]
         time_s, pitch = view.time_at(at.x()), view.pitch_at(at.y())
         self.drag((time_s, pitch), (time_s + seconds, pitch + semitones))
 

@@ -45,7 +45,7 @@ def test_a_note_under_the_pointer_is_made_ready_and_has_a_menu(singer, monkeypat
     menu = editor.canvas.roll.findChild(QMenu)
     editor.drag_pixels(menu, menu.actionGeometry(next(a for a in menu.actions() if a.text() == "Fall")).center())
     assert singer.steps == ["Fall"] and singer.melody.notes[2].edit.fall
-    editor.double_click(editor.canvas.roll, singer.tool.layer.face.handles()[0].at)
+    editor.double_click(editor.canvas.roll, singer.tool.layer.canvas_mode.handles()[0].at)
     np.testing.assert_array_equal(singer.heard(), singer.original)
 
 

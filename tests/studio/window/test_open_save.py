@@ -133,7 +133,7 @@ def test_the_selection_alone_can_be_exported(edited):
 
 def test_an_export_follows_a_listening_aid_unless_told_not_to(edited):
     song = edited.heard()
-    edited.bench.listening.listen(Monitor("the reverb alone", lambda song, sound: sound.minus(song.audio)))
+    edited.bench.monitoring.listen(Monitor("the reverb alone", lambda song, sound: sound.minus(song.audio)))
 
     np.testing.assert_array_equal(edited.export("aid.wav"), edited.heard())
     edited.answers.append("The edited song")
@@ -170,7 +170,7 @@ from studio.window.window import Window
 application, window = start_application(), Window(tools=[])
 document = window.bench.document
 edit = lambda: document.commit("Room", document.edits.with_room(made_room=MadeRoom(0.4)))
-window.filing.open(pathlib.Path(sys.argv[1]), edit)
+window.open_save.open(pathlib.Path(sys.argv[1]), edit)
 application.exec()
 """
 

@@ -8,7 +8,7 @@ from engine.room.excerpts import choose_excerpts
 from engine.room.methods import METHODS
 from engine.room.papers.source_models import HarmonicModel
 from engine.room.papers.yasuraoka import MAGNITUDE_FLOOR, POWER_FLOOR
-from engine.room.stft_grid import Grid
+from engine.room.stft_grid import StftGrid
 from tests.engine.room.rooms import RATE, in_room, phrase, treated
 from tests.measuring import level_db
 
@@ -25,7 +25,7 @@ def itakura_saito(residual, source):
 
 @pytest.mark.parametrize("method", ["idiv-hgmm", "idiv-nmf", "is-hgmm", "is-nmf"])
 def test_the_cost_never_rises(method):
-    heard = choose_excerpts(Audio.of(in_room(phrase())[0], RATE), None).hear(Grid(RATE), slice(0, 1))
+    heard = choose_excerpts(Audio.of(in_room(phrase())[0], RATE), None).hear(StftGrid(RATE), slice(0, 1))
     cost = i_divergence if method.startswith("idiv") else itakura_saito
 
     costs = np.array([cost(fit.residual.astype(complex), fit.source) for fit in METHODS[method].load().fit(heard)])
