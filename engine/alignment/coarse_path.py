@@ -1,4 +1,4 @@
-"""The route that a performance takes through the cells of a score, with its jumps and its gaps."""
+"""The Viterbi path of a performance through the cells of a score, with its jumps and its gaps."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

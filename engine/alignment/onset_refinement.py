@@ -1,4 +1,4 @@
-"""The fine pass: the time of each onset, from a rough guess, with how sure it is."""
+"""The fine pass: each onset's posterior time round a rough guess, and so how sure it is."""
 
 from dataclasses import dataclass
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""Telling a performance of the score from other music, some stretch of which always matches by chance."""
+"""Rejecting a score of another piece. Some stretch of any music matches by chance, so the whole match is tested."""
 
 from __future__ import annotations
 

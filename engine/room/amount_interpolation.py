@@ -1,4 +1,4 @@
-"""Sounds that depend on the amount, made at a few fixed amounts and mixed for those between."""
+"""Linear interpolation in the amount: a slow sound is made at a few fixed amounts and mixed for those between."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""Predicting reverb with filters that have learned only from tails.
+"""Weighted prediction error (WPE) dereverberation, with filters that have learned only from tails.
 
 Plain linear prediction takes a held note for reverb and cancels it. So a cell is trusted as far as it is unsteady
 and the next frames are quiet.

@@ -1,4 +1,4 @@
-"""Finding a stem in its mix. Only a few of its passages are ever held, so a long recording takes no more memory."""
+"""Finding a stem in its mix by cross-correlation. Only a few passages are held, so length costs no memory."""
 
 import numpy as np
 from scipy import fft

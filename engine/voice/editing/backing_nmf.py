@@ -1,4 +1,4 @@
-"""What the backing is likely to be doing under the voice, judged from the seconds around."""
+"""The backing under the voice, inpainted by a masked NMF of the seconds around."""
 
 from functools import partial
 

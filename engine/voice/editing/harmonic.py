@@ -1,4 +1,4 @@
-"""Our editor: the voice's harmonics are taken out of the mix, and put back at another pitch."""
+"""Our editor, a sinusoidal model: the voice's harmonics are taken out of the mix, and put back at another pitch."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A sound as the complex amplitudes of a pitch's harmonics, and back again.
+"""Harmonic analysis and resynthesis by time-warped demodulation: a sound as the complex amplitudes of its harmonics.
 
 Both ways count time in cycles of the pitch. There the harmonics stand still even in a glide, and one short FFT a frame
 gives all of them up to the Nyquist frequency.

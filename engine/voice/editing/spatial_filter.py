@@ -1,4 +1,4 @@
-"""Where the voice stands between the channels, so that what stands elsewhere can be left alone."""
+"""A beamformer on the voice's principal direction between the channels, so that what stands elsewhere is left alone."""
 
 import numpy as np
 

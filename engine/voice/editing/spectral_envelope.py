@@ -1,4 +1,4 @@
-"""Keeping a voice's vowel while its harmonics move."""
+"""Formant preservation: the moved harmonics are resampled from the old spectral envelope."""
 
 import numpy as np
 

@@ -59,7 +59,7 @@ def take_voice(material: Material, first: int, last: int, network: Network) -> V
 
 
 def tuned(material: Material, track: F0Track, network: Network) -> F0Track:
-    """Return the pitch corrected by the rate at which the voice's lowest harmonics still turn."""
+    """Return the pitch corrected by the residual instantaneous frequency of the voice's lowest harmonics."""
     count = min(TUNING_HARMONICS, track.count_below(material.source.rate / 2))
     if material.stem is None:
         found = _voice_in_mix(replace(material, source=material.recording), track, count, network)[1]
