@@ -146,7 +146,7 @@ def _rows(lines: Iterator[str], separator: str, skipped: int) -> Iterator[tuple[
 def _is_units_row(cells: list[str], units: Mapping[int, str]) -> bool:
     """Tell whether the row only repeats the units. One that says ms under time_s must not be passed over."""
     said = {place: _key(cell) for place, cell in enumerate(cells) if place in units}
-    agreeing = [said.get(place) == unit for place, unit in units.items() if unit in ("s", "hz")]
+    agreeing = [said[place] == unit for place, unit in units.items() if unit in ("s", "hz") and said.get(place)]
     return bool(agreeing) and all(agreeing) and not re.search(r"\d", "".join(cells))
 
 

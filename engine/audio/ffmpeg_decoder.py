@@ -93,7 +93,7 @@ def tags_by_ffmpeg(path: Path) -> dict[str, str]:
 def speakers_by_ffmpeg(path: Path) -> tuple[str, ...]:
     with opened(path) as source:
         stream = sound_of(path, source)
-        return _speakers(stream.layout, stream.codec_context.name)
+        return _speakers(stream.codec_context.layout, stream.codec_context.name)
 
 
 def _frames(path: Path, links: list[Link], container: Container, keeps_time: bool) -> Generator[Frame, None, None]:

@@ -85,7 +85,7 @@ def test_a_pitch_with_no_value_is_a_rest(tmp_path, rest, separator):
 
 
 def test_with_no_voiced_flag_the_pitch_decides(tmp_path):
-    (tmp_path / "f0.csv").write_text("time_s,f0_hz,voiced\n0,,\n1,220,\n2,220,False\n")
+    (tmp_path / "f0.csv").write_text("time_s,f0_hz,voiced\ns,,\n0,,\n1,220,\n2,220,False\n")
     assert read_contour(tmp_path / "f0.csv")[1].tolist() == [0, 220, 0]
 
 

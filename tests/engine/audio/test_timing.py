@@ -107,7 +107,8 @@ STAMPS = {
 @pytest.mark.parametrize(("stamp_s", "due_s", "said"), STAMPS.values(), ids=STAMPS)
 @pytest.mark.parametrize("name", ["a.mkv", "a.mp4", "a.ts"])
 def test_sound_stays_with_the_picture(tmp_path, name, stamp_s, due_s, said):
-    path = muxed(tmp_path / name, "aac", stamp_s, np.arange(0, due_s + 2, 0.2), pes_payload_size="0")
+    stamp_each_packet = {"pes_payload_size": "0"} if name == "a.ts" else {}
+    path = muxed(tmp_path / name, "aac", stamp_s, np.arange(0, due_s + 2, 0.2), **stamp_each_packet)
     recording = read_recording(path)
     assert found_at_s(recording, 4) == pytest.approx(due_s, abs=0.06)
     (notice,) = recording.notices
