@@ -62,6 +62,7 @@ class Container:
     link_bounds: tuple[int, ...] = ()  # where each stream of an Ogg or FLAC file starts, and where the last one ends
     lost_links: int = 0  # counted while they are decoded
     is_ogg: bool = False
+    pages_after_holes: tuple[int, ...] = ()
 
     @property
     def is_chained(self) -> bool:
@@ -109,9 +110,10 @@ def after_tags(file: BinaryIO, position: int) -> int:
 def _inspect_ogg(file: BinaryIO, size: int, head: bytes) -> Container:
     survey = survey_ogg(file)
     # libsndfile would stop at the end of the first of several chained streams, and close up a hole.
-    is_plain = len(survey.link_starts) == 1 and not (survey.has_bad_bytes or survey.lacks_pages)
+    is_plain = len(survey.link_starts) == 1 and not (survey.has_bad_bytes or survey.pages_after_holes)
     container = Container(is_plain, survey.is_cut_short, has_bad_bytes=survey.has_bad_bytes, is_ogg=True)
     container.link_bounds = (*survey.link_starts, size)
+    container.pages_after_holes = tuple(survey.pages_after_holes)
     if head[28:36] == b"OpusHead" and head[46:47] not in (b"\0", b"\1"):  # the mapping family (RFC 7845)
         container.speaker_mask = 0
     return container

@@ -26,7 +26,7 @@ from engine.audio.ffmpeg_frames import (
     sound_of,
     stamp_rules,
 )
-from engine.audio.timestamps import placed
+from engine.audio.timestamps import placed, restamped
 from engine.files import reading
 from engine.progress import Progress
 
@@ -103,7 +103,8 @@ def _frames(path: Path, links: list[Link], container: Container, keeps_time: boo
                 stream = sound_of(path, source)
                 rules = stamp_rules(path, source, stream, container.has_bad_bytes)
                 frames = frames_of(file, source, stream, is_strict=keeps_time)
-                yield from placed(frames, rules) if keeps_time else frames
+                pages = {start - (link[0] if link else 0) for start in container.pages_after_holes}
+                yield from placed(restamped(frames, pages), rules) if keeps_time else frames
         except Undecodable:
             if link is None:
                 raise

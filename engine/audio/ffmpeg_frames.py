@@ -97,7 +97,7 @@ def frames_of(file: BinaryIO, container: InputContainer, stream: av.AudioStream,
                 stamp_s = None if frame.pts is None else frame.pts * tick_s
             frame.pts = None
             # Other bytes after the last sound are no damage, so it counts only once a frame follows.
-            yield Stamped(frame, seconds, stamp_s, bad_in_a_row > 0, packet.pos and packet.pos / size)
+            yield Stamped(frame, seconds, stamp_s, bad_in_a_row > 0, packet.pos and packet.pos / size, packet.pos)
             bad_in_a_row = 0
 
 

@@ -18,7 +18,7 @@ MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 class OggSurvey:
     link_starts: list[int] = field(default_factory=list)  # in bytes, of each of the streams chained end to end
     has_bad_bytes: bool = False
-    lacks_pages: bool = False
+    pages_after_holes: list[int] = field(default_factory=list)  # where each starts
     is_cut_short: bool = True
 
 
@@ -29,7 +29,8 @@ def survey_ogg(file: BinaryIO) -> OggSurvey:
         if is_first and not was_first:
             survey.link_starts.append(start)
         survey.has_bad_bytes |= start != expected_at and not is_first  # a tag may stand between two links
-        survey.lacks_pages |= not is_first and sequences.get(serial) != sequence - 1
+        if not is_first and sequences.get(serial) != sequence - 1:
+            survey.pages_after_holes.append(start)
         survey.is_cut_short = not flags & LAST_PAGE
         sequences[serial], expected_at, was_first = sequence, stop, is_first
     return survey

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from statistics import median_low
@@ -22,6 +22,7 @@ class Stamped(Generic[Frame]):
     stamp_s: float | None
     follows_damage: bool = False
     file_share: float | None = None  # how far into the file it lies, if that is known
+    position: int | None = None  # of its packet or Ogg page, in bytes
     shift_s: float = 0.0  # the silence that belongs before it, or if negative the sound to leave out from it on
 
 
@@ -51,6 +52,26 @@ def placed(frames: Iterator[Stamped[Frame]], rules: StampRules) -> Iterator[Stam
             elif not rules.has_picture and abs(jump_s) <= tolerance_s:
                 offset_s = agreed_s  # with no picture to keep to, a drifting clock is no reason to break the sound
         yield item
+
+
+def restamped(frames: Iterator[Stamped[Frame]], pages_after_holes: Collection[int]) -> Iterator[Stamped[Frame]]:
+    """Move a jump from the end of such an Ogg page to its start. Newer FFmpeg stamps it as if nothing were missing."""
+    held: list[Stamped[Frame]] = []
+    for item in frames:
+        if held and item.position != held[-1].position:
+            last_s, is_next = held[-1].stamp_s, item.position not in pages_after_holes
+            if is_next and last_s is not None and item.stamp_s is not None:
+                jump_s = item.stamp_s - last_s - held[-1].seconds
+                for early in held:
+                    if early.stamp_s is not None and jump_s > JITTER_S:
+                        early.stamp_s += jump_s
+            yield from held
+            held = []
+        if item.position in pages_after_holes:
+            held.append(item)
+        else:
+            yield item
+    yield from held
 
 
 def _with_offsets(frames: Iterator[Stamped[Frame]], count: int) -> Iterator[tuple[Stamped[Frame], float, list[float]]]:

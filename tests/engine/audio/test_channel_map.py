@@ -22,7 +22,9 @@ def pitches_hz(recording):
 def encoded(path, codec, layout, **options):
     with av.open(str(path), "w") as container:
         stream = container.add_stream(codec, RATE, layout=layout, options=options)
-        frame = av.AudioFrame.from_ndarray(TONES[:, : stream.codec_context.layout.nb_channels].reshape(1, -1), "flt", layout)
+        frame = av.AudioFrame.from_ndarray(
+            TONES[:, : stream.codec_context.layout.nb_channels].reshape(1, -1), "flt", layout
+        )
         frame.sample_rate = RATE
         container.mux([*stream.encode(frame), *stream.encode(None)])
     return path
