@@ -88,4 +88,9 @@ def _alternatives(
         return [contour[start - begin : stop - begin] for contour in found]
 
     blocks = list(in_parallel(block, spans(last - first, BLOCK_FRAMES), progress))
-    return tuple(with_piece(melody, first, Contour.joined(pieces)) for pieces in zip(*blocks, strict=True))
+    return tuple(with_piece(melody, first, _chosen(Contour.joined(pieces))) for pieces in zip(*blocks, strict=True))
+
+
+def _chosen(contour: Contour) -> Contour:
+    """A reading that the user takes is as certain as a line that they drew, so the voice stem follows it."""
+    return replace(contour, confidence=np.where(contour.voiced, np.float32(1), contour.confidence))

@@ -124,7 +124,7 @@ class Excerpt:
         return Contour(
             (to_hz(midi_pitch) if exact else harmonics.f0_hz).astype(np.float32),
             sung > 0.5,
-            (sung * np.sqrt(support)).astype(np.float32),
+            (sung * np.sqrt(support)).clip(1e-6, 1 - 1e-6).astype(np.float32),  # 0 and 1 are the user's word
             (20 * np.log10(harmonics.level * self.scale + 1e-10)).astype(np.float32),
         )
 
