@@ -21,6 +21,7 @@ class Moves:
     jump: float = math.inf  # to go anywhere
     from_rest: Doubles | None = None  # to enter each state from REST
     to_rest: Doubles | None = None
+    links: Doubles | None = None  # rows of (from, to, cost): other moves between two states
 
 
 def viterbi(
@@ -52,6 +53,7 @@ def viterbi(
         float(moves.jump),
         from_rest,
         to_rest,
+        np.zeros((0, 3)) if moves.links is None else np.ascontiguousarray(moves.links, np.float64),
         start if start is not None else -from_rest if has_rest else free,
         end if end is not None else -to_rest if has_rest else free,
         0.0 if has_rest else -np.inf,
@@ -67,6 +69,7 @@ def _decode(
     jump: float,
     from_rest: Doubles,
     to_rest: Doubles,
+    links: Doubles,
     start: Doubles,
     end: Doubles,
     resting: float,
@@ -85,6 +88,10 @@ def _decode(
                 if best[state - step] - steps[step] > total:
                     total, origin = best[state - step] - steps[step], state - step
             reached[state], source[state] = total, origin
+        for link in range(len(links)):
+            origin, state = int(links[link, 0]), int(links[link, 1])
+            if best[origin] - links[link, 2] > reached[state]:
+                reached[state], source[state] = best[origin] - links[link, 2], origin
         if per_state < np.inf:
             for first, stop, direction in ((0, states, 1), (states - 1, -1, -1)):
                 carried, origin = -np.inf, first

@@ -36,3 +36,10 @@ def test_no_path_beats_the_one_found(moves, seed):
 
     assert total == pytest.approx(total_of(path, scores, moves), abs=1e-5)
     assert total == pytest.approx(max(total_of(p, scores, moves) for p in product(states, repeat=5)), abs=1e-5)
+
+
+def test_a_link_is_a_cheaper_way_than_a_jump():
+    scores = np.array([[9, 0, 0, 0], [0, 0, 2, 2]], np.float32)
+
+    assert viterbi(scores, Moves(jump=5.0))[0].tolist() == [0, 0]
+    assert viterbi(scores, Moves(jump=5.0, links=np.array([[0, 3, 1.0]])))[0].tolist() == [0, 3]
