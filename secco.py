@@ -145,9 +145,19 @@ def info(path: _File) -> dict[str, str | int | float]:
     return facts
 
 
-def dereverb(sound: Sound | _File, *, amount: float = 1.0, method: str = "auto") -> Sound:
-    """Return the sound less `amount` times its reverb: 1 is dry, 0 is the input, and down to -1 adds room."""
-    edits = RoomEdits(amount=_check.as_number("amount", amount), method=_check.as_text("method", method))
+def dereverb(
+    sound: Sound | _File, *, amount: float = 1.0, method: str = "auto", noise: float = 0.0, only: str | None = None
+) -> Sound:
+    """Return the sound less `amount` times its reverb: 1 is dry, 0 is the input, and down to -1 adds room.
+
+    `noise`, up to 1, also lowers steady noise and hum. `only` names the one stem to treat, such as "voice".
+    """
+    edits = RoomEdits(
+        amount=_check.as_number("amount", amount),
+        method=_check.as_text("method", method),
+        noise=_check.as_number("noise", noise),
+        only=None if only is None else _check.as_text("only", only),
+    )
     source = _sound(sound)
     return _made(render_whole(room_song(source._recording, edits)), source)
 

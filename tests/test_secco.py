@@ -25,7 +25,7 @@ SIGNATURES = {
     "Sound.read": "(self, start_s=0.0, end_s=None)",
     "Sound.save": "(self, path)",
     "align": "(sound, score, *, method='auto')",
-    "dereverb": "(sound, *, amount=1.0, method='auto')",
+    "dereverb": "(sound, *, amount=1.0, method='auto', noise=0.0, only=None)",
     "find_pitch": "(sound, *, stem=None, score=None, part=None, method='auto')",
     "info": "(path)",
     "load": "(path)",

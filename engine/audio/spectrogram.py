@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from engine.arrays import Doubles, Floats, padded_slice, spans
 from engine.audio.audio import Audio
-from engine.audio.spectrogram_axis import HIGHEST_PITCH, LOWEST_PITCH, ROWS
+from engine.audio.spectrogram_axis import LOWEST_PITCH, ROWS_PER_SEMITONE, SpectrogramStyle, top_pitch
 from engine.dsp.pitch import to_hz
 from engine.dsp.stft import Stft
 from engine.progress import Progress, silent
 
 # Low notes need a long window to be told apart, and high partials a short one to show vibrato.
 WINDOWS_S, WINDOW_PITCHES = (0.34, 0.17, 0.085, 0.043), (36, 54, 72, 96)
-RANGE_DB, HEADROOM_DB = 58.0, -2.0  # the brightest colour stands this far above the recording's level
+HEADROOM_DB = -2.0  # the brightest colour stands this far above the recording's level
 TILT_DB_PER_OCTAVE, TILT_PIVOT = 3.0, 66  # music falls with frequency, which would leave the top dark
 COLUMNS_AT_ONCE = 32
 
@@ -28,29 +28,33 @@ def typical_level_db(audio: Audio) -> float:
 
 
 class PitchPainter:
-    """Turns sound at one rate into brightness, from 0 to 255, with the highest pitch in the first row."""
+    """Turns sound at one rate into levels and brightness, with the highest pitch in the first row."""
 
-    def __init__(self, rate: int, level_db: float) -> None:
-        edges = np.linspace(LOWEST_PITCH, HIGHEST_PITCH, ROWS + 1)
+    def __init__(self, rate: int, level_db: float, style: SpectrogramStyle) -> None:
+        self._rows, self._range_db = round(ROWS_PER_SEMITONE * (top_pitch(rate) - LOWEST_PITCH)), style.range_db
+        edges = np.linspace(LOWEST_PITCH, top_pitch(rate), self._rows + 1)
         pitches = (edges[:-1] + edges[1:]) / 2
-        self._sizes = [Stft.lasting(window_s, rate).size for window_s in WINDOWS_S]
+        self._sizes = [Stft.lasting(style.window_scale * window_s, rate).size for window_s in WINDOWS_S]
         self._edges_hz, self._rate = to_hz(edges), rate
         audible = to_hz(pitches) < rate / 2
         self._shares = [np.interp(pitches, WINDOW_PITCHES, row) * audible for row in np.eye(len(WINDOWS_S))]
         tilt_db = TILT_DB_PER_OCTAVE * np.minimum(pitches - TILT_PIVOT, 42) / 12
-        self._offset_db = (tilt_db - level_db - HEADROOM_DB + RANGE_DB).astype(np.float32)
+        self._offset_db = (tilt_db - level_db - HEADROOM_DB + style.range_db).astype(np.float32)[::-1, None]
 
-    def columns(
-        self, audio: Audio, first: int, count: int, step: int, progress: Progress = silent
-    ) -> NDArray[np.uint8]:
-        """Return (rows, count). Column `n` shows the middle of samples `n * step` to `(n + 1) * step`."""
-        power = np.zeros((count, ROWS), np.float32)
+    def columns(self, audio: Audio, first: int, count: int, step: int, progress: Progress = silent) -> Floats:
+        """Return (rows, count) levels in decibels, at which a full-scale sine has -3, its power.
+
+        Column `n` shows the middle of samples `n * step` to `(n + 1) * step`.
+        """
+        power = np.zeros((count, self._rows), np.float32)
         for start, stop in spans(count, COLUMNS_AT_ONCE):
             samples, hop = self._excerpts(audio, first + start, stop - start, step, progress)
             for size, shares in zip(self._sizes, self._shares, strict=True):
                 self._add_rows(power[start:stop], samples, Stft(size, hop), shares)
-        level = (10 * np.log10(power + 1e-20) + self._offset_db) * (255 / RANGE_DB)
-        return np.ascontiguousarray(level.clip(0, 255).astype(np.uint8).T[::-1])
+        return np.ascontiguousarray(10 * np.log10(power + 1e-20).T[::-1])
+
+    def brightness(self, levels_db: Floats) -> NDArray[np.uint8]:
+        return ((levels_db + self._offset_db) * (255 / self._range_db)).clip(0, 255).astype(np.uint8)
 
     def _excerpts(self, audio: Audio, first: int, count: int, step: int, progress: Progress) -> tuple[Floats, int]:
         """The sound round these columns, and their distance in it. Far apart, what lies between them is not read."""

@@ -1,15 +1,20 @@
 """Turning the room down or up."""
 
-from engine.audio.audio import Audio
+from dataclasses import replace
+
 from engine.audio.recording import Recording
 from engine.errors import FileError, SettingError, check_range
+from engine.mixer.stem import Stem
 from engine.progress import Progress, silent
-from engine.project.analyses import ROOM, analysed
+from engine.project.analyses import analysed
 from engine.project.edits import Edits
+from engine.project.needed_analyses import heard_analyses
+from engine.project.room_stage import measured_room, room_analysis, treatable_stems
 from engine.project.song import Song
 from engine.room.edits import RoomEdits
 
 TAIL_RANGE_S = (0.05, 16.0)
+BUILT_IN = Edits()
 
 
 def check_tail(tail_s: float | None) -> None:
@@ -23,24 +28,29 @@ def room_song(
     *,
     tail_s: float | None = None,
     always_measure: bool = False,
+    separation: Edits = BUILT_IN,
     progress: Progress = silent,
 ) -> Song:
-    """Return the song with these edits and its room measured. `tail_s` takes the place of the measured decay time."""
-    song = Song(recording, edits=Edits(room=edits))
+    """Return the song with these edits and its room measured. `tail_s` takes the place of the measured decay time.
+
+    `separation` gives the stems, of which `edits.only` may name one.
+    """
+    song = Song(recording, edits=replace(separation, room=edits))
+    if edits.only is not None:
+        song = song.with_edits(song.edits.with_room(only=_stem_called(edits.only, song.edits).id))
     try:
-        song = analysed(song, [ROOM] if edits.needs_analysis or always_measure else [], progress)
+        song = analysed(song, [*heard_analyses(song), *[room_analysis(song.edits)] * always_measure], progress)
     except SettingError as error:
         if recording.path is None:
             raise
         raise FileError(recording.path, str(error)) from error
-    if song.room is None or not tail_s:
+    if (room := measured_room(song)) is None or not tail_s:
         return song
-    return song.with_edits(song.edits.with_room(tail_factor=song.room.tail_factor_for(tail_s)))
+    return song.with_edits(song.edits.with_room(tail_factor=room.tail_factor_for(tail_s)))
 
 
-def reverb_of(song: Song) -> Audio:
-    """Return what an amount of 1 takes away from a song whose room is measured."""
-    from engine.room.render import weighted_reverb
-
-    assert song.room is not None
-    return weighted_reverb(song.audio, song.room, song.edits.room, song.memo)
+def _stem_called(name: str, edits: Edits) -> Stem:
+    stems = treatable_stems(edits)
+    if found := [stem for stem in stems if name.strip().casefold() in (stem.id, stem.name.casefold())]:
+        return found[0]
+    raise SettingError(f"There is no stem called {name!r}; choose from {', '.join(stem.id for stem in stems)}.")

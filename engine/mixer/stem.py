@@ -12,6 +12,10 @@ class Stem:
     part: int | None = None  # an index into the score's parts
     staff: int | None = None  # None for the whole part
 
+    @property
+    def is_of_score(self) -> bool:
+        return self.id.startswith(OF_SCORE)
+
     @staticmethod
     def of_part(name: str, part: int, staff: int | None = None) -> "Stem":
         return Stem(f"{OF_SCORE}{part}" if staff is None else f"{OF_SCORE}{part}.{staff}", name, part, staff)

@@ -35,7 +35,9 @@ class ScoreFilter:
         return self.separator.blend(source, self._groups, np.concatenate([matrices, unexplained], axis=1), start, stop)
 
     def groups_of(self, change: LineChange) -> tuple[Doubles, Ints]:
-        sung = change.notes
+        sung, ids = change.notes, [stem.id for stem in self.stems]
+        if change.stem in ids and not len(sung):
+            return np.zeros(0), np.array([ids.index(change.stem) * len(MARKS)])
         key = fingerprint("sung notes", self.played, sung, change.part)
         found = self.separator.memo.recall(key, lambda: sung_notes(self.played, sung, change.part))
         known = self._groups[found[found >= 0]]

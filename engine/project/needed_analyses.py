@@ -1,7 +1,8 @@
 """Which analyses the sound of a song depends on."""
 
-from engine.project.analyses import ROOM, STEM, Analysis
+from engine.project.analyses import STEM, Analysis
 from engine.project.lines import lines_of
+from engine.project.room_stage import NOISE, STEM_ROOM, room_analysis
 from engine.project.song import Song
 from engine.project.stem_sources import is_balanced, source_of
 
@@ -10,7 +11,11 @@ def heard_analyses(song: Song) -> tuple[Analysis, ...]:
     edits = song.edits
     needed = [STEM]
     if edits.room.needs_analysis or not edits.mix.room.is_neutral:
-        needed.append(ROOM)
+        needed.append(room_analysis(edits))
+    if edits.room.only:
+        needed += STEM_ROOM.leans_on(song)
+    if edits.room.noise:
+        needed.append(NOISE)
     # A line that was edited while it was still being found must be found to its end, which its last edit hears.
     needed += [analysis for line in lines_of(edits) if line.is_edited(edits) for analysis in line.analyses]
     if is_balanced(edits):

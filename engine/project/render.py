@@ -12,10 +12,10 @@ from engine.mixer.stem import ROOM, Stem
 from engine.mixer.stem_filter import LineChange
 from engine.mixer.strips import at_rest
 from engine.progress import Progress, silent
-from engine.project.analyses import ROOM as ROOM_ANALYSIS
 from engine.project.analyses import analysed
 from engine.project.lines import Line, lines_of
 from engine.project.needed_analyses import heard_analyses
+from engine.project.room_stage import measured_room, room_analysis, treated_sound, treated_stem, with_recorded_room
 from engine.project.song import Song
 from engine.project.stem_sources import is_balanced, source_of, stems_of
 from engine.room.amount_interpolation import anchors_round, between_anchors
@@ -44,7 +44,9 @@ def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = s
     """
     song = song.with_edits(replace(song.edits, mix=at_rest(song.edits.mix, stems_of(song.edits))))
     song = analysed(
-        song, (*heard_analyses(song), *source_of(song.edits).analyses, *[ROOM_ANALYSIS] * room_apart), progress
+        song,
+        (*heard_analyses(song), *source_of(song.edits).analyses, *[room_analysis(song.edits)] * room_apart),
+        progress,
     )
     dry = song.with_edits(song.edits.with_mix(room=Strip(mute=True)))
     balance = balance_of(dry if room_apart else song)
@@ -57,7 +59,14 @@ def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = s
 
 def balance_of(song: Song) -> Balance | None:
     """Return the strips that are in force, or None until the analysis that parts them is ready."""
-    return _balance(song, _roomed(song), _line_changes(song))
+    roomed, changes, stem = _roomed(song), _line_changes(song), treated_stem(song.edits)
+    if stem is None or stem not in stems_of(song.edits):
+        return _balance(song, roomed, changes)
+    # All that is done to one stem's room goes through its strip, or a muted singer would leave their reverb, inverted.
+    untreated = with_recorded_room(song, replace(song.edits.room, amount=0.0, curve=()))
+    return _balance(
+        song, untreated, (LineChange(roomed.minus(untreated), stem.id, stem.part, np.zeros((0, 3))), *changes)
+    )
 
 
 def pitch_sources(song: Song) -> dict[float, Audio]:
@@ -67,7 +76,7 @@ def pitch_sources(song: Song) -> dict[float, Audio]:
     those between, and the room's slider is heard at once however many notes are edited.
     """
     room = song.edits.room
-    if song.room is None or not room.needs_analysis:
+    if measured_room(song) is None or not room.needs_analysis:
         return {0.0: _roomed(song)}
     return {
         amount: _roomed(song.with_edits(song.edits.with_room(amount=amount, curve=())))
@@ -77,30 +86,34 @@ def pitch_sources(song: Song) -> dict[float, Audio]:
 
 def room_strip_sound(song: Song) -> Audio:
     """Return the reverb that is left at the room's amount, with any made room, after the Room's pan and mute."""
-    return through_strip(_in_room(song).minus(_dry(song)), song.edits.mix.room)
+    return through_strip(in_room(song).minus(_dry(song)), song.edits.mix.room)
 
 
 def _roomed(song: Song) -> Audio:
     strip = song.edits.mix.room
     if strip.is_neutral:
-        return _in_room(song)
+        return in_room(song)
     return room_strip_sound(song) if strip.solo else _dry(song).plus(room_strip_sound(song))
 
 
-def _in_room(song: Song) -> Audio:
+def in_room(song: Song) -> Audio:
     """A made room is fed only by strips that are heard. Its tails are not in the recording, so no mask knows them."""
     edits = song.edits.room
-    if edits.made_room.level and is_balanced(song.edits):
-        recorded = with_room(song.audio, song.room, replace(edits, made_room=MadeRoom()), song.memo)
-        balance = _balance(song, recorded, ())
-        if balance and (feed := balance.without_silenced()) is not recorded:
-            return recorded.plus(with_room(feed, None, edits, song.memo).minus(feed))
-    return with_room(song.audio, song.room, edits, song.memo)
+    feed = recorded = with_recorded_room(song, edits)
+    if not edits.made_room.level:
+        return recorded
+    if treated_stem(song.edits):
+        if (stem := treated_sound(song)) is None:
+            return recorded
+        feed = with_room(stem, measured_room(song), replace(edits, made_room=MadeRoom()), song.memo)
+    elif is_balanced(song.edits) and (balance := _balance(song, recorded, ())):
+        feed = balance.without_silenced()
+    with_made = with_room(feed, None, edits, song.memo)
+    return with_made if feed is recorded else recorded.plus(with_made.minus(feed))
 
 
 def _dry(song: Song) -> Audio:
-    edits = replace(song.edits.room, amount=1.0, curve=(), made_room=MadeRoom())
-    return with_room(song.audio, song.room, edits, song.memo)
+    return with_recorded_room(song, replace(song.edits.room, amount=1.0, curve=()))
 
 
 def _with_pitch(song: Song) -> Audio:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Doubles
 from engine.errors import SettingError, check_method, check_range
+from engine.room.impulse_response import ImpulseResponse
 from engine.room.methods import METHODS
 
 BAND_EDGES_HZ = (80.0, 500.0, 1500.0, 4000.0, 8000.0)  # the strengths of the outer bands reach on past the outer edges
@@ -16,17 +17,19 @@ STRENGTH_RANGE = (0.0, 2.0)
 TAIL_FACTOR_RANGE = (0.25, 4.0)
 SMOOTHING_RANGE_S = (0.06, 0.3)
 MADE_LEVEL_RANGE = (0.0, 1.0)
+USUAL_MADE_LEVEL = 0.3
 MADE_T60_RANGE_S = (0.2, 6.0)
-SHORTEST_LEARN_S = 1.0
+SHORTEST_LEARN_S, SHORTEST_NOISE_S = 1.0, 0.3
 LATEST_S = 1e6
 
 
 @dataclass(frozen=True)
 class MadeRoom:
-    """A synthetic room to add."""
+    """A room to add: a synthetic one, unless it has a response."""
 
     level: float = 0.0  # its amplitude against the sound that feeds it: 0 is none, 1 is as loud
     t60_s: float = 1.5
+    response: ImpulseResponse | None = None
 
     def __post_init__(self) -> None:
         check_range("The made room's level", self.level, *MADE_LEVEL_RANGE)
@@ -46,6 +49,9 @@ class RoomEdits:
     learn_span_s: tuple[float, float] | None = None
     made_room: MadeRoom = MadeRoom()
     method: str = "auto"
+    only: str | None = None  # the id of the one stem whose room is changed; None for the whole recording
+    noise: float = 0.0  # how far steady noise and hum are lowered, from 0 to 1
+    noise_span_s: tuple[float, float] | None = None  # a passage that holds only the noise
 
     def __post_init__(self) -> None:
         for amount in (self.amount, *(amount for _, amount in self.curve)):
@@ -60,12 +66,12 @@ class RoomEdits:
             check_range("A band's strength", strength, *STRENGTH_RANGE)
         check_range("The tail factor", self.tail_factor, *TAIL_FACTOR_RANGE)
         check_range("The smoothing in seconds", self.smoothing_s, *SMOOTHING_RANGE_S)
-        if self.learn_span_s is not None:
-            start_s, end_s = self.learn_span_s
-            for time_s in self.learn_span_s:
+        check_range("The noise setting", self.noise, 0, 1)
+        for span_s, shortest_s in ((self.learn_span_s, SHORTEST_LEARN_S), (self.noise_span_s, SHORTEST_NOISE_S)):
+            for time_s in span_s or ():
                 check_range("A time of the passage to learn from", time_s, 0, LATEST_S)
-            if end_s - start_s < SHORTEST_LEARN_S:
-                raise SettingError(f"The passage to learn from must last at least {SHORTEST_LEARN_S:g} second.")
+            if span_s and span_s[1] - span_s[0] < shortest_s:
+                raise SettingError(f"The passage to learn from must last at least {shortest_s:g} second.")
         check_method("room", self.method, METHODS)
 
     @property
@@ -85,7 +91,7 @@ class RoomEdits:
 
     @property
     def is_neutral(self) -> bool:
-        return not self.needs_analysis and not self.made_room.level
+        return not (self.needs_analysis or self.made_room.level or self.noise)
 
     def amount_at(self, time_s: ArrayLike) -> Doubles:
         """The curve runs in straight lines between its points, and stays level before and after them."""

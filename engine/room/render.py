@@ -43,7 +43,7 @@ def with_room(audio: Audio, analysis: RoomAnalysis | None, edits: RoomEdits, mem
     if edits.made_room.level:
         from engine.room.synthetic_reverb import made_reverb
 
-        made = made_reverb(audio, edits.made_room.t60_s, memo).in_blocks(MADE_BLOCK_S * audio.rate, memo)
+        made = made_reverb(audio, edits.made_room, memo).in_blocks(MADE_BLOCK_S * audio.rate, memo)
         audio = audio.plus(made.times(edits.made_room.level))
     return audio
 

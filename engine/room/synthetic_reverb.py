@@ -1,13 +1,19 @@
-"""A synthetic room: noise that dies away, sooner in the treble, and is unrelated from channel to channel."""
+"""Adding a room by FFT convolution.
+
+Unless it has an impulse response, it is noise that dies away, sooner in the treble, and differs in each channel.
+"""
 
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft
 
-from engine.arrays import Floats
+from engine.arrays import Doubles, Floats
 from engine.audio.audio import Audio
+from engine.audio.convert import at_rate
 from engine.memo import Memo
+from engine.room.edits import MadeRoom
 from engine.values import fingerprint
 
 # A hall's decay time against that of its middle frequencies: walls and air take the treble first.
@@ -17,37 +23,46 @@ GAP_S, BUILD_UP_S = 0.015, 0.02
 LOUDNESS_BAND_HZ = (100.0, 3000.0)
 
 
-def made_reverb(audio: Audio, t60_s: float, memo: Memo) -> Audio:
+def made_reverb(audio: Audio, room: MadeRoom, memo: Memo) -> Audio:
     """Return the room's answer alone, about as loud as the sound."""
+    shape = audio.rate, audio.channels, room.response or room.t60_s
 
     def read(start: int, stop: int) -> Floats:
-        answer = np.empty((stop - start, audio.channels), np.float32)
-        past = _length(audio.rate, t60_s)
+        response = memo.recall(fingerprint("made response", *shape), partial(_response, room, *shape[:2]))
+        past = len(response)
         size = fft.next_fast_len(past + stop - start, real=True)
-        for channel, samples in enumerate(audio.read(start - past, stop).T):
-            recipe = audio.rate, t60_s, channel
-            response = memo.recall(fingerprint("made response", *recipe), partial(_response, *recipe))
-            heard = fft.irfft(fft.rfft(samples, size) * fft.rfft(response, size), size)
-            answer[:, channel] = heard[past : past + stop - start]
-        return answer
+        spectrum = memo.recall(fingerprint("made spectrum", *shape, size), lambda: fft.rfft(response.T, size))
+        heard = fft.irfft(fft.rfft(audio.read(start - past, stop).T, size) * spectrum, size)
+        return np.ascontiguousarray(heard[:, past : past + stop - start].T)
 
-    return audio.derived(read, "made room", t60_s)
+    return audio.derived(read, "made room", shape)
 
 
-def _length(rate: int, t60_s: float) -> int:
-    return fft.next_fast_len(round((GAP_S + max(SHAPE) * t60_s) * rate), real=True)
-
-
-def _response(rate: int, t60_s: float, channel: int) -> Floats:
-    length = _length(rate, t60_s)
+def decaying_noise(rate: int, centre_hz: ArrayLike, t60_s: Doubles, seed: int, gains: Doubles | None = None) -> Floats:
+    """Return a response with these decay times at these frequencies, and these gains if any are given."""
+    length = fft.next_fast_len(round((GAP_S + t60_s.max()) * rate), real=True)
     hertz = fft.rfftfreq(length, 1 / rate)
-    noise = fft.rfft(np.random.default_rng(channel).standard_normal(length, np.float32))
+    noise = fft.rfft(np.random.default_rng(seed).standard_normal(length, np.float32))
     noise *= np.interp(hertz, (SILENT_BELOW_HZ, FULL_FROM_HZ), (0, 1))
     since_s = np.maximum(np.arange(length, dtype=np.float32) / rate - GAP_S, 0)
     response = np.zeros(length, np.float32)
-    for corners, ratio in zip(np.eye(len(SHAPE)), SHAPE, strict=True):
-        band = np.interp(np.log(hertz + 1), np.log(SHAPE_HZ), corners).astype(np.float32)
-        response += fft.irfft(noise * band, length) * 10 ** (-3 * since_s / (ratio * t60_s))
-    response *= np.minimum(since_s / BUILD_UP_S, 1)
-    low, high = np.searchsorted(hertz, LOUDNESS_BAND_HZ)
-    return response / np.sqrt(np.mean(np.abs(fft.rfft(response)[low:high]) ** 2))
+    heights = np.ones(len(t60_s)) if gains is None else gains / np.sqrt(t60_s)  # a longer tail holds more energy
+    for corners, decay_s, height in zip(np.eye(len(t60_s)), t60_s.tolist(), heights.tolist(), strict=True):
+        band = np.interp(np.log(hertz + 1), np.log(centre_hz), corners).astype(np.float32)
+        response += height * fft.irfft(noise * band, length) * 10 ** (-3 * since_s / decay_s)
+    return response * np.minimum(since_s / BUILD_UP_S, 1)
+
+
+def _response(room: MadeRoom, rate: int, channels: int) -> Floats:
+    """(frames, channels), with a gain of 1 in the band that sets loudness."""
+    if room.response is None:
+        t60_s = room.t60_s * np.array(SHAPE)
+        response = np.column_stack([decaying_noise(rate, SHAPE_HZ, t60_s, seed) for seed in range(channels)])
+    else:
+        given = at_rate(Audio.of(room.response.samples, room.response.rate), rate).samples()
+        response = given[:, np.arange(channels) % given.shape[1]]
+    size = max(len(response), rate // 10)
+    low, high = np.searchsorted(fft.rfftfreq(size, 1 / rate), LOUDNESS_BAND_HZ)
+    power = np.mean(np.abs(fft.rfft(response, size, axis=0)[low:high]) ** 2, axis=0)
+    # A real response keeps its own balance between the channels.
+    return response / np.sqrt((power if room.response is None else power.mean()) + np.float32(1e-20))

@@ -3,9 +3,11 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from studio.canvas.frequency_axis import FrequencyAxis
 from studio.canvas.keyboard import Keyboard
 from studio.canvas.layer import Layer
 from studio.canvas.overview import Overview
+from studio.canvas.readout import Readout
 from studio.canvas.roll import Roll
 from studio.canvas.ruler import Ruler
 from studio.canvas.spectrogram import Spectrogram
@@ -33,7 +35,11 @@ class Canvas(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.addWidget(self.overview, 0, 1)
         grid.addWidget(self.ruler, 1, 1)
-        grid.addWidget(Keyboard(self.view), 2, 0)
+        self.keyboard, self.frequency_axis = Keyboard(self.view), FrequencyAxis(self.view)
+        self.readout = Readout(self.roll, self.view, self.spectrogram)
+        for axis in (self.keyboard, self.frequency_axis):
+            grid.addWidget(axis, 2, 0)
+        self.view.changed.connect(self._show_axis)
         grid.addWidget(self.roll, 2, 1)
         self.setFocusProxy(self.roll)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -59,9 +65,11 @@ class Canvas(QWidget):
         return self.roll.cancel_gesture() or self.ruler.cancel_gesture()
 
     def _show_new_song(self) -> None:
-        self.view.seconds = self._scene.document.seconds
-        self.view.show_all()
-        self.view.changed.emit()
+        self.view.show_recording(self._scene.document.seconds, self._scene.document.song.audio.rate)
+
+    def _show_axis(self) -> None:
+        self.keyboard.setVisible(not self.view.is_in_hertz)
+        self.frequency_axis.setVisible(self.view.is_in_hertz)
 
     def _follow_playhead(self) -> None:
         """Turn the page as the playhead leaves it, but stay where the user has scrolled away to."""

@@ -64,7 +64,7 @@ class Roll(Surface):
         with QPainter(backdrop) as painter:
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             self._spectrogram.paint(painter, self.devicePixelRatioF())
-            for pitch in range(math.floor(view.lowest), math.ceil(view.highest) + 1):
+            for pitch in () if view.is_in_hertz else range(math.floor(view.lowest), math.ceil(view.highest) + 1):
                 if pitch % 12 == 0 or view.pixels_per_semitone >= LANES_FROM_PIXELS:
                     line = QRectF(0, round(view.y(pitch - 0.5)), view.width, 1)
                     painter.fillRect(line, theme.colour(theme.TEXT, 0.05 if pitch % 12 else 0.14))

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QRectF, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from engine.audio.audio import Audio
-from engine.audio.spectrogram_axis import HIGHEST_PITCH, LOWEST_PITCH, ROWS
+from engine.audio.spectrogram_axis import LOWEST_PITCH, ROWS_PER_SEMITONE, SpectrogramStyle, top_pitch
 from engine.memo import Memo
 from engine.progress import Progress
 from studio import theme
@@ -23,6 +23,7 @@ COLUMNS = 128
 MOST_TILES = 160
 FINEST_STEP_S = 0.001  # the windows are far longer, so closer columns would show nothing more
 SETTLE_MS = 150  # after a change of sound, so that the speakers are served first
+QUIETEST_DB = -128
 JOB = "spectrogram"
 
 
@@ -31,6 +32,13 @@ class TileKey:
     sound: str
     step: int  # frames from one column to the next
     number: int
+    style: SpectrogramStyle
+
+
+@dataclass(frozen=True)
+class Tile:
+    image: QImage
+    levels_db: np.ndarray  # whole decibels, for the readout
 
 
 class Spectrogram(QObject):
@@ -39,7 +47,8 @@ class Spectrogram(QObject):
     def __init__(self, document: Document, monitoring: Monitoring, jobs: Jobs, view: View) -> None:
         super().__init__(view)
         self._document, self._monitoring, self._jobs, self._view = document, monitoring, jobs, view
-        self._tiles: OrderedDict[TileKey, QImage] = OrderedDict()  # the latest last
+        self._tiles: OrderedDict[TileKey, Tile] = OrderedDict()  # the latest last
+        self.style = SpectrogramStyle()
         self._asked: list[TileKey] = []
         self._pixel_ratio = 1.0
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MS)
@@ -52,6 +61,20 @@ class Spectrogram(QObject):
     def is_complete(self) -> bool:
         return all(place in self._tiles for place in self._visible())
 
+    def set_style(self, style: SpectrogramStyle) -> None:
+        self.style = style
+        self._follow_sound()
+
+    def level_db_at(self, time_s: float, midi_pitch: float) -> int | None:
+        """Return the level that is drawn at this place, or None while its tile is being made."""
+        rate = self._monitoring.shown.rate
+        row = math.floor((top_pitch(rate) - midi_pitch) * ROWS_PER_SEMITONE)
+        for place in self._visible():
+            column = int(time_s * rate) // place.step - place.number * COLUMNS
+            if 0 <= column < COLUMNS and (tile := self._tiles.get(place)) and 0 <= row < len(tile.levels_db):
+                return int(tile.levels_db[row, column])
+        return None
+
     def paint(self, painter: QPainter, pixel_ratio: float) -> None:
         if pixel_ratio != self._pixel_ratio:
             self._pixel_ratio = pixel_ratio
@@ -61,7 +84,7 @@ class Spectrogram(QObject):
             painter.save()
             painter.setClipRect(QRectF(round(target.left()), 0, round(target.right()) - round(target.left()), 1e5))
             for shown in [place] if place in self._tiles else self._stand_ins(place):
-                painter.drawImage(self._rectangle(shown).adjusted(-0.5, 0, 0.5, 0), self._tiles[shown])
+                painter.drawImage(self._rectangle(shown).adjusted(-0.5, 0, 0.5, 0), self._tiles[shown].image)
             painter.restore()
 
     def _stand_ins(self, wanted: TileKey) -> list[TileKey]:
@@ -78,8 +101,9 @@ class Spectrogram(QObject):
 
     def _rectangle(self, place: TileKey) -> QRectF:
         view, tile_s = self._view, COLUMNS * place.step / self._monitoring.shown.rate
-        height = (HIGHEST_PITCH - LOWEST_PITCH) * view.pixels_per_semitone
-        return QRectF(view.x(place.number * tile_s), view.y(HIGHEST_PITCH), tile_s * view.pixels_per_s, height)
+        top = top_pitch(self._monitoring.shown.rate)
+        height = (top - LOWEST_PITCH) * view.pixels_per_semitone
+        return QRectF(view.x(place.number * tile_s), view.y(top), tile_s * view.pixels_per_s, height)
 
     def _visible(self, margin: int = 0) -> list[TileKey]:
         view, sound = self._view, self._monitoring.shown
@@ -87,7 +111,7 @@ class Spectrogram(QObject):
         step = 2 ** round(math.log2(pixel_s * sound.rate) - 0.2)
         first, last = (int(time_s * sound.rate) // (COLUMNS * step) for time_s in (view.start_s, view.end_s))
         numbers = range(max(first - margin, 0), min(last + margin + 1, -(-sound.frames // (COLUMNS * step))))
-        return [TileKey(sound.key, step, number) for number in numbers]
+        return [TileKey(sound.key, step, number, self.style) for number in numbers]
 
     def _follow_sound(self) -> None:
         self._jobs.drop(JOB)
@@ -104,24 +128,32 @@ class Spectrogram(QObject):
             self._jobs.drop(JOB)
         elif not self._jobs.is_running(JOB) and self._view.width > 1:
             song = self._document.song
-            work = partial(self._draw_tiles, self._monitoring.shown, song.audio, song.memo)
+            work = partial(self._draw_tiles, self._monitoring.shown, self.style, song.audio, song.memo)
             self._jobs.start(JOB, work, lambda _: self._ask())
 
-    def _draw_tiles(self, sound: Audio, recording: Audio, memo: Memo, progress: Progress) -> None:
+    def _draw_tiles(
+        self, sound: Audio, style: SpectrogramStyle, recording: Audio, memo: Memo, progress: Progress
+    ) -> None:
         """On a worker thread. It follows `_asked` as that changes, so scrolling never throws finished work away."""
         from engine.audio.spectrogram import PitchPainter, typical_level_db
 
-        painter = PitchPainter(sound.rate, memo.recall(f"level {recording.key}", partial(typical_level_db, recording)))
+        painter = PitchPainter(
+            sound.rate, memo.recall(f"level {recording.key}", partial(typical_level_db, recording)), style
+        )
         colours, drawn = _colours(), set()
-        while place := next((p for p in self._asked if p not in drawn and p.sound == sound.key), None):
-            pixels = colours[painter.columns(sound, place.number * COLUMNS, COLUMNS, place.step, progress)]
-            image = QImage(pixels.data, COLUMNS, ROWS, QImage.Format.Format_RGB32).copy()
+        while place := next(
+            (p for p in self._asked if p not in drawn and (p.sound, p.style) == (sound.key, style)), None
+        ):
+            levels_db = painter.columns(sound, place.number * COLUMNS, COLUMNS, place.step, progress)
+            pixels = colours[painter.brightness(levels_db)]
+            image = QImage(pixels.data, COLUMNS, len(pixels), QImage.Format.Format_RGB32).copy()
+            tile = Tile(image, levels_db.round().clip(QUIETEST_DB, 127).astype(np.int8))
             drawn.add(place)
-            self._jobs.post(partial(self._add, recording, place, image))
+            self._jobs.post(partial(self._add, recording, place, tile))
 
-    def _add(self, recording: Audio, place: TileKey, image: QImage) -> None:
+    def _add(self, recording: Audio, place: TileKey, tile: Tile) -> None:
         if recording is self._document.song.audio:
-            self._tiles[place] = image
+            self._tiles[place] = tile
             while len(self._tiles) > MOST_TILES:
                 self._tiles.popitem(last=False)
             self.changed.emit()

@@ -4,10 +4,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.audio.spectrogram_axis import HIGHEST_PITCH, LOWEST_PITCH
+from engine.audio.spectrogram_axis import HIGHEST_PITCH, LOWEST_PITCH, nyquist_pitch
 
 SHORTEST_S, FEWEST_SEMITONES = 0.25, 4.0
 USUAL_PITCHES = (33.0, 100.0)
+LOWEST_IN_HERTZ = 27.0  # 39 Hz, so that mains hum shows
 
 
 class View(QObject):
@@ -21,6 +22,9 @@ class View(QObject):
         self.start_s, self.end_s = 0.0, 1.0
         self.lowest, self.highest = USUAL_PITCHES
         self.width, self.height = 1, 1
+        self.rate = 44100
+        self.is_in_hertz = False
+        self._other_pitches: tuple[float, float] | None = None  # what the axis that is not in use was showing
 
     @property
     def span_s(self) -> float:
@@ -57,14 +61,35 @@ class View(QObject):
             self.changed.emit()
 
     def show_pitches(self, lowest: float, highest: float) -> None:
-        pitches = _within(lowest, highest, LOWEST_PITCH, HIGHEST_PITCH, FEWEST_SEMITONES)
+        pitches = _within(lowest, highest, LOWEST_PITCH, self._ceiling, FEWEST_SEMITONES)
         if pitches != (self.lowest, self.highest):
             self.lowest, self.highest = pitches
             self.changed.emit()
 
     def show_all(self) -> None:
         self.show_times(0.0, self.seconds)
-        self.show_pitches(*USUAL_PITCHES)
+        self.show_pitches(*self._whole_axis)
+
+    def show_recording(self, seconds: float, rate: int) -> None:
+        self.seconds, self.rate, self._other_pitches = seconds, rate, None
+        self.show_all()
+        self.changed.emit()
+
+    def use_hertz(self, is_in_hertz: bool) -> None:
+        """Change between the keyboard and an axis of frequencies. Each keeps its own zoom."""
+        if is_in_hertz != self.is_in_hertz:
+            self.is_in_hertz = is_in_hertz
+            wanted, self._other_pitches = self._other_pitches or self._whole_axis, (self.lowest, self.highest)
+            self.show_pitches(*wanted)
+            self.changed.emit()
+
+    @property
+    def _ceiling(self) -> float:
+        return nyquist_pitch(self.rate) if self.is_in_hertz else HIGHEST_PITCH
+
+    @property
+    def _whole_axis(self) -> tuple[float, float]:
+        return (LOWEST_IN_HERTZ, self._ceiling) if self.is_in_hertz else USUAL_PITCHES
 
     def scroll_time(self, seconds: float) -> None:
         self.show_times(self.start_s + seconds, self.end_s + seconds)

@@ -5,12 +5,16 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from engine.curve_times import outside_notices
 from engine.errors import FileError, SeccoError, SettingError
 from engine.files import check_outputs, make_folder
-from engine.jobs.room import check_tail, reverb_of, room_song
+from engine.jobs.room import check_tail, room_song
 from engine.progress import share
+from engine.project.room_stage import found_reverb, measured_room
 from engine.room.analysis import RoomAnalysis
-from engine.room.edits import TAIL_FACTOR_RANGE, MadeRoom, RoomEdits
+from engine.room.edits import TAIL_FACTOR_RANGE, USUAL_MADE_LEVEL, MadeRoom, RoomEdits
 from engine.room.methods import METHODS
 from engine.tables import read_table
 from studio.commands.console import say_all, showing
@@ -55,6 +59,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="the made room's decay time, from 0.2 to 6; %(default)s by default",
     )
+    another = parser.add_mutually_exclusive_group().add_argument
+    another(
+        "--response", type=Path, metavar="FILE", help="add the room of this impulse response, at --made-room or 0.3"
+    )
+    another("--room-of", type=Path, metavar="FILE", help="add the room that is measured in this other recording")
+    add(
+        "--noise",
+        type=float,
+        default=0.0,
+        metavar="N",
+        help="also lower steady noise and hum, from 0 (not at all) to 1",
+    )
+    add("--noise-from", nargs=2, type=float, metavar=("START", "END"), help="these seconds hold only the noise")
+    add("--only", metavar="STEM", help="treat one stem, such as voice or backing, and leave the others' reverb")
     add("--method", choices=METHODS, default="auto", metavar="M", help=", ".join(METHODS))
 
 
@@ -62,7 +80,7 @@ def run(options: argparse.Namespace) -> int:
     edits = _edits(options)
     inputs: list[Path] = options.inputs
     if len(inputs) == 1 and not os.path.isdir(options.output):  # noqa: PTH112 (pathlib raises on some bad names)
-        check_outputs([options.output, options.reverb], [*inputs, options.curve])
+        check_outputs([options.output, options.reverb], [*inputs, options.curve, options.response, options.room_of])
         _treat(inputs[0], options.output, options.reverb, edits, options.tail)
         return 0
     return _treat_all(options, edits)
@@ -75,8 +93,11 @@ def _edits(options: argparse.Namespace) -> RoomEdits:
         smoothing_s=options.smoothing,
         treat_as_reverberant=options.treat_as_reverberant,
         learn_span_s=options.learn and tuple(options.learn),
-        made_room=MadeRoom(options.made_room, options.made_tail),
+        made_room=_made_room(options),
         method=options.method,
+        only=options.only,
+        noise=options.noise,
+        noise_span_s=options.noise_from and tuple(options.noise_from),
     )
     check_tail(options.tail)
     if not edits.is_adjustable and (options.tail or edits.smoothing_s != RoomEdits().smoothing_s):
@@ -90,6 +111,19 @@ def _edits(options: argparse.Namespace) -> RoomEdits:
         raise FileError(options.curve, str(error)) from error
 
 
+def _made_room(options: argparse.Namespace) -> MadeRoom:
+    made, path = MadeRoom(options.made_room, options.made_tail), options.response or options.room_of
+    if path is None:
+        return made
+    from engine.audio.reader import read_recording
+    from engine.room.other_rooms import response_in, room_of
+
+    other = read_recording(path)
+    say_all(other.notices)
+    found = room_of(other) if options.room_of else MadeRoom(USUAL_MADE_LEVEL, response=response_in(other))
+    return replace(found, level=made.level or found.level)
+
+
 def _treat_all(options: argparse.Namespace, edits: RoomEdits) -> int:
     from engine.audio.writer import EXTENSIONS
 
@@ -99,7 +133,7 @@ def _treat_all(options: argparse.Namespace, edits: RoomEdits) -> int:
             raise FileError(folder, "names one recording, but a folder is needed")
         make_folder(folder)
     failed: list[Path] = []
-    taken = [*inputs, options.curve]
+    taken = [*inputs, options.curve, options.response, options.room_of]
     for path in inputs:
         suffix = path.suffix if path.suffix.lower() in EXTENSIONS else ".wav"
         output = options.output / f"{path.stem}{suffix}"
@@ -127,9 +161,14 @@ def _treat(path: Path, output: Path, reverb: Path | None, edits: RoomEdits, tail
             recording, edits, tail_s=tail_s, always_measure=bool(reverb), progress=share(progress, 0.1, 0.5)
         )
         notices = list(recording.notices)
-        if song.room is not None:
-            notices += [f"{path}: {remark}" for remark in _remarks(song.room, song.edits.room)]
-        outputs = {reverb: reverb_of(song)} if reverb else {}
+        if room := measured_room(song):
+            notices += [f"{path}: {remark}" for remark in _remarks(room, song.edits.room)]
+        times_s, amounts = np.array(edits.curve).reshape(-1, 2).T
+        notices += [
+            f"{path}: {notice}"
+            for notice in outside_notices(times_s, amounts != edits.amount_at(0), song.audio.seconds)
+        ]
+        outputs = {reverb: layer} if reverb and (layer := found_reverb(song)) else {}
         outputs[output] = render(song)
         notices += write_audio(outputs, recording, share(progress, 0.5, 1.0))
     say_all(notices)

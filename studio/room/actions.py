@@ -6,14 +6,14 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from engine.room.edits import AMOUNT_RANGE, SHORTEST_LEARN_S, RoomEdits
+from engine.room.edits import AMOUNT_RANGE, SHORTEST_LEARN_S, SHORTEST_NOISE_S, USUAL_MADE_LEVEL, RoomEdits
 from studio.room import curve
 from studio.tool import Menu
 from studio.widgets.actions import action
 from studio.workbench import Workbench
 
 AMOUNT_STEP = 0.1
-FIRST_MADE_LEVEL = 0.3
+FIRST_NOISE = 0.6
 
 
 class _RoomActions(QObject):
@@ -123,6 +123,12 @@ class SettingActions(_RoomActions):
             "Measure the room in the whole recording again",
             lambda: self._commit("Learn from the whole recording", replace(self._room, learn_span_s=None)),
         )
+        self.learn_noise = make(
+            "Learn the &noise from selection",
+            "Take the selected passage to hold nothing but the noise. Press again to let Secco find the noise itself",
+            self._toggle_noise_span,
+            checkable=True,
+        )
         self.treat = make(
             "&Treat as reverberant",
             "Take out in full whatever seems to be room, though the recording reads as dry",
@@ -155,17 +161,28 @@ class SettingActions(_RoomActions):
         else:
             self._bench.messages.tell(f"Select at least {SHORTEST_LEARN_S:g} second to learn the room from.")
 
+    def _toggle_noise_span(self) -> None:
+        span, room = self._document.selection, self._room
+        if span and span != room.noise_span_s and span[1] - span[0] >= SHORTEST_NOISE_S:
+            self._commit("Learn the noise", replace(room, noise_span_s=span, noise=room.noise or FIRST_NOISE))
+        elif room.noise_span_s:
+            self._commit("Find the noise", replace(room, noise_span_s=None))
+        else:
+            self._bench.messages.tell(f"Select at least {SHORTEST_NOISE_S:g} second that holds only the noise.")
+        self._follow()
+
     def _toggle_treating(self) -> None:
         self._commit("Treat as reverberant", replace(self._room, treat_as_reverberant=self.treat.isChecked()))
 
     def _toggle_made_room(self) -> None:
-        level = FIRST_MADE_LEVEL if self.made_room.isChecked() else 0.0
+        level = USUAL_MADE_LEVEL if self.made_room.isChecked() else 0.0
         self._commit("Made room", replace(self._room, made_room=replace(self._room.made_room, level=level)))
 
     def _follow(self) -> None:
         room = self._document.edits.room
         self.learn.setEnabled(self._document.selection is not None)
         self.unlearn.setEnabled(room.learn_span_s is not None)
+        self.learn_noise.setChecked(room.noise_span_s is not None)
         self.treat.setChecked(room.treat_as_reverberant)
         self.made_room.setChecked(room.made_room.level > 0)
         self.reset.setEnabled(room != RoomEdits())

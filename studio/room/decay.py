@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from engine.project.edits import Edits
+from engine.project.room_stage import measured_room
 from engine.room.analysis import RoomAnalysis
 from engine.room.edits import BAND_EDGES_HZ, TAIL_FACTOR_RANGE
 from studio import theme
@@ -13,13 +14,13 @@ from studio.document import Document
 from studio.widgets.numbers import NumberSlider
 from studio.widgets.plot import Plot
 
-TICKS_HZ = {125: "125", 500: "500", 2000: "2k", 8000: "8k Hz"}
+TICKS_HZ = {125: "125", 1000: "1k", 6000: "6k Hz"}
 DECIMALS = 2
 
 
-def measured_room(document: Document) -> RoomAnalysis | None:
+def learned_room(document: Document) -> RoomAnalysis | None:
     """The analysis, unless the recording was too short or too quiet to give one."""
-    room = document.song.room
+    room = measured_room(document.song)
     return room if room and room.models else None
 
 
@@ -35,14 +36,14 @@ class TailSlider(NumberSlider):
         self.bind(document, lambda edits: edits.room.tail_factor * self._measured_s, self._write)
 
     def _follow_measurement(self) -> None:
-        room = measured_room(self._document)
+        room = learned_room(self._document)
         if room and room.t60_s != self._measured_s:
             self._measured_s = room.t60_s
             lowest_s, highest_s = (factor * room.t60_s for factor in TAIL_FACTOR_RANGE)
             self.set_range(lowest_s, highest_s, round(room.t60_s, DECIMALS))
 
     def _write(self, edits: Edits, tail_s: float) -> Edits:
-        room = measured_room(self._document)
+        room = learned_room(self._document)
         if room is None:
             return edits
         is_as_measured = tail_s == round(room.t60_s, DECIMALS)
@@ -64,25 +65,25 @@ class DecayPlot(Plot):
         longest_s = self._room.decay_t60_s.max() * max(self._factor, 1) if self._room else 1.0
         step_s = next(step_s for step_s in (0.2, 0.5, 1, 2, 5, 10) if longest_s <= 2.5 * step_s)
         plot.getAxis("left").setTicks([[(n * step_s, f"{n * step_s:g} s") for n in range(1, 4)]])
-        plot.getAxis("left").setWidth(38)
+        plot.getAxis("left").setWidth(34)
         plot.setYRange(0, max(1.3 * longest_s, 1.3 * step_s), padding=0)
         plot.showGrid(y=True, alpha=0.6)
         if self._room:
             octaves, t60_s = np.log2(self._room.decay_hz), self._room.decay_t60_s
             dots = {"symbol": "o", "symbolSize": 6, "symbolPen": None, "symbolBrush": theme.WAVE}
-            plot.plot(octaves, t60_s, pen=_line(theme.WAVE), antialias=True, **dots)
+            plot.plot(octaves, t60_s, pen=plot_line(theme.WAVE), antialias=True, **dots)
             if self._factor != 1:
-                plot.plot(octaves, t60_s * self._factor, pen=_line(theme.ACCENT, dashed=True), antialias=True)
+                plot.plot(octaves, t60_s * self._factor, pen=plot_line(theme.ACCENT, dashed=True), antialias=True)
 
     def _follow(self) -> None:
-        edits, room = self._document.edits.room, measured_room(self._document)
+        edits, room = self._document.edits.room, learned_room(self._document)
         factor = edits.tail_factor if edits.is_adjustable else 1.0
         if room is not self._room or factor != self._factor:
             self._room, self._factor = room, factor
             self.redraw()
 
 
-def _line(colour: str, *, dashed: bool = False) -> Any:
+def plot_line(colour: str, *, dashed: bool = False) -> Any:
     line = pen(colour, 1.5, dashed=dashed)
     line.setCosmetic(True)
     return line

@@ -1,5 +1,6 @@
 """The amount over time, drawn across the spectrogram: dry is up, and more room is down."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -7,15 +8,18 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QAction, QPainter
 
 from engine.arrays import Doubles
-from engine.room.edits import AMOUNT_RANGE, RoomEdits
+from engine.dsp.pitch import to_midi
+from engine.room.edits import AMOUNT_RANGE, BAND_EDGES_HZ, RoomEdits
 from studio import theme
 from studio.canvas.drawing import draw_tag, pen, polygon
 from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.view import View
+from studio.document import Span
 from studio.room import curve
 from studio.room.actions import CurveActions
 from studio.room.amount import LANDMARKS, caught
 from studio.room.gestures import PointDrag
+from studio.room.panel import BANDS
 from studio.widgets.actions import action
 from studio.workbench import Workbench
 
@@ -44,9 +48,7 @@ class RoomLayer(Layer):
             painter.drawPolyline(polygon(x, y))
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.colour(theme.ACCENT, 0.06))
-        painter.drawPolygon(polygon(np.r_[x[0], x, x[-1]], np.r_[self.y(0.0), y, self.y(0.0)]))
+        self._paint_bands(painter, view)
         painter.setPen(pen(theme.TEXT, opacity=0.3, dashed=True))
         painter.drawLines([QLineF(0, self.y(amount), view.width, self.y(amount)) for amount in LANDMARKS])
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -55,7 +57,8 @@ class RoomLayer(Layer):
         for amount, name in LANDMARKS.items():
             draw_tag(painter, name, QPointF(10, self.y(amount) - 5), QRectF(0, 0, view.width, view.height))
         self._paint_handles(painter, view)
-        self._paint_learned_span(painter, view)
+        self._paint_learned_span(painter, view, room.learn_span_s, "The room is learned here")
+        self._paint_learned_span(painter, view, room.noise_span_s, "The noise is learned here")
 
     def hint(self, pointer: Pointer) -> Hint | None:
         if (index := self._point_under(pointer)) is not None:
@@ -128,9 +131,18 @@ class RoomLayer(Layer):
         for index in seen if len(seen) <= MOST_HANDLES else ():
             painter.drawEllipse(QPointF(x[index], y[index]), RADIUS, RADIUS)
 
-    def _paint_learned_span(self, painter: QPainter, view: View) -> None:
-        span = self._room.learn_span_s
+    def _paint_bands(self, painter: QPainter, view: View) -> None:
+        edges = [view.height, *view.y(to_midi(np.array(BAND_EDGES_HZ[1:-1]))).clip(0, view.height), 0]
+        for name, (bottom, top) in zip(BANDS, pairwise(edges), strict=True):
+            if top > 0:
+                painter.fillRect(QRectF(0, round(top), view.width, 1), theme.colour(theme.GOOD, 0.45))
+            if bottom - top > 2 * MARGIN:
+                draw_tag(
+                    painter, name, QPointF(view.width, (top + bottom) / 2 + 9), QRectF(0, 0, view.width, view.height)
+                )
+
+    def _paint_learned_span(self, painter: QPainter, view: View, span: Span | None, text: str) -> None:
         if span and span[0] < view.end_s and span[1] > view.start_s:
             left, right = max(view.x(span[0]), 0), min(view.x(span[1]), view.width)
             painter.fillRect(QRectF(left, 0, right - left, 3), theme.colour(theme.GOOD))
-            draw_tag(painter, "The room is learned here", QPointF(left, 26), QRectF(0, 4, view.width, view.height))
+            draw_tag(painter, text, QPointF(left, 26), QRectF(0, 4, view.width, view.height))

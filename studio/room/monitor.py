@@ -6,22 +6,19 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from engine.audio.audio import Audio
+from engine.project.room_stage import found_reverb
 from engine.project.song import Song
-from engine.room.render import weighted_reverb, with_room
 from studio.monitoring import ORIGINAL, Monitor, Monitoring
 from studio.widgets.actions import action
-
-
-def found_reverb(song: Song) -> Audio | None:
-    """What an amount of 100 % takes out."""
-    return weighted_reverb(song.audio, song.room, song.edits.room, song.memo) if song.room else None
 
 
 def _reverb_alone(song: Song, rendered: Audio) -> Audio:
     """What the tool takes out or adds. While it does neither, the reverb that it has found."""
     if song.edits.room.is_neutral and (found := found_reverb(song)):
         return found
-    return song.audio.minus(with_room(song.audio, song.room, song.edits.room, song.memo))
+    from engine.project.render import in_room
+
+    return song.audio.minus(in_room(song))
 
 
 REVERB = Monitor("the reverb alone", _reverb_alone, is_matched=True)

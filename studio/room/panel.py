@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtWidgets import QFrame, QWidget
 
 from engine.project.analyses import ROOM
 from engine.project.edits import Edits
+from engine.project.room_stage import NOISE, STEM_ROOM, measured_noise, measured_room, treatable_stems, treated_stem
 from engine.room.edits import (
     BAND_EDGES_HZ,
     MADE_T60_RANGE_S,
@@ -21,10 +23,12 @@ from studio.document import Document
 from studio.formatting import clock
 from studio.room.actions import CurveActions, SettingActions
 from studio.room.amount import AmountSlider
-from studio.room.decay import DecayPlot, TailSlider, measured_room
+from studio.room.decay import DecayPlot, TailSlider, learned_room
+from studio.room.decay_curves import DecayCurves
 from studio.room.monitor import RoomMonitor
+from studio.room.other_rooms import OtherRoomActions
 from studio.widgets.analysis_note import AnalysisNote
-from studio.widgets.basics import Choice, Section, action_button, column, label, row
+from studio.widgets.basics import Choice, Section, action_button, column, holding, label, row
 from studio.widgets.numbers import NumberSlider
 from studio.workbench import Workbench
 
@@ -39,7 +43,12 @@ NOTICE_STYLE = f"#notice {{ border: 1px solid {theme.LINE}; border-left: 3px sol
 
 class RoomPanel(QWidget):
     def __init__(
-        self, bench: Workbench, curve: CurveActions, settings: SettingActions, monitor_actions: RoomMonitor
+        self,
+        bench: Workbench,
+        curve: CurveActions,
+        settings: SettingActions,
+        others: OtherRoomActions,
+        monitor_actions: RoomMonitor,
     ) -> None:
         super().__init__()
         self._document = document = bench.document
@@ -48,7 +57,24 @@ class RoomPanel(QWidget):
         self.method = Choice("Method", "How the reverb is found", ((key, one.title) for key, one in METHODS.items()))
         self.method.chosen.connect(lambda key: document.commit("Room method", document.committed.with_room(method=key)))
         self.notice = self._dry_notice(settings)
-        self.made_room = Section("Made room", *_made_room_sliders(document), folded=True)
+        level, self._made_decay = _made_room_sliders(document)
+        self.response = label(role="hint")
+        self.response.setMinimumWidth(1)  # a long name must not widen the panel
+        buttons = zip(
+            (others.from_response, others.from_recording, others.synthetic),
+            ("Response…", "Recording…", "Synthetic"),
+            strict=True,
+        )
+        sources = row(*(action_button(*each) for each in buttons))
+        self.made_room = Section("Add a room", level, self._made_decay, sources, self.response, folded=True)
+        self.only = Choice(
+            "Treat", "Change the room of the whole recording, or of one stem and leave the others' reverb"
+        )
+        self.only.chosen.connect(lambda stem: document.commit("Whose room", document.committed.with_room(only=stem)))
+        treating = row(label("Treat", wrap=False), self.only)
+        treating.setStretch(1, 1)
+        self.noise_found, self.curves = label(role="hint", wrap=False), DecayCurves(bench)
+        self.plots = holding(row(self.plot, self.curves))
         self._had_made_room = False
         learning = row(action_button(settings.learn), action_button(settings.unlearn, "Learn from all"))
         bands = [_band(document, number) for number in range(len(BANDS))]
@@ -56,15 +82,19 @@ class RoomPanel(QWidget):
         self._column = column(
             self.advice,
             AmountSlider(document),
+            treating,
             row(action_button(curve.only_selection), action_button(curve.remove_curve)),
             self.notice,
-            AnalysisNote(bench.scheduler, ROOM),
             Section("Listen to", row(*map(action_button, monitor_actions.actions))),
-            Section("The room", self.measurement, self.plot, self.tail, learning),
-            Section("Strength and smoothing", *bands, self.smoothing),
+            _noise(document),
+            row(action_button(settings.learn_noise, "Learn the noise"), self.noise_found, None),
+            Section("The room", self.measurement, self.plots, self.tail, learning),
+            Section("Strength and smoothing", *bands, self.smoothing, folded=True),
             self.made_room,
             Section("Advanced", label("Method"), self.method, methods_note, folded=True),
+            *(AnalysisNote(bench.scheduler, each) for each in (ROOM, STEM_ROOM, NOISE)),  # last, so that nothing moves
         )
+        self._made_room_place = self._column.indexOf(self.made_room)
         self.setLayout(self._column)
         document.changed.connect(self._follow)
         document.selection_changed.connect(self._advise)
@@ -80,13 +110,13 @@ class RoomPanel(QWidget):
         return notice
 
     def _follow(self) -> None:
-        edits, room = self._document.edits.room, measured_room(self._document)
+        edits, room = self._document.edits.room, learned_room(self._document)
         is_adjustable = edits.is_adjustable
         self.tail.setEnabled(is_adjustable and room is not None)
         self.smoothing.setEnabled(is_adjustable)
         self.method.show_value(edits.method)
         self._show_notice(room is not None and room.reads_as_dry and is_adjustable)
-        self.plot.setVisible(self.notice.isHidden() or edits.treat_as_reverberant)
+        self.plots.setVisible(self.notice.isHidden() or edits.treat_as_reverberant)
         self.notice_text.setText(
             "This recording reads as dry, but is treated in full. Check that the reverb alone holds no melody."
             if edits.treat_as_reverberant
@@ -96,6 +126,16 @@ class RoomPanel(QWidget):
         if edits.made_room.level and not self._had_made_room:
             self.made_room.heading.setChecked(True)
         self._had_made_room = bool(edits.made_room.level)
+        response = edits.made_room.response
+        self._made_decay.setEnabled(response is None)
+        self.response.setText(f"The room is from {response.name}." if response else "The room is synthetic.")
+        stems, stem = treatable_stems(self._document.edits), treated_stem(self._document.edits)
+        self.only.set_options([(None, "The whole recording"), *((each.id, f"Only {each.name}") for each in stems)])
+        self.only.show_value(stem.id if stem else None)
+        noise = measured_noise(self._document.song) if edits.noise else None
+        self.noise_found.setText(
+            "" if noise is None else f"Hum at {noise.mains_hz:.0f} Hz" if noise.mains_hz else "No hum"
+        )
         self._advise()
 
     def _show_notice(self, is_dry: bool) -> None:
@@ -103,16 +143,16 @@ class RoomPanel(QWidget):
         if is_dry == self.notice.isHidden():
             self.notice.setVisible(is_dry)
             self._column.removeWidget(self.made_room)
-            place = self._column.indexOf(self.notice) + 1 if is_dry else self._column.count() - 1
+            place = self._column.indexOf(self.notice) + 1 if is_dry else self._made_room_place
             self._column.insertWidget(place, self.made_room)
 
     def _measurement(self, edits: RoomEdits) -> str:
-        room, span = self._document.song.room, edits.learn_span_s
+        room, span = measured_room(self._document.song), edits.learn_span_s
         if room is None:
             return "Not measured yet."
         if not room.models:
             return f"The {'passage' if span else 'recording'} is too quiet or too short to learn a room from."
-        if self.plot.isHidden():
+        if self.plots.isHidden():
             return "No tail stands out from the notes' own ringing."
         if span:
             return f"About {room.t60_s:.1f} s of tail, from {clock(span[0], 0)} to {clock(span[1], 0)}."
@@ -139,6 +179,13 @@ def _band(document: Document, number: int) -> NumberSlider:
     return slider
 
 
+def _noise(document: Document) -> NumberSlider:
+    tip = "Lowers steady noise, such as hiss and air conditioning, and mains hum."
+    slider = NumberSlider("Noise and hum", tip, 0, 100, unit="%")
+    slider.bind(document, lambda edits: 100 * edits.room.noise, lambda edits, value: edits.with_room(noise=value / 100))
+    return slider
+
+
 def _smoothing(document: Document) -> NumberSlider:
     lowest, highest, usual = (1000 * time_s for time_s in (*SMOOTHING_RANGE_S, RoomEdits().smoothing_s))
     tip = "Less follows attacks more closely, and more flutters less."
@@ -151,9 +198,10 @@ def _smoothing(document: Document) -> NumberSlider:
 
 def _made_room_sliders(document: Document) -> list[NumberSlider]:
     def write(field: str, scale: float, edits: Edits, value: float) -> Edits:
-        return edits.with_room(made_room=replace(edits.room.made_room, **{field: value / scale}))
+        change: dict[str, Any] = {field: value / scale}
+        return edits.with_room(made_room=replace(edits.room.made_room, **change))
 
-    level = NumberSlider("Room level", "How loud the synthetic room is against the recording.", 0, 100, unit="%")
+    level = NumberSlider("Room level", "How loud the added room is against the recording.", 0, 100, unit="%")
     level.bind(document, lambda edits: 100 * edits.room.made_room.level, partial(write, "level", 100))
     tip = "How long the synthetic room takes to fall by 60 dB."
     decay = NumberSlider("Room decay", tip, *MADE_T60_RANGE_S, default=MadeRoom().t60_s, unit="s", decimals=1)

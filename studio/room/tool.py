@@ -2,10 +2,12 @@
 
 from engine.audio.audio import Audio
 from engine.project.analyses import ROOM
+from engine.project.room_stage import STEM_ROOM, found_reverb
 from engine.project.song import Song
 from studio.room.actions import CurveActions, SettingActions
 from studio.room.layer import RoomLayer
-from studio.room.monitor import RoomMonitor, found_reverb
+from studio.room.monitor import RoomMonitor
+from studio.room.other_rooms import OtherRoomActions
 from studio.room.panel import RoomPanel
 from studio.tool import Tool
 from studio.workbench import Workbench
@@ -18,7 +20,8 @@ class RoomTool(Tool):
         super().__init__(bench)
         curve, settings = CurveActions(bench), SettingActions(bench)
         monitor_actions = RoomMonitor(bench.monitoring, self.wanted.emit)
-        self.panel = RoomPanel(bench, curve, settings, monitor_actions)
+        others = OtherRoomActions(bench)
+        self.panel = RoomPanel(bench, curve, settings, others, monitor_actions)
         self.layer = RoomLayer(bench, curve)
         self.menu = [
             *settings.amounts,
@@ -30,13 +33,22 @@ class RoomTool(Tool):
             settings.learn,
             settings.unlearn,
             settings.treat,
+            settings.learn_noise,
+            None,
             settings.made_room,
+            others.from_response,
+            others.from_recording,
+            others.synthetic,
             None,
             settings.reset,
         ]
 
     def enter(self) -> None:
-        self.bench.scheduler.want(ROOM)
+        self.bench.scheduler.want(ROOM, STEM_ROOM)
+        self.bench.canvas.view.use_hertz(True)
+
+    def leave(self) -> None:
+        self.bench.canvas.view.use_hertz(False)
 
     def prepare(self, song: Song) -> Audio | None:
         from engine.project.render import render

@@ -16,6 +16,7 @@ from studio.widgets.actions import action, switch_keys
 from studio.window import utility_windows
 from studio.window.actions import Actions
 from studio.window.side_panel import SidePanel, actions_in, usual_context
+from studio.window.spectrogram_menu import spectrogram_menu
 from studio.workbench import Workbench
 
 ALWAYS_ENABLED = ("&File", "&Help")
@@ -100,7 +101,16 @@ class Menus(QObject):
         return {
             "&File": [a.open, a.open_demo, None, *writes, None, self.cache, None, leave],
             "&Edit": [a.undo, a.redo, self.history, None, a.select_all, a.select_from, a.select_to, escape],
-            "Vie&w": [*tools, None, *zooms, None, *a.scrolls, a.follow],
+            "Vie&w": [
+                *tools,
+                None,
+                *zooms,
+                None,
+                *a.scrolls,
+                a.follow,
+                None,
+                ("&Spectrogram", spectrogram_menu(self, bench)),
+            ],
             "&Play": [a.play, a.play_selection, a.loop, self.original, None, *moves, None],
             "&Help": [self.shortcuts, make("&About Secco", "Show the version", _show_about)],
         }

@@ -98,6 +98,10 @@ class StatusBar(QStatusBar):
         self.text.setIndent(8)
         self.meters = [JobMeter(jobs) for _ in range(MOST_JOBS)]
         self.addWidget(self.text, 1)
+        self.readout = label(role="hint", wrap=False)
+        self.readout.setAccessibleName("Under the pointer")
+        self.readout.setFixedWidth(self.fontMetrics().horizontalAdvance("0:00:00.00   00.0 kHz (C♯00)   −100 dB"))
+        self.addWidget(self.readout)
         meters = holding(row(*self.meters))
         meters.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)  # also while a menu's tip shows
         self.addPermanentWidget(meters)

@@ -48,6 +48,7 @@ class Window(QMainWindow):
         self.menus.escaped.connect(self.banner.hide)
         self.open_save.rescue.offered.connect(self.banner.offer)
         self.open_save.rescue.withdrawn.connect(self.banner.withdraw_offer)
+        bench.canvas.readout.changed.connect(self.status.readout.setText)
         bench.canvas.hinted.connect(self.status.show_hint)
         bench.document.opened.connect(self._show_editor)
         bench.document.path_changed.connect(self._show_title)

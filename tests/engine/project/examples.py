@@ -10,6 +10,7 @@ from engine.mixer.edits import NoteMarks, StemStrip, Strip
 from engine.project.edits import Edits
 from engine.project.project_file import read_project
 from engine.room.edits import MadeRoom
+from engine.room.impulse_response import ImpulseResponse
 from engine.score.score import Bar, Notes, Part, Score
 from engine.voice.editing.scales import Key
 from engine.voice.editing.shift_curve import ShiftCurve
@@ -53,5 +54,7 @@ def every_edit(melody):
 def with_new_fields(edits):
     """Set each field that format 1 lacks to something other than its default. `edits` are those of parts.secco."""
     melody = read_project(Path(__file__).parent / "samples" / "version-1" / "notes.secco").edits.voice.melody
+    hall = MadeRoom(0.1, response=ImpulseResponse("Hall.wav", 16000, np.float32([[0], [0.5], [-0.25]])))
+    edits = edits.with_room(only="voice", noise=0.5, noise_span_s=(0.0, 0.4), made_room=hall)
     second = LineEdits("second voice", melody)
     return edits.with_voice(lines=(second,), curve=ShiftCurve([0.2, 0.4], [0, 30]))

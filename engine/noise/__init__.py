@@ -1,0 +1,1 @@
+"""Lowering steady noise and mains hum."""
