@@ -30,6 +30,20 @@ class PlayPath:
             return min(reached, self.stop)
         return self.loop_start + (reached - self.stop) % (self.stop - self.loop_start)
 
+    def lap(self, elapsed: int) -> int:
+        """Return how often the path has gone back to its loop's start after this many frames."""
+        if self.loop_start is None:
+            return 0
+        return max((self.start + elapsed - self.loop_start) // (self.stop - self.loop_start), 0)
+
+    def laps(self, first: int, last: int) -> list[tuple[int, int]]:
+        """Return (frames elapsed, frame played) at the start of each lap that these elapsed frames touch."""
+        again = self.loop_start or 0
+        return [
+            (again - self.start + lap * (self.stop - again), again) if lap else (0, self.start)
+            for lap in range(self.lap(first), self.lap(last) + 1)
+        ]
+
 
 def along(audio: Audio, route: PlayPath) -> Audio:
     """Return the sound as it is played. A loop keeps its exact length, and its seam is crossfaded."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.alignment.edits import ScoreEdits
 from engine.mixer.edits import MixEdits
+from engine.practice.edits import PracticeEdits
 from engine.room.edits import RoomEdits
 from engine.score.score import Score
 from engine.voice.edits import VoiceEdits
@@ -17,6 +18,7 @@ class Edits:
     voice: VoiceEdits = field(default_factory=VoiceEdits)
     score: ScoreEdits = field(default_factory=ScoreEdits)
     mix: MixEdits = field(default_factory=MixEdits)
+    practice: PracticeEdits = field(default_factory=PracticeEdits)
 
     def with_room(self, **changes: Any) -> "Edits":
         return replace(self, room=replace(self.room, **changes))
@@ -32,6 +34,9 @@ class Edits:
 
     def with_mix(self, **changes: Any) -> "Edits":
         return replace(self, mix=replace(self.mix, **changes))
+
+    def with_practice(self, **changes: Any) -> "Edits":
+        return replace(self, practice=replace(self.practice, **changes))
 
     def with_new_score(self, score: Score | None) -> "Edits":
         """Return the edits with this score, or none, and nothing that referred to the one before.

@@ -1,4 +1,4 @@
-"""What is heard: the room, then pitch, then balance. Playback, export and the command line all read this."""
+"""What is heard: the room, pitch, balance, and last speed and key. Playback, export and the commands all read this."""
 
 from dataclasses import replace
 from functools import reduce
@@ -10,13 +10,14 @@ from engine.mixer.balance import Balance, through_strip, with_changes
 from engine.mixer.edits import Strip
 from engine.mixer.stem import ROOM, Stem
 from engine.mixer.stem_filter import LineChange
-from engine.mixer.strips import at_rest
+from engine.mixer.strips import at_rest, with_strip
 from engine.progress import Progress, silent
 from engine.project.analyses import analysed
 from engine.project.lines import Line, lines_of
 from engine.project.needed_analyses import heard_analyses
 from engine.project.room_stage import measured_room, room_analysis, treated_sound, treated_stem, with_recorded_room
 from engine.project.song import Song
+from engine.project.speed_and_key import Span, at_speed_and_key, untransposed_stems
 from engine.project.stem_sources import is_balanced, source_of, stems_of
 from engine.room.amount_interpolation import anchors_round, between_anchors
 from engine.room.edits import MadeRoom
@@ -26,21 +27,36 @@ from engine.voice.melody import Melody
 
 
 def render(song: Song) -> Audio:
-    """Return the edited sound, which is made as it is read. An edit whose analysis is not ready is not heard yet."""
+    """Return the edited sound in the recording's own time and key. It is made as it is read.
+
+    An edit whose analysis is not ready is not heard yet.
+    """
     balance = balance_of(song) if is_balanced(song.edits) else None
     sound = balance.mixed() if balance else _with_pitch(song)
     return through_strip(sound, Strip(song.edits.mix.master_db))
 
 
-def render_whole(song: Song, progress: Progress = silent) -> Audio:
-    """Return the edited sound, after running any analysis that it still lacks."""
-    return render(analysed(song, heard_analyses(song), progress))
+def render_whole(song: Song, progress: Progress = silent, *, span_s: Span | None = None) -> Audio:
+    """Return what an export holds, at the chosen speed and key, after running any analysis that it still lacks."""
+    song = analysed(song, heard_analyses(song), progress)
+    return at_speed_and_key(song, render(song), span_s, drums=render_drums(song))
+
+
+def render_drums(song: Song) -> Audio | None:
+    """Return the part of `render` that a change of key leaves alone, if there is one."""
+    mix = song.edits.mix
+    for stem in untransposed_stems(song.edits):
+        mix = with_strip(mix, stem, mute=True)
+    if mix == song.edits.mix:
+        return None
+    return render(song).minus(render(song.with_edits(replace(song.edits, mix=mix))))
 
 
 def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = silent) -> dict[Stem, Audio]:
     """Return each strip's sound with the room and pitch edits, but with the mixer at rest, so that they add up.
 
     Each keeps its own reverb, unless `room_apart` asks for dry stems and one more that holds all of the room.
+    They are at the chosen speed and key, away from which they add up only by ear.
     """
     song = song.with_edits(replace(song.edits, mix=at_rest(song.edits.mix, stems_of(song.edits))))
     song = analysed(
@@ -54,7 +70,11 @@ def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = s
     stems = dict(zip(balance.stems, balance.sounds(), strict=True))
     if room_apart:
         stems[ROOM] = _with_pitch(song).minus(_with_pitch(dry))
-    return stems
+    drums = untransposed_stems(song.edits)
+    return {
+        stem: at_speed_and_key(song, sound, drums=sound if stem in drums else None, has_click=False)
+        for stem, sound in stems.items()
+    }
 
 
 def balance_of(song: Song) -> Balance | None:

@@ -7,6 +7,8 @@ import numpy as np
 
 from engine.alignment.alignment import Alignment, Passage, Pin
 from engine.mixer.edits import NoteMarks, StemStrip, Strip
+from engine.practice.beat_grid import BeatGrid
+from engine.practice.edits import Click, Marker, PracticeEdits
 from engine.project.edits import Edits
 from engine.project.project_file import read_project
 from engine.room.edits import MadeRoom
@@ -56,5 +58,8 @@ def with_new_fields(edits):
     melody = read_project(Path(__file__).parent / "samples" / "version-1" / "notes.secco").edits.voice.melody
     hall = MadeRoom(0.1, response=ImpulseResponse("Hall.wav", 16000, np.float32([[0], [0.5], [-0.25]])))
     edits = edits.with_room(only="voice", noise=0.5, noise_span_s=(0.0, 0.4), made_room=hall)
+    grid = BeatGrid.of(np.arange(1, 6) / 4, np.arange(5) % 3 == 1, np.full(5, 0.8), [0.5])
+    markers = (Marker(0.1, "Breath"), Marker(0.2, "Verse", 0.9))
+    edits = replace(edits, practice=PracticeEdits(0.8, -2.25, False, Click(True, -12, 1, True), markers, grid))
     second = LineEdits("second voice", melody)
     return edits.with_voice(lines=(second,), curve=ShiftCurve([0.2, 0.4], [0, 30]))

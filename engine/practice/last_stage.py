@@ -1,0 +1,48 @@
+"""The render's last stage, and the only one that changes its length: speed, key and click along a path."""
+
+from dataclasses import dataclass, field, replace
+
+from engine.audio.audio import Audio
+from engine.audio.play_path import PlayPath
+from engine.practice.beat_grid import BeatGrid
+from engine.practice.click import Metronome
+from engine.practice.edits import Click
+
+
+@dataclass(frozen=True)
+class LastStage:
+    speed: float = 1.0
+    semitones: float = 0.0
+    keeps_formants: bool = True
+    click: Click = field(default_factory=Click)
+    grid: BeatGrid | None = None
+
+    @property
+    def is_stretched(self) -> bool:
+        return self.speed != 1 or self.semitones != 0
+
+    def lead_frames(self, path: PlayPath, rate: int) -> int:
+        """Return the length of the count-in, in frames of the recording."""
+        return Metronome(self.grid, self.click, path, rate).lead_frames
+
+    def applied(self, sound: Audio, drums: Audio | None, path: PlayPath, start: int, *, is_live: bool = False) -> Audio:
+        """Return what is heard from `start` frames into the path on, which is negative in a count-in.
+
+        `sound` is already laid along the path. So are `drums`, the part of it that is not to be transposed.
+        """
+        if not self.is_stretched:
+            heard = sound.excerpt(start, sound.frames) if start else sound
+        elif drums is None or not self.semitones:
+            heard = self._stretched(sound, start, is_live)
+        else:
+            untransposed = replace(self, semitones=0.0)._stretched(drums, start, is_live)
+            heard = self._stretched(sound.minus(drums), start, is_live).plus(untransposed)
+        return Metronome(self.grid, self.click, path, sound.rate).added_to(heard, start, self.speed)
+
+    def _stretched(self, sound: Audio, start: int, is_live: bool) -> Audio:
+        from engine.practice.stretch import FOR_FILES, FOR_PLAYING, stretched
+
+        pieces = FOR_PLAYING if is_live else FOR_FILES
+        return stretched(
+            sound, self.speed, self.semitones, keeps_formants=self.keeps_formants, start=start, pieces=pieces
+        )

@@ -1,0 +1,76 @@
+"""A song's last stage: from the recording's time, in which everything is edited, to what is played and exported."""
+
+from dataclasses import replace
+
+from engine.audio.audio import Audio
+from engine.audio.play_path import PlayPath
+from engine.mixer.stem import Stem
+from engine.practice.edits import Click, Marker
+from engine.practice.last_stage import LastStage
+from engine.project.beats import beat_grid
+from engine.project.edits import Edits
+from engine.project.song import Song
+from engine.project.stem_sources import stems_of
+
+DRUMS_ID = "drums"
+
+Span = tuple[float, float]
+
+
+def last_stage(song: Song, click: Click) -> LastStage:
+    practice = song.edits.practice
+    if not click.is_heard:
+        return LastStage(practice.speed, practice.semitones, practice.keeps_formants)
+    return LastStage(practice.speed, practice.semitones, practice.keeps_formants, click, beat_grid(song))
+
+
+def untransposed_stems(edits: Edits) -> tuple[Stem, ...]:
+    """Return the drums' stems, if the key is changed."""
+    if not edits.practice.semitones:
+        return ()
+    parts = edits.score.score.parts if edits.score.score else ()
+    return tuple(
+        stem for stem in stems_of(edits) if stem.id == DRUMS_ID or (stem.part is not None and parts[stem.part].is_drums)
+    )
+
+
+def at_speed_and_key(
+    song: Song, sound: Audio, span_s: Span | None = None, *, drums: Audio | None = None, has_click: bool = True
+) -> Audio:
+    """Return a sound of the recording's length, or this span of it, as it is exported.
+
+    `drums` is the part of it that is not transposed. Without the click, a count-in is silent but takes its time.
+    """
+    stage, path = last_stage(song, song.edits.practice.exported_click), _path(song, span_s)
+    lead = stage.lead_frames(path, sound.rate)
+    if span_s is not None:
+        sound, drums = sound.excerpt(path.start, path.stop), drums and drums.excerpt(path.start, path.stop)
+    return (stage if has_click else replace(stage, click=Click())).applied(sound, drums, path, -lead)
+
+
+def exported_time_s(song: Song, time_s: float, span_s: Span | None = None) -> float:
+    """Return where a time in the recording lies in an export of the whole, or of this span."""
+    stage, path, rate = last_stage(song, song.edits.practice.exported_click), _path(song, span_s), song.audio.rate
+    return (time_s + (stage.lead_frames(path, rate) - path.start) / rate) / stage.speed
+
+
+def exported_markers(song: Song, span_s: Span | None = None) -> tuple[Marker, ...]:
+    """Return the markers that an export holds, in its own time. A section is cut to the span."""
+    first_s, last_s = span_s or (0.0, song.audio.seconds)
+    origin_s, speed = exported_time_s(song, 0.0, span_s), song.edits.practice.speed
+
+    def moved_s(time_s: float) -> float:
+        return max(origin_s + min(max(time_s, first_s), last_s) / speed, 0.0)
+
+    return tuple(
+        Marker(moved_s(marker.start_s), marker.name, None if marker.end_s is None else moved_s(marker.end_s))
+        for marker in song.edits.practice.markers
+        if first_s <= marker.start_s < last_s or marker.start_s < first_s < (marker.end_s or 0.0)
+    )
+
+
+def _path(song: Song, span_s: Span | None) -> PlayPath:
+    if span_s is None:
+        return PlayPath(0, song.audio.frames)
+    start, stop = (round(time_s * song.audio.rate) for time_s in span_s)
+    return PlayPath(start, max(stop, start + 1))
