@@ -36,6 +36,7 @@ from engine.files import check_outputs
 from engine.jobs.mix import remix_edits
 from engine.jobs.room import room_song
 from engine.jobs.score import aligned
+from engine.jobs.stems import voice_and_backing, with_model
 from engine.jobs.voice import melody_of, pitch_edits, separation_edits, shift_edits, with_vocal_stem
 from engine.memo import Memo
 from engine.project.describe import describe_file
@@ -45,6 +46,8 @@ from engine.project.render import render_stems, render_whole
 from engine.project.song import Song
 from engine.room.edits import RoomEdits
 from engine.score.reader import read_score
+from engine.stems.catalogue import CATALOGUE, pretrained
+from engine.stems.download import download as fetch_model
 from engine.voice.editing.shift_curve import ShiftCurve
 
 __version__ = VERSION
@@ -58,11 +61,13 @@ __all__ = [
     "find_pitch",
     "info",
     "load",
+    "models",
     "remix",
     "render",
     "separate",
     "shift_pitch",
     "split_parts",
+    "split_stems",
 ]
 
 _File = str | os.PathLike[str]
@@ -186,11 +191,26 @@ def find_pitch(
     return Pitch(contour.time_s, contour.f0_hz, contour.voiced, contour.confidence, notes)
 
 
-def separate(sound: Sound | _File, *, method: str = "auto") -> tuple[Sound, Sound]:
-    """Return (voice, backing), which sum to the sound."""
-    edits, source = separation_edits(_check.as_text("method", method)), _sound(sound)
-    voice, backing = render_stems(Song(source._recording, edits=edits)).values()
+def separate(sound: Sound | _File, *, method: str = "auto", model: _File = "built-in") -> tuple[Sound, Sound]:
+    """Return (voice, backing), which sum to the sound. `model` is a name from `models`, or a model's path."""
+    edits, source = _with_model(separation_edits(_check.as_text("method", method)), model), _sound(sound)
+    voice, backing = voice_and_backing(render_stems(Song(source._recording, edits=edits)))
     return _made(voice, source), _made(backing, source)
+
+
+def split_stems(sound: Sound | _File, *, model: _File = "built-in") -> dict[str, Sound]:
+    """Return every stem that the model gives, by such names as "voice" and "drums". They sum to the sound."""
+    edits, source = _with_model(Edits(), model, needs_voice=False), _sound(sound)
+    return {stem.id: _made(audio, source) for stem, audio in render_stems(Song(source._recording, edits=edits)).items()}
+
+
+def models(*, download: str | None = None, remove: str | None = None) -> dict[str, bool]:
+    """Return whether each pretrained model is here, after removing or fetching one. Only `download` goes online."""
+    if remove is not None:
+        pretrained(_check.as_text("remove", remove)).remove()
+    if download is not None:
+        fetch_model(pretrained(_check.as_text("download", download)))
+    return {name: model.is_here for name, model in CATALOGUE.items()}
 
 
 def shift_pitch(
@@ -258,6 +278,14 @@ def _sound(sound: Sound | _File) -> Sound:
     recording = read_recording(path)
     _warn(recording.notices)
     return _wrap(recording, [path])
+
+
+def _with_model(edits: Edits, model: _File, *, needs_voice: bool = True) -> Edits:
+    named = model if isinstance(model, str) else _check.as_path("model", model)
+    edits, notices = with_model(edits, named, needs_voice=needs_voice)
+    for notice in notices:
+        warnings.warn(notice, stacklevel=3)
+    return edits
 
 
 def _made(audio: Audio, source: Sound, *also_from: Path) -> Sound:

@@ -17,6 +17,7 @@ class Memo:
     """Results by key, in memory, up to a size. The least recently used go first. Safe across threads."""
 
     def __init__(self, limit_mb: float = 160) -> None:
+        self.playhead_s = 0.0  # where results are wanted first, for work that can choose its order
         self._limit_bytes = limit_mb * 2**20
         self._results: OrderedDict[str, tuple[Any, int]] = OrderedDict()
         self._bytes = 0

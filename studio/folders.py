@@ -1,30 +1,23 @@
-"""Where Secco keeps its own files: each system's usual folders, or everything under SECCO_HOME if that is set."""
+"""The folders of the window's cache, settings and log."""
 
 import os
 from pathlib import Path
 
 import platformdirs
 
-
-def _folder(name: str, usual: Path) -> Path:
-    home = os.environ.get("SECCO_HOME")
-    return Path(home, name) if home else usual
+from engine.folders import own_folder
 
 
 def cache_folder() -> Path:
-    return _folder("cache", platformdirs.user_cache_path("Secco", appauthor=False))
+    return own_folder("cache", platformdirs.user_cache_path("Secco", appauthor=False))
 
 
 def settings_folder() -> Path:
-    return _folder("settings", platformdirs.user_config_path("Secco", appauthor=False))
+    return own_folder("settings", platformdirs.user_config_path("Secco", appauthor=False))
 
 
 def log_folder() -> Path:
-    return _folder("log", platformdirs.user_log_path("Secco", appauthor=False))
-
-
-def data_folder() -> Path:
-    return _folder("data", platformdirs.user_data_path("Secco", appauthor=False))
+    return own_folder("log", platformdirs.user_log_path("Secco", appauthor=False))
 
 
 def prepare_libraries() -> None:

@@ -1,4 +1,4 @@
-"""Holds on to the samples of the recording and the vocal stem, and notices what becomes of their files."""
+"""Holds on to the samples of the recording and the user's stems, and notices what becomes of their files."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -65,12 +65,11 @@ class SourceWatch(QObject):
                 self._start()
 
     def _references(self) -> list[FileReference]:
-        recording, stem = self._document.song.recording, self._document.committed.voice.stem
-        return [*([refer_to(recording)] if recording.path else []), *([stem.file] if stem else [])]
+        recording = self._document.song.recording
+        return [*([refer_to(recording)] if recording.path else []), *self._document.committed.stem_references]
 
     def _lacks_stem(self) -> bool:
-        stem = self._document.committed.voice.stem
-        return stem is not None and stem.file not in self._sources
+        return any(reference not in self._sources for reference in self._document.committed.stem_references)
 
     def _start_afresh(self) -> None:
         recording = self._document.song.recording

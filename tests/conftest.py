@@ -65,6 +65,19 @@ def secco_command(capfd):
     return run
 
 
+@pytest.fixture
+def hub(monkeypatch, tmp_path):
+    """A model hub on loopback, and a home with no models in it."""
+    from tests.models import Hub
+
+    hub = Hub()
+    monkeypatch.setenv("HF_ENDPOINT", hub.url)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setenv("SECCO_HOME", str(tmp_path / "home"))
+    yield hub
+    hub.close()
+
+
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """The paths of the demo's recording and score."""

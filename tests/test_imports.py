@@ -19,6 +19,7 @@ LEVELS = (
     ("secco", "resources"),
     ("engine.jobs",),
     ("engine.project",),
+    ("engine.stems",),
     ("engine.practice",),
     ("engine.room", "engine.voice", "engine.alignment", "engine.parts", "engine.noise"),
     ("engine.mixer",),

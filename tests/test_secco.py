@@ -31,7 +31,9 @@ SIGNATURES = {
     "load": "(path)",
     "remix": "(sound, score, gains_db)",
     "render": "(project)",
-    "separate": "(sound, *, method='auto')",
+    "separate": "(sound, *, method='auto', model='built-in')",
+    "split_stems": "(sound, *, model='built-in')",
+    "models": "(*, download=None, remove=None)",
     "shift_pitch": "(sound, time_s, cents, *, stem=None, method='auto')",
     "split_parts": "(sound, score)",
 }

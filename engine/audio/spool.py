@@ -24,7 +24,7 @@ class Spool:
         self.frames = 0
         self.peak = 0.0
         self.silenced = 0  # how many samples were not numbers, or absurd ones
-        self._folder = _temporary_folder()
+        self._folder = temporary_folder()
         self._file = tempfile.SpooledTemporaryFile(in_memory_bytes, buffering=0, dir=self._folder)  # noqa: SIM115
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close).atexit = False  # a worker may still be reading at exit
@@ -63,7 +63,7 @@ def _peak(block: Floats) -> float:
     return float(np.maximum(block.max(initial=0), -block.min(initial=0)))
 
 
-def _temporary_folder() -> str:
+def temporary_folder() -> str:
     usual = tempfile.gettempdir()
     may_be_memory = usual == "/tmp" and not os.environ.get("TMPDIR")  # as it is on many Linux systems
     return DISK_FOLDER if may_be_memory and os.access(DISK_FOLDER, os.W_OK) else usual

@@ -36,6 +36,12 @@ class StemStrip:
     strip: Strip = Strip()
 
 
+@dataclass(frozen=True)
+class StemName:
+    stem: str  # a `Stem.id`
+    name: str
+
+
 @dataclass(frozen=True, eq=False)
 class NoteMarks(ArrayValue):
     """Indices into the score's notes, in order. A mark holds each time that its note is played."""
@@ -64,6 +70,7 @@ class MixEdits:
     split_parts: tuple[int, ...] = ()  # those that have a stem for each staff
     outside_apart: bool = False  # whether sound outside the score is a stem; if not, the parts share it
     notes: NoteMarks = NoteMarks()
+    names: tuple[StemName, ...] = ()  # of the strips that the user has renamed, in the order of their ids
 
     def __post_init__(self) -> None:
         check_range("The master gain in decibels", self.master_db, *GAIN_RANGE_DB)
@@ -81,4 +88,5 @@ class MixEdits:
     def without_parts(self) -> "MixEdits":
         """Return these settings with nothing left that refers to a score."""
         strips = tuple(own for own in self.strips if not own.stem.startswith(OF_SCORE))
-        return replace(self, strips=strips, split_parts=(), outside_apart=False, notes=NoteMarks())
+        names = tuple(own for own in self.names if not own.stem.startswith(OF_SCORE))
+        return replace(self, strips=strips, names=names, split_parts=(), outside_apart=False, notes=NoteMarks())

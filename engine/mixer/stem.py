@@ -22,5 +22,12 @@ class Stem:
 
 
 VOICE, BACKING = Stem("voice", "Voice"), Stem("backing", "Backing")
+DRUMS = Stem("drums", "Drums")
+# What a model can give, as its strips stand. The last of a model's stems also holds whatever it could not place.
+INSTRUMENTS = {
+    stem.id: stem
+    for stem in (VOICE, DRUMS, *(Stem(name.lower(), name) for name in ("Bass", "Guitar", "Piano", "Other")), BACKING)
+}
+REST = Stem("rest", "The rest")  # what a set of stem files leaves of the recording
 OUTSIDE = Stem(f"{OF_SCORE}outside", "Outside the score")
 ROOM = Stem("room", "Room")  # it has a strip, but cuts across the other stems

@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 
 from engine.arrays import Flags, Ints
-from engine.mixer.edits import MixEdits, NoteMarks, StemStrip, Strip
-from engine.mixer.stem import ROOM, Stem
+from engine.mixer.edits import SILENT_DB, MixEdits, NoteMarks, StemName, StemStrip, Strip
+from engine.mixer.stem import ROOM, VOICE, Stem
 
 Mark = Literal["muted", "soloed"]
 
@@ -23,6 +23,45 @@ def with_strip(mix: MixEdits, stem: Stem, **changes: Any) -> MixEdits:
         return replace(mix, room=strip)
     strips = [own for own in mix.strips if own.stem != stem.id] + [StemStrip(stem.id, strip)] * (not strip.is_neutral)
     return replace(mix, strips=tuple(sorted(strips, key=lambda own: own.stem)))
+
+
+def name_of(mix: MixEdits, stem: Stem) -> str:
+    return next((own.name for own in mix.names if own.stem == stem.id), stem.name)
+
+
+def with_name(mix: MixEdits, stem: Stem, name: str) -> MixEdits:
+    """An empty name gives the stem its own again."""
+    name = " ".join(name.split())
+    names = [own for own in mix.names if own.stem != stem.id] + [StemName(stem.id, name)] * (
+        name not in ("", stem.name)
+    )
+    return replace(mix, names=tuple(sorted(names, key=lambda own: own.stem)))
+
+
+def with_karaoke(mix: MixEdits, stems: tuple[Stem, ...]) -> MixEdits:
+    """Mute the voice. If that would leave nothing to hear, the other strips come back."""
+    mix, others = with_strip(mix, VOICE, mute=True, solo=False), [stem for stem in stems if stem.id != VOICE.id]
+    soloed = [stem for stem in others if strip_of(mix, stem).solo]
+    if not any(_is_open(strip_of(mix, stem)) for stem in soloed or others):
+        for stem in others:
+            mix = _opened(mix, stem, solo=False)
+    return mix
+
+
+def with_a_cappella(mix: MixEdits, stems: tuple[Stem, ...]) -> MixEdits:
+    """Solo the voice and nothing else, and see that it is heard."""
+    for stem in stems:
+        mix = with_strip(mix, stem, solo=False)
+    return _opened(mix, VOICE, solo=True)
+
+
+def _is_open(strip: Strip) -> bool:
+    return not strip.mute and strip.gain_db > SILENT_DB
+
+
+def _opened(mix: MixEdits, stem: Stem, *, solo: bool) -> MixEdits:
+    gain_db = strip_of(mix, stem).gain_db
+    return with_strip(mix, stem, mute=False, solo=solo, gain_db=gain_db if gain_db > SILENT_DB else 0.0)
 
 
 def with_marks(mix: MixEdits, notes: Ints, mark: Mark | None) -> MixEdits:

@@ -15,6 +15,7 @@ from engine.progress import Progress, share, silent
 from engine.project.song import Song
 from engine.room.analysis import RoomAnalysis
 from engine.room.edits import RoomEdits
+from engine.stems.separation import Separation, separate
 from engine.values import fingerprint
 from engine.voice.melody import Melody
 
@@ -55,6 +56,16 @@ def _load_stem(song: Song, on_partial: Partial, progress: Progress) -> Audio:
     if not is_referred_to(stem, fit.file):
         raise FileError(fit.file.path, "is not the vocal stem that was loaded before; load it again or remove it")
     return lined_up(song.audio, stem.audio, fit)
+
+
+def _separate(song: Song, on_partial: Partial, progress: Progress) -> Separation:
+    return separate(song.recording, song.edits.stems, song.memo, on_partial=on_partial, progress=progress)
+
+
+def _load_stem_files(song: Song, on_partial: Partial, progress: Progress) -> tuple[Audio, ...]:
+    from engine.stems.file_sets import load_files
+
+    return load_files(song.audio, song.edits.stems.files, progress)
 
 
 def _find_alignment(song: Song, on_partial: Partial, progress: Progress) -> Alignment:
@@ -99,6 +110,8 @@ def _find_melody(song: Song, on_partial: Partial, progress: Progress) -> Melody:
 
 ROOM = Analysis("Measuring the room", lambda song: song.room_key, _find_room)
 STEM = Analysis("Loading the vocal stem", lambda song: song.stem_key, _load_stem)
+SEPARATION = Analysis("Separating the stems", lambda song: song.separation_key, _separate)
+STEM_FILES = Analysis("Loading the stem files", lambda song: song.stem_files_key, _load_stem_files)
 ALIGNMENT = Analysis("Lining up the score", lambda song: song.alignment_key, _find_alignment)
 MELODY = Analysis(
     "Finding the singer",

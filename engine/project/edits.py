@@ -1,13 +1,16 @@
 """Everything that a user has done to a recording, as one small immutable value. Undo swaps one for another."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from engine.alignment.edits import ScoreEdits
+from engine.audio.recording import FileReference
 from engine.mixer.edits import MixEdits
 from engine.practice.edits import PracticeEdits
 from engine.room.edits import RoomEdits
 from engine.score.score import Score
+from engine.stems.edits import StemEdits
 from engine.voice.edits import VoiceEdits
 from engine.voice.melody import Melody
 
@@ -18,6 +21,7 @@ class Edits:
     voice: VoiceEdits = field(default_factory=VoiceEdits)
     score: ScoreEdits = field(default_factory=ScoreEdits)
     mix: MixEdits = field(default_factory=MixEdits)
+    stems: StemEdits = field(default_factory=StemEdits)
     practice: PracticeEdits = field(default_factory=PracticeEdits)
 
     def with_room(self, **changes: Any) -> "Edits":
@@ -37,6 +41,16 @@ class Edits:
 
     def with_practice(self, **changes: Any) -> "Edits":
         return replace(self, practice=replace(self.practice, **changes))
+
+    @property
+    def stem_references(self) -> list[FileReference]:
+        """The user's vocal stem and stem files."""
+        return [fit.file for fit in (self.voice.stem, *(own.fit for own in self.stems.files)) if fit]
+
+    def with_stems_moved(self, moved: Callable[[FileReference], FileReference]) -> "Edits":
+        files = tuple(replace(own, fit=replace(own.fit, file=moved(own.fit.file))) for own in self.stems.files)
+        stem = self.voice.stem and replace(self.voice.stem, file=moved(self.voice.stem.file))
+        return replace(self, stems=replace(self.stems, files=files)).with_voice(stem=stem)
 
     def with_new_score(self, score: Score | None) -> "Edits":
         """Return the edits with this score, or none, and nothing that referred to the one before.

@@ -22,11 +22,10 @@ class RecordingMissing(FileError):
 
 
 def save_song(path: Path, song: Song, moves: Mapping[FileReference, FileReference] | None = None) -> None:
-    """`moves` says where the recording and the vocal stem are now, if not where the song has them."""
+    """`moves` says where the recording and the stems are now, if not where the song has them."""
     check_outputs([path], song.source_paths)
     moves, recording, edits = moves or {}, refer_to(song.recording), song.settled_edits()
-    if stem := edits.voice.stem:
-        edits = edits.with_voice(stem=replace(stem, file=moves.get(stem.file, stem.file)))
+    edits = edits.with_stems_moved(lambda reference: moves.get(reference, reference))
     write_project(path, SavedProject(moves.get(recording, recording), str(path.resolve().parent), edits))
 
 
@@ -35,11 +34,12 @@ def open_song(path: Path, memo: Memo, *, recording_path: Path | None = None, pro
     project = read_project(path)
     places = [recording_path] if recording_path else _places(project.recording, project.folder, path)
     recording = _find_recording(path, project.recording, places, progress)
-    edits = project.edits
-    if stem := edits.voice.stem:
-        places = _places(stem.file, project.folder, path, recording.path)
-        if places:
-            edits = edits.with_voice(stem=replace(stem, file=replace(stem.file, path=str(places[0].resolve()))))
+
+    def found(reference: FileReference) -> FileReference:
+        places = _places(reference, project.folder, path, recording.path)
+        return replace(reference, path=str(places[0].resolve())) if places else reference
+
+    edits = project.edits.with_stems_moved(found)
     return Song(recording, memo, edits)
 
 

@@ -12,6 +12,7 @@ from engine.lazy import lazy_property
 from engine.memo import Memo
 from engine.project.edits import Edits
 from engine.room.analysis import RoomAnalysis
+from engine.stems.separation import Separation
 from engine.values import fingerprint
 from engine.voice.melody import STEP_S, Melody
 
@@ -36,8 +37,8 @@ class Song:
     @property
     def source_paths(self) -> list[Path]:
         """The files that the song is made from, which no output may replace."""
-        stem = self.edits.voice.stem
-        return [path for path in (self.recording.path, Path(stem.file.path) if stem else None) if path]
+        paths = [Path(reference.path) for reference in self.edits.stem_references]
+        return [self.recording.path, *paths] if self.recording.path else paths
 
     def with_edits(self, edits: Edits) -> "Song":
         return replace(self, edits=edits)
@@ -53,6 +54,16 @@ class Song:
     def stem_key(self) -> str | None:
         stem = self.edits.voice.stem
         return fingerprint("stem", self.audio.key, stem) if stem else None
+
+    @lazy_property
+    def separation_key(self) -> str | None:
+        stems = self.edits.stems
+        return fingerprint("model", self.audio.key, stems.model_file or stems.model) if stems.outputs else None
+
+    @lazy_property
+    def stem_files_key(self) -> str | None:
+        files = self.edits.stems.files
+        return fingerprint("stem files", self.audio.key, files) if files else None
 
     @lazy_property
     def alignment_key(self) -> str | None:
@@ -83,6 +94,16 @@ class Song:
     def stem(self) -> Audio | None:
         """The user's vocal stem, lined up with the recording."""
         return self.found.get(self.stem_key)
+
+    @property
+    def separation(self) -> Separation | None:
+        """The stems of the pretrained model, as far as it has come."""
+        return self.found.get(self.separation_key)
+
+    @property
+    def stem_files(self) -> tuple[Audio, ...] | None:
+        """The user's stem files, lined up with the recording."""
+        return self.found.get(self.stem_files_key)
 
     @property
     def alignment(self) -> Alignment | None:

@@ -6,13 +6,14 @@ Each imports its separator as it is used, so that the window can open before num
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from engine.audio.audio import Audio
 from engine.audio.separator import Separator
 from engine.mixer.known_stems import KnownStems
 from engine.mixer.stem import BACKING, VOICE, Stem
 from engine.mixer.stem_filter import SeparatedStems, StemFilter
 from engine.mixer.strips import is_moved
 from engine.parts.score_stems import score_stems
-from engine.project.analyses import ALIGNMENT, MELODY, STEM, Analysis, played_score
+from engine.project.analyses import ALIGNMENT, MELODY, SEPARATION, STEM, STEM_FILES, Analysis, played_score
 from engine.project.edits import Edits
 from engine.project.song import Song
 
@@ -51,17 +52,28 @@ def _built_in_filter(song: Song) -> StemFilter | None:
     return None if separator is None else SeparatedStems(separator, (VOICE, BACKING))
 
 
+def _known_filter(song: Song, known: tuple[Audio, ...], stems: tuple[Stem, ...]) -> StemFilter:
+    return SeparatedStems(KnownStems(song.audio, known[: len(stems) - 1]), stems)
+
+
+def _files_filter(song: Song) -> StemFilter | None:
+    return _known_filter(song, song.stem_files, song.edits.stems.file_stems) if song.stem_files else None
+
+
+def _model_filter(song: Song) -> StemFilter | None:
+    return _known_filter(song, song.separation.stems(), song.edits.stems.model_stems) if song.separation else None
+
+
 def _vocal_stem_filter(song: Song) -> StemFilter | None:
-    separator = _built_in_separator(song)
-    if separator is None or song.stem is None:
-        return None
-    return SeparatedStems(KnownStems(song.audio, (song.stem,), separator), (VOICE, BACKING))
+    return _known_filter(song, (song.stem,), (VOICE, BACKING)) if song.stem else None
 
 
 SCORE = StemSource(_score_stems, (ALIGNMENT,), _score_filter)
-VOCAL_STEM = StemSource(lambda edits: (VOICE, BACKING) if edits.voice.stem else (), (STEM, MELODY), _vocal_stem_filter)
+FILES = StemSource(lambda edits: edits.stems.file_stems, (STEM_FILES,), _files_filter)
+MODEL = StemSource(lambda edits: edits.stems.model_stems, (SEPARATION,), _model_filter)
+VOCAL_STEM = StemSource(lambda edits: (VOICE, BACKING) if edits.voice.stem else (), (STEM,), _vocal_stem_filter)
 BUILT_IN = StemSource(lambda edits: (VOICE, BACKING), (MELODY,), _built_in_filter)
-SOURCES = (SCORE, VOCAL_STEM, BUILT_IN)  # the first that gives stems is in force
+SOURCES = (SCORE, FILES, MODEL, VOCAL_STEM, BUILT_IN)  # the first that gives stems is in force
 
 
 def source_of(edits: Edits) -> StemSource:

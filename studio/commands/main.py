@@ -23,7 +23,8 @@ from studio.terminal import BAD_INPUT, INTERRUPTED, prepare_streams, say
 COMMANDS = {
     "dereverb": "turn the room down or up",
     "pitch": "find the lead voice's pitch and notes",
-    "separate": "split a song into voice and backing",
+    "separate": "split a song into voice and backing, or into all of a model's stems",
+    "models": "list, download and remove pretrained separators",
     "edit": "move the lead voice's pitch along a curve",
     "align": "find when each note of a score is played",
     "remix": "split or rebalance the parts of a score",

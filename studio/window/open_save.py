@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from engine.audio.reader import read_recording
 from engine.errors import Cancelled, FileError
 from engine.files import safe_name
+from engine.folders import data_folder
 from engine.memo import Memo
 from engine.progress import Progress
 from engine.project.cache import LastingMemo
@@ -17,7 +18,6 @@ from engine.project.open_save import RecordingMissing, open_song, save_song
 from engine.project.project_file import EXTENSION, looks_like_project
 from engine.project.song import Song
 from engine.project.source_files import Stamp, check_not_sources, digest_of, stamp_of
-from studio.folders import data_folder
 from studio.jobs import WRITING
 from studio.messages import describe
 from studio.widgets import dialogs

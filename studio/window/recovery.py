@@ -13,11 +13,11 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from engine.audio.recording import FileReference
 from engine.errors import FileError
+from engine.folders import data_folder
 from engine.progress import Progress, silent
 from engine.project.open_save import save_song
 from engine.project.project_file import EXTENSION, read_project
 from engine.project.song import Song
-from studio.folders import data_folder
 from studio.messages import describe
 from studio.widgets import dialogs
 from studio.window.open_save import Loaded, OpenSave

@@ -1,6 +1,5 @@
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -212,7 +211,7 @@ def test_a_new_source_of_stems_needs_no_change_to_the_mixer(monkeypatch):
 
     def true_stems(song):
         known = tuple(Audio.of(each, RATE) for each in (VOICE, RIGHT))
-        return SeparatedStems(KnownStems(song.audio, known, SimpleNamespace(key="unused")), names)
+        return SeparatedStems(KnownStems(song.audio, known), names)
 
     monkeypatch.setattr(stem_sources, "SOURCES", (stem_sources.StemSource(lambda edits: names, (), true_stems),))
     song = with_setting(with_setting(song_of(MIX), "Right", mute=True), "Left", gain_db=6)

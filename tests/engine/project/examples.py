@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from engine.alignment.alignment import Alignment, Passage, Pin
-from engine.mixer.edits import NoteMarks, StemStrip, Strip
+from engine.audio.recording import FileReference
+from engine.mixer.edits import NoteMarks, StemName, StemStrip, Strip
 from engine.practice.beat_grid import BeatGrid
 from engine.practice.edits import Click, Marker, PracticeEdits
 from engine.project.edits import Edits
@@ -14,10 +15,12 @@ from engine.project.project_file import read_project
 from engine.room.edits import MadeRoom
 from engine.room.impulse_response import ImpulseResponse
 from engine.score.score import Bar, Notes, Part, Score
+from engine.stems.edits import ModelFile, StemEdits, StemFile
 from engine.voice.editing.scales import Key
 from engine.voice.editing.shift_curve import ShiftCurve
 from engine.voice.edits import LineEdits
 from engine.voice.expression import Bend, Glide, NoteEdit, Stroke, Tremolo, Vibrato
+from engine.voice.stem import VocalStem
 
 
 def with_note_edits(melody, *edits):
@@ -62,4 +65,8 @@ def with_new_fields(edits):
     markers = (Marker(0.1, "Breath"), Marker(0.2, "Verse", 0.9))
     edits = replace(edits, practice=PracticeEdits(0.8, -2.25, False, Click(True, -12, 1, True), markers, grid))
     second = LineEdits("second voice", melody)
+    drums = StemFile("drums", "Kit", VocalStem(FileReference("/music/drums.wav", "ab", "cd"), 0.5, (0.9,)))
+    own = ModelFile("/models/mdx.onnx", "ef", ("voice", "backing"), 6144, 1.03)
+    edits = replace(edits, stems=StemEdits("htdemucs", own, (drums,), has_rest=True))
+    edits = edits.with_mix(names=(StemName("drums", "Beat"),))
     return edits.with_voice(lines=(second,), curve=ShiftCurve([0.2, 0.4], [0, 30]))

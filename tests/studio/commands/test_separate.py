@@ -3,6 +3,7 @@ import pytest
 import soundfile
 
 from tests.measuring import level_db
+from tests.models import quartet, write_demucs
 from tests.singing import band, tune
 
 
@@ -26,3 +27,17 @@ def test_outputs_that_clash_or_cannot_hold_sound_are_refused(secco_command, voic
     status, _, said = secco_command("separate", "song.wav", "--voice", "voice.wav", "--backing", backing)
     assert status == 2 and backing in said
     assert [path.name for path in tmp_path.iterdir()] == ["song.wav"]
+
+
+def test_a_folder_gets_every_stem_and_the_backing_is_all_but_the_voice(secco_command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    true = quartet(1)
+    soundfile.write("my song.wav", sum(true.values()), 44100, "FLOAT")
+    flags = "--stems", "out", "--backing", "out/karaoke.wav", "--model", write_demucs(tmp_path / "model.onnx")
+
+    assert secco_command("separate", "my song.wav", *flags) == (0, "", "")
+
+    wanted = {f"my song-{name}.wav": own for name, own in true.items()}
+    wanted["karaoke.wav"] = true["drums"] + true["bass"] + true["other"]
+    assert {path.name for path in (tmp_path / "out").iterdir()} == wanted.keys()
+    assert max(level_db(soundfile.read(f"out/{name}")[0] - own, own) for name, own in wanted.items()) < -35

@@ -78,8 +78,8 @@ def test_silence_and_scraps_come_through_even_if_marked_as_sung(method, samples)
 
 
 def test_a_stem_is_the_voice_and_takes_its_share_of_a_change(karaoke):
-    voice, _, mix, melody = karaoke
-    separator = KnownStems(mix, (sound(voice),), voice_separator(mix, melody.contour, Memo()))
+    voice, _, mix, _ = karaoke
+    separator = KnownStems(mix, (sound(voice),))
     np.testing.assert_array_equal(separator.split(mix, 0, mix.frames)[0], voice.astype(np.float32))
     louder = separator.split(sound(1.5 * mix.samples()), 0, mix.frames)[0]
     assert level_db(louder - 1.5 * voice, voice) < -16
