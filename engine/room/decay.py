@@ -15,6 +15,7 @@ STEEPEST = 0.02  # the share of moments that counts as the steepest falls
 MOST_ABRUPT = 0.01  # the same for single partials
 SPLATTER_S, MOST_SPLATTERED = 0.5, 0.75
 AUDIBLE_DB = 35.0
+NOISY_SHARE, BURIED_DB = 0.05, 15.0  # of the bins; above the noise. Both chosen on the corpus, with noise added
 ROOM_WAVERING, MOST_RINGING_DB = 0.5, 6.0
 DRY_DB, WET_DB = -27.0, -22.0  # how far partials drop in a recording that reads as wholly dry, and as wholly wet
 PARTIALS_HZ = (100.0, 6000.0)
@@ -26,19 +27,41 @@ NO_DECAY = Decay(CENTRES_HZ, np.full(len(CENTRES_HZ), T60_RANGE_S[0]), np.full(l
 def measure_decay(heard: ExcerptSpectra) -> Decay:
     if heard.is_silent:
         return NO_DECAY
-    step = heard.grid.frames(0.1)
     bands = [(heard.hertz >= low) & (heard.hertz < high) for low, high in pairwise(BAND_EDGES_HZ)]
-    falls_db = []
-    for band in filter(lambda band: np.count_nonzero(band) > 1, bands):
-        power = heard.power[:, band].sum(axis=1, dtype=float)
-        level_db = 10 * np.log10(power + 1e-7 * power.mean())
-        frames = np.flatnonzero(heard.usable & (level_db > np.quantile(level_db[heard.usable], 0.95) - AUDIBLE_DB))
-        later = np.minimum(frames + np.array([[step], [2 * step]]), len(power) - 1)
-        falls_db.append(np.quantile(level_db[later] - level_db[frames], STEEPEST, axis=1))
-    first_db, second_db = np.array(falls_db).T
+    bands = [band for band in bands if np.count_nonzero(band) > 1]
+    mean, noise = heard.power[heard.usable].mean(axis=0), _steady_noise(heard)
+    weights = np.square(np.clip(1 - 2 * noise / mean, 0.02, 1))  # the bins that stand clear of the noise say most
+    measures = [_falls(heard, weights * band, noise) for band in bands]
+    first_db, second_db, clear_db = np.array(measures).T
     # The first 100 ms hold the end of the direct sound too, so the slope is read from the second.
-    t60_s = 60 * 0.1 / np.maximum(first_db - second_db, 1) / 1.1
-    return Decay(CENTRES_HZ[: len(t60_s)], np.clip(t60_s, *T60_RANGE_S), first_db)
+    t60_s = np.clip(60 * 0.1 / np.maximum(first_db - second_db, 1) / 1.1, *T60_RANGE_S)
+    if (clear := np.flatnonzero(clear_db > BURIED_DB)).size:  # a band under the noise takes after its neighbours
+        t60_s, first_db = (np.interp(range(len(bands)), clear, values[clear]) for values in (t60_s, first_db))
+    return Decay(CENTRES_HZ[: len(t60_s)], t60_s, first_db)
+
+
+def _steady_noise(heard: ExcerptSpectra) -> Floats:
+    """Return the most power that noise can have in each bin, or zeros where there is no sign of any.
+
+    The sign is bins that hardly rise above their quietest moments. Without it, those moments are only soft music.
+    """
+    power = mean_around(heard.power, 11)[heard.usable][::3]
+    quietest = np.quantile(power, 0.05, axis=0).astype(np.float32)
+    is_level = (power.mean(axis=0) < 4 * quietest)[heard.hertz > BAND_EDGES_HZ[0]]
+    return 3 * quietest * (is_level.mean() >= NOISY_SHARE)
+
+
+def _falls(heard: ExcerptSpectra, weights: Floats, noise: Floats) -> tuple[float, float, float]:
+    """Return a band's steepest falls after 100 and 200 ms, and how far it stands above its noise, all in dB."""
+    power = (heard.power @ weights).astype(float)
+    floor = min(noise @ weights, np.quantile(power[heard.usable], 0.06))
+    level_db = 10 * np.log10(np.maximum(power - floor, 0.1 * floor) + 1e-7 * power.mean())
+    loud_db = np.quantile(level_db[heard.usable], 0.95)
+    clear_db = loud_db - 10 * np.log10(floor + 1e-30)
+    frames = np.flatnonzero(heard.usable & (level_db > loud_db - np.clip(clear_db - 6, 6, AUDIBLE_DB)))
+    later = np.minimum(frames + heard.grid.frames(0.1) * np.array([[1], [2]]), len(power) - 1)
+    first_db, second_db = np.quantile(level_db[later] - level_db[frames], STEEPEST, axis=1)
+    return first_db, second_db, clear_db
 
 
 class Drops(NamedTuple):

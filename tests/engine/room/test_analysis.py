@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import soundfile
+from scipy import signal
 
 from engine.arrays import padded_slice
 from engine.audio.audio import Audio
@@ -23,6 +25,19 @@ def test_the_decay_time_is_found_without_a_setting(t60_s):
     assert t60_s / 1.5 < analysis.t60_s < t60_s * 1.5
     assert not analysis.reads_as_dry
     assert len(analysis.decay_hz) == len(analysis.decay_t60_s)
+
+
+def test_noise_does_not_lengthen_the_decay_time(corpus):
+    ratios = []
+    for name in ("speech-arctic-axb", "speech-lankford", "speech-acclivity", "music-sax"):  # one reading is rough
+        dry, rate = soundfile.read(corpus / "reverb" / "dry" / f"{name}.flac")
+        tail, noise = np.random.default_rng(0).standard_normal((2, len(dry)))
+        tail *= 10 ** (-3 * np.arange(len(dry)) / (2.0 * rate))
+        wet = dry + signal.fftconvolve(dry, tail / np.linalg.norm(tail))[: len(dry)]
+        clean, noisy = (measured((wet + share * wet.std() * noise)[:, None], rate).t60_s for share in (0, 0.1))
+        ratios.append(noisy / clean)
+
+    assert np.mean(ratios) == pytest.approx(1, abs=0.15)
 
 
 @pytest.mark.parametrize("rate", [8000, 44100, 96000])
