@@ -38,10 +38,22 @@ def test_no_edit_gives_the_recording_itself():
     assert with_room(AUDIO, None, RoomEdits(amount=1), MEMO) is AUDIO
 
 
-@pytest.mark.parametrize("amount", [-1, 0.5, 1.5])
+@pytest.mark.parametrize("amount", [-1, 0.5, 1])
 def test_the_amount_scales_one_and_the_same_reverb(amount):
     layer = reverb_layer(AUDIO, analysis_by("auto"), RoomEdits(), MEMO).samples()
     np.testing.assert_allclose(heard(amount=amount) + amount * layer, WET, atol=1e-7)
+
+
+@pytest.mark.parametrize("method", ["auto", "lebart"])
+def test_past_an_amount_of_1_the_rests_only_get_quieter_and_the_notes_stay(method):
+    is_note = np.convolve(np.abs(EARLY[:, 0]) > 1e-3, np.ones(RATE // 5), "same") > 0
+    steps = [{"amount": 1}, {"amount": 1.25}, {"amount": 1.5}, {"amount": 1.5, "band_strengths": (2, 2, 2, 2)}]
+    results = [
+        with_room(AUDIO, analysis_by(method), RoomEdits(method=method, **step), MEMO).samples() for step in steps
+    ]
+
+    assert np.diff([level_db(result[~is_note], WET[~is_note]) for result in results]).max() < -1
+    assert level_db(results[2][is_note], results[0][is_note]) > -3
 
 
 def test_a_negative_amount_adds_room():
