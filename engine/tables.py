@@ -46,7 +46,9 @@ DECIMALS = 5
 WRITTEN_ROWS = 2048
 
 
-def read_table(path: Path, columns: Sequence[str], *, optional: Sequence[str] = ()) -> dict[str, Doubles]:
+def read_table(
+    path: Path, columns: Sequence[str], *, optional: Sequence[str] = (), one_row_a_time: bool = False
+) -> dict[str, Doubles]:
     """Return the named columns as finite numbers. An optional column that is absent is left out.
 
     A column means the same in every table: `time_s` never goes back, and those in `WHEN_ABSENT` may lack values.
@@ -67,7 +69,7 @@ def read_table(path: Path, columns: Sequence[str], *, optional: Sequence[str] = 
         numbers, row_lines = _read_numbers(_rows(lines, separator, header_line), header, places)
         values = numbers.settled(None if separator == ";" else ".").reshape(-1, len(places))
         if TIME in places:
-            _check_order(values[:, list(places).index(TIME)], row_lines)
+            _check_order(values[:, list(places).index(TIME)], row_lines, one_row_a_time)
     except ValueError as error:
         raise FileError(path, str(error)) from error
     if not len(values):
@@ -175,7 +177,10 @@ def _read_numbers(
     return numbers, row_lines
 
 
-def _check_order(time_s: Doubles, row_lines: array) -> None:
+def _check_order(time_s: Doubles, row_lines: array, one_row_a_time: bool) -> None:
     for row in np.flatnonzero(time_s[1:] < time_s[:-1])[:1]:
         cause = f"{TIME} is {time_s[row + 1]:g} after {time_s[row]:g}, but times must rise and never go back"
         raise ValueError(f"line {row_lines[row + 1]}: {cause}; sort the rows")
+    for row in np.flatnonzero((time_s[1:] == time_s[:-1]) & one_row_a_time)[:1]:
+        cause = f"{TIME} is {time_s[row]:g}, as on line {row_lines[row]}, but times must rise from row to row"
+        raise ValueError(f"line {row_lines[row + 1]}: {cause}")

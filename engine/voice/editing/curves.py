@@ -1,5 +1,6 @@
 """From the notes' edits to curves in time. The window draws them and the renderer follows them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,9 @@ STRAY_FRAMES = 25  # singing just outside a note, such as a faint scoop or a dyi
 REACH_S = 0.06  # an edit holds this far into a rest
 RAMP_S = 0.025  # half of the time that one note's edit takes to give way to the next's
 FURTHEST_S = STRAY_FRAMES * STEP_S + REACH_S + RAMP_S
+LEGATO_REACH_S = 0.3  # of a sung glide, each side of the two notes' border; it is within FURTHEST_S
+LEGATO_SEMITONES = 0.7  # a smaller step is lost in the singer's wavering
+NEAR, CREEP = 0.12, 0.01  # shares of the step: from a note, and in one frame
 DRIFT_SIGMA_S = 0.08  # this Gaussian keeps 90 % of a movement at 1 Hz and 2 % of one at 5.5 Hz
 PENCIL_JOIN_S = 0.02
 LONGEST_GLIDE_GAP_S = 0.5
@@ -87,7 +91,38 @@ def is_changed(melody: Melody, index: int) -> bool:
 def reach_s(melody: Melody, index: int) -> tuple[float, float]:
     """Return the times outside which a note's edit does nothing."""
     start_s, end_s = _borders_s(melody, index)
-    return start_s - RAMP_S, end_s + RAMP_S
+    into, onward = legato_span_s(melody, index - 1), legato_span_s(melody, index)
+    return min(start_s - RAMP_S, into[0] if into else np.inf), max(end_s + RAMP_S, onward[1] if onward else 0)
+
+
+def legato_span_s(melody: Melody, index: int) -> tuple[float, float] | None:
+    """Return when the singer's own glide into the next note starts and ends, if the voice goes on unbroken."""
+    if not 0 <= index < len(melody.notes) - 1:
+        return None
+    note, following = melody.notes[index : index + 2]
+    step = following.midi_pitch - note.midi_pitch
+    first = math.ceil(max(following.start_s - LEGATO_REACH_S, note.start_s + 0.4 * length_s(note)) / STEP_S)
+    last = math.floor(min(note.end_s + LEGATO_REACH_S, following.end_s - 0.4 * length_s(following)) / STEP_S)
+    if abs(step) < LEGATO_SEMITONES or not first * STEP_S < note.end_s <= following.start_s + 1e-6 < last * STEP_S:
+        return None
+    frames = slice(first, last + 1)
+    progress = ((to_midi(melody.contour.f0_hz[frames]) - note.midi_pitch) / step).tolist()
+    halfway = [frame for frame in range(1, len(progress)) if progress[frame - 1] < 0.5 <= progress[frame]]
+    if not halfway:
+        return None
+    arrives = min(halfway, key=lambda frame: abs((first + frame) * STEP_S - following.start_s))
+    leaves = arrives - 1
+    # It runs until it is near each note, and then for as long as it keeps its direction and some speed.
+    while leaves > 0 and (progress[leaves] > NEAR or progress[leaves] - progress[leaves - 1] > CREEP):
+        leaves -= 1
+    while arrives < len(progress) - 1 and (
+        progress[arrives] < 1 - NEAR or progress[arrives + 1] - progress[arrives] > CREEP
+    ):
+        arrives += 1
+    is_unbroken = is_sung(melody.contour, frames)[leaves : arrives + 1].all()
+    if not is_unbroken or progress[arrives] - progress[leaves] < 0.5:
+        return None
+    return (first + leaves) * STEP_S, (first + arrives) * STEP_S
 
 
 def is_sung(contour: Contour, frames: slice = slice(None)) -> Flags:
@@ -112,8 +147,13 @@ def controls_at(melody: Melody, indices: range, time_s: Doubles) -> Controls:
             near = slice(*np.searchsorted(time_s, reach_s(melody, index)))
             if near.stop > near.start:
                 start_s, end_s = _borders_s(melody, index)
-                weight = _rise(time_s[near] - start_s, RAMP_S) - _rise(time_s[near] - end_s, RAMP_S)
-                total[:, near] += weight * _controls_of(melody, index, time_s[near])
+                here_s = time_s[near]
+                begun, ended = _rise(here_s - start_s, RAMP_S), _rise(here_s - end_s, RAMP_S)
+                total[:, near] += (begun - ended) * _controls_of(melody, index, here_s)
+                if shift_cents := melody.notes[index].edit.shift_cents:
+                    total[0, near] += shift_cents * (
+                        _handed_on(melody, index - 1, here_s, begun) - _handed_on(melody, index, here_s, ended)
+                    )
     return Controls(*total)
 
 
@@ -148,12 +188,30 @@ def _borders_s(melody: Melody, index: int) -> tuple[float, float]:
     return note.start_s - early_s, note.end_s + late_s
 
 
+def _handed_on(melody: Melody, index: int, time_s: Doubles, ramp: Doubles) -> Doubles:
+    """How far a note's retuning has given way to the next's, from 0 to 1.
+
+    In a legato that is how far the singer has come, so the glide is rescaled and keeps its shape. Where an edit has
+    replaced the sung glide, it is the plain ramp.
+    """
+    if (span_s := legato_span_s(melody, index)) is None or glide_span_s(melody, index):
+        return ramp
+    kept = 1.0
+    for note in melody.notes[index : index + 2]:
+        start, end = ((at_s - note.start_s) / length_s(note) for at_s in span_s)
+        is_drawn = any(stroke.positions[0] < end and stroke.positions[-1] > start for stroke in note.edit.pencil)
+        kept = min(kept, 0 if is_drawn else note.edit.own_vibrato)
+    leaves, arrives = contour_at(melody.contour, np.array(span_s))
+    progress = (contour_at(melody.contour, time_s.clip(*span_s)) - leaves) / (arrives - leaves)
+    return ramp + kept * (progress.clip(0, 1) - ramp)
+
+
 def _rise(since_s: Doubles, half_s: float) -> Doubles:
     return 0.5 + 0.5 * np.sin(np.pi / 2 * (since_s / half_s).clip(-1, 1))
 
 
 def _controls_of(melody: Melody, index: int, time_s: Doubles) -> Doubles:
-    """The rows of `Controls` for one note alone. Beyond its edges, what is done at the edge holds."""
+    """The rows of `Controls` for one note alone, but for its retuning. Beyond its edges, what is done there holds."""
     note, edit = melody.notes[index], melody.notes[index].edit
     inside_s = time_s.clip(note.start_s, note.end_s)
     position = (inside_s - note.start_s) / length_s(note)
@@ -179,7 +237,7 @@ def _controls_of(melody: Melody, index: int, time_s: Doubles) -> Doubles:
     gain_db = np.full(len(time_s), float(edit.level_db))
     if edit.tremolo:
         gain_db += edit.tremolo.depth_db * edit.tremolo.swing(position, length_s(note))
-    cents = edit.shift_cents + (shape - sung) + added
+    cents = shape - sung + added
     return np.array([cents, steadying, gain_db, np.full(len(time_s), edit.formant_cents)])
 
 

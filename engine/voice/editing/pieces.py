@@ -32,6 +32,7 @@ class Material:
     stem: Audio | None
     contour: Contour
     memo: Memo
+    with_harmonies: bool = False  # whether singers who sing along move too
 
 
 class Edge(StrEnum):

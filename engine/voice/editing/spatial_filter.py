@@ -2,11 +2,34 @@
 
 import numpy as np
 
-from engine.arrays import Complexes, Floats
+from engine.arrays import Complexes, Doubles, Flags, Floats
 from engine.voice.editing.features import MAIN_HARMONICS, TINY
 from engine.voice.editing.sidebands import OFFSETS, power_of
 
 WIDTH_MARGIN = 2.0  # the voice's width varies by about this much in time, and again from harmonic to harmonic
+WITNESSES = 24  # the harmonics that say which channels hold the voice
+# A channel is without the voice if its harmonics stand out less than this, and agree less with the plainest channel's.
+LEAST_CONTRAST_DB, LEAST_COHERENCE = 6.0, 0.3
+PLAIN_DB = 10.0
+
+
+def voice_channels(sidebands: Complexes, sung: Doubles) -> Flags:
+    """Return which channels hold the voice, from the steps at which it is `sung`. In doubt, a channel does."""
+    heard = sidebands[sung > 0.5, :, :WITNESSES]
+    if heard.shape[1] == 1 or not len(heard):
+        return np.ones(heard.shape[1], bool)
+    centres, beside = heard[..., OFFSETS[-1]], np.abs(heard[..., np.isin(np.abs(OFFSETS), (3, 4))]) ** 2
+    contrast_db = 10 * (np.log10(np.abs(centres) ** 2 + TINY) - np.log10(beside + TINY).mean(axis=3))
+    plainest = contrast_db.mean(axis=(0, 2)).argmax()
+    # Cells are chosen by one channel and judged in another, so a chance peak in the first proves nothing.
+    weights = (contrast_db[:, plainest] > PLAIN_DB)[:, None] / np.float32(1)
+    if weights.sum() < 2 * WITNESSES:
+        return np.ones(heard.shape[1], bool)
+    turns = centres * centres[:, plainest, None].conj()
+    contrast, agreement = (
+        (weights * values).sum(axis=(0, 2)) / weights.sum() for values in (contrast_db, turns / (np.abs(turns) + TINY))
+    )
+    return (contrast > LEAST_CONTRAST_DB) | (np.abs(agreement) > LEAST_COHERENCE)
 
 
 def direction_of(sidebands: Complexes) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from engine.arrays import Complexes
+from engine.arrays import Complexes, Flags
 from engine.audio.audio import Audio
 from engine.dsp.network import Network
 from engine.voice.editing import sidebands
@@ -15,7 +15,7 @@ from engine.voice.editing.features import TINY, find_cues
 from engine.voice.editing.heterodyne import analyse
 from engine.voice.editing.mask_network import LOOKS, find_shares
 from engine.voice.editing.pieces import Material, sung_along, track_of
-from engine.voice.editing.spatial_filter import direction_of, parted, share_aside
+from engine.voice.editing.spatial_filter import direction_of, parted, share_aside, voice_channels
 
 CONTEXT_STEPS = sum(LOOKS) + 1
 TUNING_HARMONICS = 24  # a low voice is clear of the band only in its higher ones
@@ -82,10 +82,16 @@ def _sidebands_of(audio: Audio, track: F0Track, count: int) -> Complexes:
     return sidebands.split(analyse(audio, track, count), track)
 
 
+def _in_channels(audio: Audio, held: Flags) -> Audio:
+    return audio if held.all() else audio.derived(lambda start, stop: audio.read(start, stop) * held, "channels", held)
+
+
 def _voice_in_mix(material: Material, track: F0Track, count: int, network: Network) -> list[Complexes]:
     """The sidebands of the voice as taken and whole, along a track that starts on a step."""
     mix, step = _sidebands_of(material.source, track, count), track.first // sidebands.STFT.hop
-    behind = backdrop(material.recording, material.contour, step, step + len(mix), material.memo)
+    held = voice_channels(mix, sung_along(material.contour, sidebands.at_steps(track.time_s)))
+    mix *= held[:, None, None]
+    behind = backdrop(_in_channels(material.recording, held), material.contour, step, step + len(mix), material.memo)
     direction = direction_of(mix)
     facing, aside = parted(mix, direction)
     shares = find_shares(find_cues(facing, track, behind), network)

@@ -50,14 +50,14 @@ class Take:
         return 69 + 12 * np.log2(np.abs(f0_hz) / 440 + 1e-9)
 
 
-def sing(*notes, rate=16000, vibrato_cents=0.0, drift_cents=0.0, top_hz=7000.0, after_s=0.5):
+def sing(*notes, rate=16000, vibrato_cents=0.0, drift_cents=0.0, top_hz=7000.0, after_s=0.5, glide_s=0.04):
     """From (start_s, end_s, midi_pitch) rows. Notes that touch are sung legato."""
     time_s = np.arange(round((notes[-1][1] + after_s) * rate)) / rate
     pitch, sung = np.full(len(time_s), float(notes[0][2])), np.zeros(len(time_s))
     for start_s, end_s, midi_pitch in notes:
         pitch[time_s >= start_s - (0 if sung[round(start_s * rate) - 1] else 0.04)] = midi_pitch
         sung[(time_s >= start_s) & (time_s < end_s)] = 1
-    pitch, level = (ndimage.uniform_filter1d(values, round(s * rate)) for values, s in ((pitch, 0.04), (sung, 0.02)))
+    pitch, level = (ndimage.uniform_filter1d(values, round(s * rate)) for values, s in ((pitch, glide_s), (sung, 0.02)))
     pitch += (vibrato_cents * np.sin(2 * np.pi * 5.5 * time_s) + drift_cents * np.sin(2 * np.pi * 0.7 * time_s)) / 100
     f0_hz = hertz(pitch)
     phase, numbers = 2 * np.pi * np.cumsum(f0_hz) / rate, range(1, int(min(top_hz, rate / 2) / f0_hz.max()) + 1)

@@ -184,3 +184,19 @@ def test_a_legato_phrase_has_no_dip_and_no_click_at_any_edge(legato, shifts):
     assert np.abs(above_the_voice).max() < 1e-3 * np.abs(heard).max()
     for index in range(3):
         assert_follows_the_drawn_line(dull, melody, index, 58 + shifts[index] / 100, 12)
+
+
+@pytest.mark.parametrize("glide_s", [0.02, 0.12, 0.3])
+@pytest.mark.parametrize(("index", "cents"), [(1, 200), (1, 300), (1, -300), (1, 700), (0, -200), (0, 300)])
+def test_a_legato_glide_still_runs_one_way_when_a_note_is_moved(glide_s, index, cents):
+    take = sing((0.2, 0.9, 62), (0.9, 1.6, 58), glide_s=glide_s, top_hz=3000)
+    melody = retune(take.melody, [index], cents, key=None)
+    leaves, arrives = (note.midi_pitch + note.edit.shift_cents / 100 for note in melody.notes)
+
+    heard = take.cut(take.pitch_of(take.heard(melody), (leaves + arrives) / 2, 0.45), 0.5, 1.3)
+
+    onward = np.sign(arrives - leaves) * heard.reshape(-1, 320).mean(axis=1)
+    assert np.max(np.maximum.accumulate(onward) - onward) < 0.15
+    assert (heard[:800].mean(), heard[-800:].mean()) == pytest.approx((leaves, arrives), abs=0.05)
+    if glide_s == 0.3:  # and it takes as long as it did
+        assert (heard[round(0.325 * 16000)] - leaves) / (arrives - leaves) == pytest.approx(0.25, abs=0.06)
