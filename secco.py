@@ -37,7 +37,7 @@ from engine.jobs.mix import remix_edits
 from engine.jobs.room import room_song
 from engine.jobs.score import aligned
 from engine.jobs.stems import voice_and_backing, with_model
-from engine.jobs.voice import melody_of, pitch_edits, separation_edits, shift_edits, with_vocal_stem
+from engine.jobs.voice import melody_of, pitch_edits, separation_edits, shift_edits, tuned, tuning_key, with_vocal_stem
 from engine.memo import Memo
 from engine.project.describe import describe_file
 from engine.project.edits import Edits
@@ -49,6 +49,7 @@ from engine.score.reader import read_score
 from engine.stems.catalogue import CATALOGUE, pretrained
 from engine.stems.download import download as fetch_model
 from engine.voice.editing.shift_curve import ShiftCurve
+from engine.voice.editing.time_map import TimeMap
 
 __version__ = VERSION
 __all__ = [
@@ -66,8 +67,10 @@ __all__ = [
     "render",
     "separate",
     "shift_pitch",
+    "shift_time",
     "split_parts",
     "split_stems",
+    "tune",
 ]
 
 _File = str | os.PathLike[str]
@@ -220,13 +223,38 @@ def shift_pitch(
     *,
     stem: Sound | _File | None = None,
     method: str = "auto",
+    add: bool = False,
 ) -> Sound:
-    """Move the lead voice along straight lines through these points. Before and after them it stays."""
+    """Move the lead voice along straight lines through these points. Before and after them it stays.
+
+    With `add` the singer stays as well, and the moved copy is heard beside them wherever it is moved.
+    """
     curve = ShiftCurve(_check.as_numbers("time_s", time_s), _check.as_numbers("cents", cents))
-    edits = shift_edits(curve, _check.as_text("method", method))
+    edits = shift_edits(curve, _check.as_text("method", method), add=bool(add))
     source, vocal = _sound(sound), None if stem is None else _sound(stem)
     _warn(curve.notices(source.seconds))
     song = with_vocal_stem(Song(source._recording, edits=edits), vocal._recording if vocal else None)
+    return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
+
+
+def shift_time(sound: Sound | _File, from_s: ArrayLike, to_s: ArrayLike, *, stem: Sound | _File | None = None) -> Sound:
+    """Make what the lead voice sang at each `from_s` be heard at its `to_s`. The first and the last pair are equal."""
+    timing = TimeMap(_check.as_numbers("from_s", from_s), _check.as_numbers("to_s", to_s))
+    source, vocal = _sound(sound), None if stem is None else _sound(stem)
+    _warn(timing.notices(source.seconds))
+    song = Song(source._recording, edits=shift_edits(None, "auto", timing=timing))
+    song = with_vocal_stem(song, vocal._recording if vocal else None)
+    return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
+
+
+def tune(
+    sound: Sound | _File, *, key: str | None = None, strength: float = 1.0, stem: Sound | _File | None = None
+) -> Sound:
+    """Move each note of the lead voice this share of the way into a key such as "Bb major", by default its own."""
+    strength = _check.as_number("strength", strength)
+    named = tuning_key(None if key is None else _check.as_text("key", key), strength)
+    source, vocal = _sound(sound), None if stem is None else _sound(stem)
+    song = tuned(with_vocal_stem(Song(source._recording), vocal._recording if vocal else None), named, strength)[0]
     return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
 
 

@@ -34,7 +34,9 @@ SIGNATURES = {
     "separate": "(sound, *, method='auto', model='built-in')",
     "split_stems": "(sound, *, model='built-in')",
     "models": "(*, download=None, remove=None)",
-    "shift_pitch": "(sound, time_s, cents, *, stem=None, method='auto')",
+    "shift_pitch": "(sound, time_s, cents, *, stem=None, method='auto', add=False)",
+    "shift_time": "(sound, from_s, to_s, *, stem=None)",
+    "tune": "(sound, *, key=None, strength=1.0, stem=None)",
     "split_parts": "(sound, score)",
 }
 

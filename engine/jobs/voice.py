@@ -3,14 +3,20 @@
 from pathlib import Path
 
 from engine.audio.recording import Recording
-from engine.errors import FileError, SeccoError, check_method
+from engine.errors import FileError, SeccoError, check_method, check_range
+from engine.mixer.stem import ADDED
 from engine.progress import Progress, silent
 from engine.project.analyses import MELODY, analysed
 from engine.project.edits import Edits
+from engine.project.lines import line_of
 from engine.project.song import Song
 from engine.score.score import Score
 from engine.voice.editing.methods import METHODS as EDIT_METHODS
+from engine.voice.editing.operations import correct_pitch, sure_notes
+from engine.voice.editing.scales import SEMITONES, Key, key_named
 from engine.voice.editing.shift_curve import ShiftCurve
+from engine.voice.editing.time_map import TimeMap
+from engine.voice.edits import LEAD, Harmony
 from engine.voice.melody import Melody
 from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
 from engine.voice.stem import fit_stem, lined_up
@@ -35,9 +41,35 @@ def separation_edits(method: str) -> Edits:
     return Edits().with_voice(separation_method=method, pitch_method=SEPARATION_METHODS[method].pitch_method)
 
 
-def shift_edits(curve: ShiftCurve, method: str) -> Edits:
+def shift_edits(
+    curve: ShiftCurve | None, method: str, *, timing: TimeMap | None = None, add: bool = False, line: str = LEAD
+) -> Edits:
+    """With `add`, the line stays at its pitch and the curve makes a harmony of it."""
     check_method("editing", method, EDIT_METHODS)
-    return Edits().with_voice(curve=curve, edit_method=method, pitch_method=EDIT_METHODS[method].pitch_method)
+    edits = Edits().with_voice(edit_method=method, pitch_method=EDIT_METHODS[method].pitch_method)
+    shifted = {"harmonies": (Harmony(f"{ADDED}curve", "Harmony", line, curve),)} if add else {"curve": curve}
+    return edits.with_voice(timing=timing, curve_line=line, **shifted)
+
+
+def tuning_key(name: str | None, strength: float) -> Key | None:
+    """Check what tuning is asked for, before any slow work. Without a name, the key is left to be found."""
+    check_range("The strength", strength, 0, 1)
+    return None if name is None else key_named(name)
+
+
+def tuned(song: Song, key: Key | None, strength: float, progress: Progress = silent) -> tuple[Song, str]:
+    """Return the song with each note that is sure corrected, and a few words on what was done."""
+    line = line_of(song.edits, song.edits.voice.curve_line)
+    song = analysed(song, line.analyses, progress)
+    edits = song.edits if key is None else song.edits.with_voice(key=key, is_key_chosen=True)
+    melody = line.melody(song)
+    assert melody is not None
+    key, sure = edits.voice.key_for(melody), sure_notes(melody, range(len(melody.notes)))
+    corrected = correct_pitch(melody, sure, strength, key=key, keeps_accidentals=edits.voice.finds_key)
+    scale = "the nearest semitones" if key.scale == SEMITONES.scale else key.name
+    words = f"tuned {len(sure)} of {len(melody.notes)} notes to {scale}"
+    words += "; the others are unsure, and were left" * (len(sure) < len(melody.notes))
+    return song.with_edits(edits.with_melody(line.id, corrected)), words
 
 
 def with_vocal_stem(song: Song, stem: Recording | None, progress: Progress = silent) -> Song:

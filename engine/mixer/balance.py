@@ -22,7 +22,7 @@ class Balance:
     source: Audio  # the recording with its room changed
     changes: tuple[LineChange, ...]  # what the notes' edits add to it, each through the strip of its line
     stem_filter: StemFilter
-    stems: tuple[Stem, ...]
+    stems: tuple[Stem, ...]  # the filter's, and then any that a line adds
     mix: MixEdits
 
     def mixed(self) -> Audio:
@@ -71,7 +71,11 @@ class Balance:
         return self.source.derived(lambda start, stop: self._read(matrices[None], start, stop)[0], *recipe)
 
     def _read(self, matrices: Floats, start: int, stop: int) -> Floats:
-        blends = self.stem_filter.blend(self.source, matrices, start, stop)
+        separated = matrices[:, : len(MARKS) * sum(not stem.is_added for stem in self.stems)]
+        if len(separated[0]) < len(matrices[0]) and (separated == separated[:, :1]).all():  # only added stems differ
+            blends = np.stack([through(self.source.read(start, stop), own[0]) for own in separated])
+        else:
+            blends = self.stem_filter.blend(self.source, separated, start, stop)
         for number, line in enumerate(self.changes):
             if not (change := line.audio.read(start, stop)).any():
                 continue
@@ -82,7 +86,11 @@ class Balance:
 
     @lazy_property
     def _line_groups(self) -> list[tuple[Doubles, Ints]]:
-        return [self.stem_filter.groups_of(change) for change in self.changes]
+        added = {stem.id: number * len(MARKS) for number, stem in enumerate(self.stems) if stem.is_added}
+        return [
+            (np.zeros(0), np.array([added[own.stem]])) if own.stem in added else self.stem_filter.groups_of(own)
+            for own in self.changes
+        ]
 
     def _shares(self, passes_s: Doubles, groups: Ints, start: int, stop: int) -> dict[int, Floats]:
         time_s = np.arange(start, stop) / self.source.rate

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 OF_SCORE = "score "  # begins the id of every stem that means nothing without its score
+ADDED = "harmony "  # begins the id of every stem that an edit adds, and so is no part of the recording
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,10 @@ class Stem:
     @property
     def is_of_score(self) -> bool:
         return self.id.startswith(OF_SCORE)
+
+    @property
+    def is_added(self) -> bool:
+        return self.id.startswith(ADDED)
 
     @staticmethod
     def of_part(name: str, part: int, staff: int | None = None) -> "Stem":

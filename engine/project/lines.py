@@ -5,7 +5,7 @@ To add a kind of line, add a function to `SOURCES`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.audio.audio import Audio
 from engine.mixer.stem import VOICE
@@ -13,8 +13,10 @@ from engine.project.analyses import MELODY, Analysis
 from engine.project.edits import Edits
 from engine.project.song import Song
 from engine.voice.editing.shift_curve import ShiftCurve
-from engine.voice.edits import LEAD
+from engine.voice.editing.time_map import TimeMap
+from engine.voice.edits import LEAD, Harmony
 from engine.voice.melody import Melody
+from engine.voice.unvoiced.sounds import UnvoicedSound
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,13 @@ class Line:
     stem: str = VOICE.id  # whose strip its edits go through
     part: int | None = None  # the same among a score's strips; with None its notes decide
     curve: ShiftCurve | None = None
+    timing: TimeMap | None = None
+    unvoiced: tuple[UnvoicedSound, ...] = ()  # the breaths and sibilants whose level is changed
+    is_added: bool = False  # it is a harmony, which is heard beside the line that it is made from
 
     def is_edited(self, edits: Edits) -> bool:
         melody = edits.voice.melody_of(self.id)
-        return self.curve is not None or (melody is not None and melody.is_edited)
+        return bool(self.is_added or self.curve or self.timing or self.unvoiced or (melody and melody.is_edited))
 
 
 def _lead(edits: Edits) -> list[Line]:
@@ -43,7 +48,7 @@ def _lead(edits: Edits) -> list[Line]:
             (MELODY,),
             lambda song: song.stem,
             part=voice.sung_part,
-            curve=voice.curve,
+            unvoiced=voice.unvoiced,
         )
     ]
 
@@ -52,13 +57,24 @@ def _stored(line: str) -> Line:
     return Line(line, line.capitalize(), lambda song: song.edits.voice.melody_of(line))
 
 
+def _harmony(harmony: Harmony, source: Line) -> Line:
+    own = replace(_stored(harmony.line), name=harmony.name, alone=source.alone, stem=harmony.line, is_added=True)
+    if harmony.curve is None:
+        return replace(own, analyses=source.analyses)
+    return replace(own, melody=source.melody, analyses=source.analyses, curve=harmony.curve, timing=source.timing)
+
+
 SOURCES: tuple[Callable[[Edits], list[Line]], ...] = (_lead,)
 
 
 def lines_of(edits: Edits) -> list[Line]:
-    """Return the lead, the lines that the other sources offer, and any that only the edits hold."""
-    offered = {line.id: line for source in SOURCES for line in source(edits)}
-    return [*offered.values(), *(_stored(own.line) for own in edits.voice.lines if own.line not in offered)]
+    """Return the lead, the lines that the other sources offer, any that only the edits hold, and the harmonies."""
+    voice, lines = edits.voice, {line.id: line for source in SOURCES for line in source(edits)}
+    known = {*lines, *(harmony.line for harmony in voice.harmonies)}
+    lines |= {own.line: _stored(own.line) for own in voice.lines if own.line not in known}
+    if voice.curve_line in lines:
+        lines[voice.curve_line] = replace(lines[voice.curve_line], curve=voice.curve, timing=voice.timing)
+    return [*lines.values(), *(_harmony(own, lines.get(own.source) or _stored(own.source)) for own in voice.harmonies)]
 
 
 def line_of(edits: Edits, wanted: str) -> Line:

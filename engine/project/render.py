@@ -1,7 +1,6 @@
 """What is heard: the room, pitch, balance, and last speed and key. Playback, export and the commands all read this."""
 
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 
@@ -13,17 +12,16 @@ from engine.mixer.stem_filter import LineChange
 from engine.mixer.strips import at_rest, with_strip
 from engine.progress import Progress, silent
 from engine.project.analyses import analysed
-from engine.project.lines import Line, lines_of
+from engine.project.line_sound import LineSound
+from engine.project.lines import lines_of
 from engine.project.needed_analyses import heard_analyses
 from engine.project.room_stage import measured_room, room_analysis, treated_sound, treated_stem, with_recorded_room
 from engine.project.song import Song
 from engine.project.speed_and_key import Span, at_speed_and_key, untransposed_stems
 from engine.project.stem_sources import is_balanced, source_of, stems_of
-from engine.room.amount_interpolation import anchors_round, between_anchors
+from engine.room.amount_interpolation import anchors_round
 from engine.room.edits import MadeRoom
 from engine.room.render import with_room
-from engine.voice.editing.change import curve_change, note_change
-from engine.voice.melody import Melody
 
 
 def render(song: Song) -> Audio:
@@ -144,22 +142,10 @@ def _line_changes(song: Song) -> tuple[LineChange, ...]:
     changes = []
     for line in lines_of(song.edits):
         if line.is_edited(song.edits) and (melody := line.melody(song)):
-            anchored = {amount: _change(song, line, melody, source) for amount, source in pitch_sources(song).items()}
             notes = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in melody.notes], float)
-            changes.append(
-                LineChange(between_anchors(anchored, song.edits.room), line.stem, line.part, notes.reshape(-1, 3))
-            )
+            if change := LineSound(song, line, melody, pitch_sources(song)).change():
+                changes.append(LineChange(change, line.stem, line.part, notes.reshape(-1, 3)))
     return tuple(changes)
-
-
-def _change(song: Song, line: Line, melody: Melody, source: Audio) -> Audio:
-    method, alone = song.edits.voice.edit_method, line.alone(song)
-    changes = [note_change(song.audio, source, melody, song.memo, method=method, stem=alone)]
-    if line.curve is not None:
-        changes.append(
-            curve_change(song.audio, melody, line.curve, song.memo, method=method, stem=alone, source=source)
-        )
-    return reduce(Audio.plus, filter(None, changes))
 
 
 def _balance(song: Song, source: Audio, changes: tuple[LineChange, ...]) -> Balance | None:

@@ -81,8 +81,8 @@ def source_of(edits: Edits) -> StemSource:
 
 
 def stems_of(edits: Edits) -> tuple[Stem, ...]:
-    """Return the stems that are in force. They add up to the recording."""
-    return source_of(edits).stems(edits)
+    """Return the stems that are in force. They add up to the recording, and any harmonies come after them."""
+    return *source_of(edits).stems(edits), *(harmony.stem for harmony in edits.voice.harmonies)
 
 
 def is_balanced(edits: Edits) -> bool:

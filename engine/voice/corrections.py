@@ -153,4 +153,7 @@ class _Heirs:
         shared_s = np.minimum(self._end_s, note.end_s) - np.maximum(self._start_s, note.start_s)
         shorter_s = np.minimum(self._end_s - self._start_s, note.end_s - note.start_s)
         shared_s[shared_s < shorter_s / 2] = 0
-        return replace(note, edit=self._old[shared_s.argmax()].edit) if shared_s.any() else note
+        if not shared_s.any():
+            return note
+        old = self._old[shared_s.argmax()]
+        return replace(note, edit=old.edit.adjusted(**old.delays_for(note.start_s, note.end_s)))

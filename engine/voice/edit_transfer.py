@@ -37,10 +37,11 @@ def _lies_in(note: Note, old: Note) -> bool:
 def _handed_on(melody: Melody, heirs: list[int], old: Note) -> Melody:
     """The first heir takes the scoop, and the last the fall and the glide. Pencil lines stay where they were drawn."""
     for index in heirs:
-        edit = replace(old.edit, pencil=())
+        note = melody.notes[index]
+        edit = old.edit.adjusted(pencil=(), **old.delays_for(note.start_s, note.end_s))
         edit = edit if index == heirs[0] else replace(edit, scoop=None)
         edit = edit if index == heirs[-1] else replace(edit, fall=None, glide=None)
-        heir = replace(melody.notes[index], edit=edit)
+        heir = replace(note, edit=edit)
         melody = replace(melody, notes=(*melody.notes[:index], heir, *melody.notes[index + 1 :]))
     for stroke in old.edit.pencil if heirs else ():
         time_s = old.start_s + stroke.positions * length_s(old)

@@ -4,16 +4,17 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Doubles
+from engine.arrays import Doubles, Ints
 from engine.dsp.pitch import to_hz
 from engine.errors import FileError
 from engine.score.instruments import VOICE
-from engine.score.score import Notes, Part, Score
+from engine.score.score import Bar, Notes, Part, Score
 from engine.tables import read_table, write_table
 from engine.voice.melody import HIGHEST_MIDI, LOWEST_MIDI, Contour, Melody
 
 MIDI_EXTENSIONS = (".mid", ".midi")
-VELOCITY = 90
+LOUD_VELOCITY = 100  # of a loud note of this singer's
+BEATS_IN_BAR = 4
 
 
 def write_contour(path: Path, contour: Contour) -> None:
@@ -21,17 +22,37 @@ def write_contour(path: Path, contour: Contour) -> None:
     write_table(path, {"time_s": contour.time_s, **columns})
 
 
-def write_notes(path: Path, melody: Melody) -> None:
-    """Write the notes as sung: as MIDI if the name ends so, with the recording's tuning taken out, or else as CSV."""
-    if path.suffix.lower() not in MIDI_EXTENSIONS:
+def is_midi(path: Path) -> bool:
+    return path.suffix.lower() in MIDI_EXTENSIONS
+
+
+def write_notes(path: Path, melody: Melody, beats_s: Doubles | None = None) -> None:
+    """Write the notes as CSV, or if the name ends so as MIDI: in tune, as loud as sung, and at the beats' tempo."""
+    if not is_midi(path):
         names = ("start_s", "end_s", "midi_pitch")
         write_table(path, {name: [getattr(note, name) for note in melody.notes] for name in names})
         return
     from engine.score.midi_writer import write_midi
 
     tuning = melody.tuning_cents / 100
-    notes = Notes.of([(note.start_s, note.end_s, note.midi_pitch - tuning, VELOCITY, 0, 0) for note in melody.notes])
-    write_midi(path, Score(path.stem, (Part("Voice", VOICE),), notes, ()))
+    rows = [
+        (note.start_s, note.end_s, note.midi_pitch - tuning, velocity, 0, 0)
+        for note, velocity in zip(melody.notes, _velocities(melody).tolist(), strict=True)
+    ]
+    beats = [] if beats_s is None else beats_s.tolist()
+    bars = tuple(
+        Bar(number, beats[first], tuple(beats[first : first + BEATS_IN_BAR]))
+        for number, first in enumerate(range(0, len(beats), BEATS_IN_BAR), 1)
+    )
+    write_midi(path, Score(path.stem, (Part("Voice", VOICE),), Notes.of(rows), bars))
+
+
+def _velocities(melody: Melody) -> Ints:
+    """General MIDI plays a velocity at 40 log10(velocity / 127) decibels."""
+    spans = (melody.contour.frames_in(note.start_s, note.end_s) for note in melody.notes)
+    levels_db = np.array([melody.contour.level_db[max(first - 1, 0) : last + 1].max() for first, last in spans])
+    loud_db = np.percentile(levels_db, 90) if len(levels_db) else 0
+    return np.rint(LOUD_VELOCITY * 10 ** ((levels_db - loud_db).clip(max=10) / 40)).clip(1, 127).astype(int)
 
 
 def read_contour(path: Path) -> tuple[Doubles, Doubles]:

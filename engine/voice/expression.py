@@ -1,6 +1,7 @@
 """What a user has done to one sung note. Everything is relative to the note, so that it moves with it.
 
-A `position` runs from 0 at the note's start to 1 at its end. Every number has a range, which `limits` gives.
+A `position` runs from 0 at the note's start to 1 at its end. Positions, lengths and rates are those of the note as it
+is heard, after any change of its timing. Every number has a range, which `limits` gives.
 """
 
 from dataclasses import dataclass, field, fields, replace
@@ -15,6 +16,7 @@ from engine.lazy import lazy_property
 from engine.values import ArrayValue, fingerprint
 
 WIDEST_CENTS = 2400.0
+LONGEST_DELAY_S = 4.0
 CURVE_OCTAVES = 1.5  # a `curve` of 1 multiplies a shape's exponent by 2 to this power
 
 Value = TypeVar("Value", bound="Ranged")
@@ -160,10 +162,25 @@ class NoteEdit(Ranged):
     fall: Bend | None = None
     glide: Glide | None = None
     pencil: tuple[Stroke, ...] = ()
+    start_delay_s: float = _number(0.0, -LONGEST_DELAY_S, LONGEST_DELAY_S)  # how much later than sung it is heard
+    end_delay_s: float = _number(0.0, -LONGEST_DELAY_S, LONGEST_DELAY_S)
 
     @lazy_property
     def is_neutral(self) -> bool:
         return self == AS_SUNG
+
+    @lazy_property
+    def is_retimed(self) -> bool:
+        return bool(self.start_delay_s or self.end_delay_s)
+
+    @lazy_property
+    def untimed(self) -> "NoteEdit":
+        return self.timed_as(AS_SUNG)
+
+    def timed_as(self, other: "NoteEdit") -> "NoteEdit":
+        if (self.start_delay_s, self.end_delay_s) == (other.start_delay_s, other.end_delay_s):
+            return self
+        return replace(self, start_delay_s=other.start_delay_s, end_delay_s=other.end_delay_s)
 
 
 AS_SUNG = NoteEdit()

@@ -73,6 +73,13 @@ class Note:
             raise SettingError(f"A note cannot run from {self.start_s:g} to {self.end_s:g} seconds.")
         check_range("A note's MIDI pitch", self.midi_pitch, 0, 127)
 
+    def delays_for(self, start_s: float, end_s: float) -> dict[str, float]:
+        """Return the timing fields that leave this stretch of the note, or one near it, where it is heard now."""
+        delays_s = np.interp(
+            [start_s, end_s], [self.start_s, self.end_s], [self.edit.start_delay_s, self.edit.end_delay_s]
+        )
+        return dict(zip(("start_delay_s", "end_delay_s"), delays_s.round(5).tolist(), strict=True))
+
 
 @dataclass(frozen=True)
 class Melody:
@@ -90,6 +97,10 @@ class Melody:
     @lazy_property
     def is_edited(self) -> bool:
         return not all(note.edit.is_neutral for note in self.notes)
+
+    @lazy_property
+    def is_retimed(self) -> bool:
+        return any(note.edit.is_retimed for note in self.notes)
 
     def completed_by(self, analysed: "Melody") -> "Melody":
         """Return this melody, with whatever an analysis that was still running has found beyond its end."""

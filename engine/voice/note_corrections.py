@@ -35,6 +35,8 @@ def merge_notes(melody: Melody, indices: Iterable[int]) -> Melody:
     main = max(parts, key=lambda note: (not note.edit.is_neutral, note.end_s - note.start_s))
     edit = replace(main.edit, scoop=parts[0].edit.scoop, fall=parts[-1].edit.fall, glide=parts[-1].edit.glide)
     merged = _resized(melody.contour, replace(main, edit=edit), parts[0].start_s, parts[-1].end_s)
+    timing = {"start_delay_s": parts[0].edit.start_delay_s, "end_delay_s": parts[-1].edit.end_delay_s}
+    merged = replace(merged, edit=merged.edit.adjusted(**timing))
     return replace(melody, notes=(*melody.notes[: chosen[0]], merged, *melody.notes[chosen[-1] + 1 :]))
 
 
@@ -130,4 +132,6 @@ def _resized(contour: Contour, note: Note, start_s: float, end_s: float) -> Note
         cents = np.interp(kept, positions, stroke.cents) + 100 * (note.midi_pitch - centre)
         if kept[-1] - kept[0] > 1e-6:
             pencil.append(Stroke(kept, cents.clip(-2 * WIDEST_CENTS, 2 * WIDEST_CENTS), stroke.on_top))
-    return Note(start_s, end_s, centre, replace(note.edit, pencil=tuple(pencil)))
+    return Note(
+        start_s, end_s, centre, replace(note.edit, pencil=tuple(pencil)).adjusted(**note.delays_for(start_s, end_s))
+    )

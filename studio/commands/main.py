@@ -25,7 +25,7 @@ COMMANDS = {
     "pitch": "find the lead voice's pitch and notes",
     "separate": "split a song into voice and backing, or into all of a model's stems",
     "models": "list, download and remove pretrained separators",
-    "edit": "move the lead voice's pitch along a curve",
+    "edit": "retune the lead voice, move it in time, or add a harmony",
     "align": "find when each note of a score is played",
     "remix": "split or rebalance the parts of a score",
     "render": "write what the editor plays for a project",

@@ -8,8 +8,10 @@ from engine.files import check_outputs
 from engine.jobs.score import aligned
 from engine.jobs.voice import melody_of, pitch_edits
 from engine.progress import share
+from engine.project.analyses import analysed
+from engine.project.beats import BEATS, beat_times_s
 from engine.project.song import Song
-from engine.voice.exports import write_contour, write_notes
+from engine.voice.exports import is_midi, write_contour, write_notes
 from engine.voice.pitch.methods import METHODS
 from studio.commands.console import say_all, showing
 from studio.commands.reading import read_while_warming_up
@@ -48,7 +50,9 @@ def run(options: argparse.Namespace) -> int:
         melody = melody_of(song, progress)
     write_contour(options.output, melody.contour)
     if options.notes:
-        write_notes(options.notes, melody)
+        with showing("Finding the beats") as progress:
+            beats_s = beat_times_s(analysed(song, [BEATS], progress)) if is_midi(options.notes) else None
+        write_notes(options.notes, melody, beats_s)
     say_all(recording.notices)
     if not melody.notes:
         say(f"{options.input}: no singing was found")

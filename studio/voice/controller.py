@@ -1,12 +1,13 @@
 """What the Voice tool's gestures, commands and panel share: the mode, the chosen notes, and the way to make an edit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from enum import Enum
 
 from PySide6.QtCore import QObject, Signal
 
 from engine.project.lines import Line
-from engine.voice.editing.scales import Key
+from engine.voice.editing.operations import correct_pitch
+from engine.voice.editing.scales import SEMITONES, Key
 from engine.voice.edits import LEAD
 from engine.voice.melody import Melody
 from studio import theme
@@ -39,7 +40,7 @@ class VoiceController(QObject):
         self.chosen = NoteSelection(bench.document)
         self.audition = Audition(bench)
         self.background = BackgroundEditor(bench)
-        self.mode, self.key = Mode.SHAPE, self.document.edits.voice.key
+        self.mode, self.key, self.finds_key = Mode.SHAPE, SEMITONES, True
         self._in_hand = dict.fromkeys(Mode, 0)
         bench.document.opened.connect(self._start_afresh)
         bench.document.changed.connect(self._follow_key)
@@ -73,8 +74,13 @@ class VoiceController(QObject):
             self._in_hand[mode] = pointer
         self.changed.emit()
 
-    def set_key(self, key: Key) -> None:
-        self.document.commit("Key", self.document.committed.with_voice(key=key), merge=True)
+    def set_key(self, key: Key | None) -> None:
+        """With None, the key is left to be found."""
+        edits = self.document.committed.with_voice(key=key or SEMITONES, is_key_chosen=key is not None)
+        self.document.commit("Key", edits, merge=True)
+
+    def in_tune(self, melody: Melody, chosen: Collection[int], strength: float = 1.0) -> Melody:
+        return correct_pitch(melody, chosen, strength, key=self.key, keeps_accidentals=self.finds_key)
 
     def settled_melody(self) -> Melody:
         """The melody without any preview."""
@@ -109,6 +115,11 @@ class VoiceController(QObject):
         self.changed.emit()
 
     def _follow_key(self) -> None:
-        if self.key != self.document.edits.voice.key:
-            self.key = self.document.edits.voice.key
+        """It is found from the lead, or where nobody sings from the line that is being edited."""
+        if self.document.is_previewing:
+            return
+        voice, lead = self.document.edits.voice, self.document.song.melody
+        key = voice.key_for(lead if lead and lead.notes else self.melody)
+        if (self.key, self.finds_key) != (key, voice.finds_key):
+            self.key, self.finds_key = key, voice.finds_key
             self.changed.emit()

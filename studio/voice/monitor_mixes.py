@@ -1,9 +1,11 @@
 """The sounds that the Voice tool offers beside the song itself. Call these on a worker thread."""
 
 from dataclasses import replace
+from functools import reduce
 
 from engine.audio.audio import Audio
 from engine.mixer.edits import MixEdits
+from engine.mixer.stem import VOICE as VOICE_STEM
 from engine.project.edits import Edits
 from engine.project.lines import lines_of
 from engine.project.song import Song
@@ -17,12 +19,18 @@ def stem(song: Song, which: int) -> Audio:
     from engine.project.render import balance_of
 
     balance = balance_of(_without_score(song, MixEdits()))
-    return balance.sounds()[which] if balance else song.audio
+    if balance is None:
+        return song.audio
+    is_voice = [stem.id == VOICE_STEM.id or stem.is_added for stem in balance.stems]
+    sounds = (sound for sound, own in zip(balance.sounds(), is_voice, strict=True) if own == (which == VOICE))
+    return reduce(Audio.plus, sounds)
 
 
 def as_sung(song: Song) -> Song:
-    """Return the song with no note edited."""
-    edits = song.edits
+    """Return the song with no note edited, and no harmony."""
+    voice = song.edits.voice
+    lines = tuple(own for own in voice.lines if all(own.line != harmony.line for harmony in voice.harmonies))
+    edits = song.edits.with_voice(harmonies=(), lines=lines, unvoiced=())
     for line in lines_of(edits):
         if (melody := edits.voice.melody_of(line.id)) and melody.is_edited:
             edited = [index for index, note in enumerate(melody.notes) if not note.edit.is_neutral]

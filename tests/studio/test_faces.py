@@ -6,6 +6,8 @@ import soundfile
 
 import secco
 from engine.voice.editing.shift_curve import ShiftCurve
+from engine.voice.editing.time_map import TimeMap
+from engine.voice.edits import Harmony
 from tests.ensemble import with_setting
 from tests.sounds import noise
 
@@ -51,6 +53,34 @@ def test_edit(song, editor, secco_command, tmp_path):
     editor.document.commit("Shift", editor.document.edits.with_voice(curve=ShiftCurve([4, 5], [100, 100])))
 
     assert_same(song, tmp_path / "out.wav", secco.shift_pitch(song, [4, 5], [100, 100]), editor.export())
+
+
+def test_edit_timing(song, editor, secco_command, tmp_path):
+    (tmp_path / "times.csv").write_text("from_s,to_s\n4,4\n5,5.1\n6,6\n")
+    assert secco_command("edit", song, "--timing", tmp_path / "times.csv", "-o", tmp_path / "out.wav")[0] == 0
+    editor.open(song)
+    editor.document.commit("Move", editor.document.edits.with_voice(timing=TimeMap([4, 5, 6], [4, 5.1, 6])))
+
+    assert_same(song, tmp_path / "out.wav", secco.shift_time(song, [4, 5, 6], [4, 5.1, 6]), editor.export())
+
+
+def test_edit_add(song, editor, secco_command, tmp_path):
+    (tmp_path / "curve.csv").write_text("time_s,cents\n4,300\n5,300\n")
+    assert secco_command("edit", song, "--curve", tmp_path / "curve.csv", "--add", "-o", tmp_path / "out.wav")[0] == 0
+    editor.open(song)
+    harmony = Harmony("harmony above", "Above", curve=ShiftCurve([4, 5], [300, 300]))
+    editor.document.commit("Harmony", editor.document.edits.with_voice(harmonies=(harmony,)))
+
+    assert_same(song, tmp_path / "out.wav", secco.shift_pitch(song, [4, 5], [300, 300], add=True), editor.export())
+
+
+def test_edit_tune(song, editor, secco_command, tmp_path):
+    assert secco_command("edit", song, "--tune", "-o", tmp_path / "out.wav")[0] == 0
+    editor.open(song)
+    editor.tool("Voice")
+    editor.keys("Ctrl+A", "Q")
+
+    assert_same(song, tmp_path / "out.wav", secco.tune(song), editor.export())
 
 
 def test_remix(song, demo, editor, secco_command, tmp_path):

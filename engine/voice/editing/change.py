@@ -1,8 +1,8 @@
 """What must be added to a song to hear its voice edited. It is made on demand, a piece at a time."""
 
 import math
-from collections.abc import Collection
-from dataclasses import fields
+from collections.abc import Callable, Collection
+from dataclasses import fields, replace
 from functools import cache, partial
 
 import numpy as np
@@ -22,6 +22,7 @@ from engine.voice.editing.shift_curve import ShiftCurve
 from engine.voice.melody import STEP_S, Melody, Note
 
 WARMED_PIECES = 4
+SILENT_DB = -200.0
 
 
 def note_change(
@@ -35,12 +36,8 @@ def note_change(
     if not melody.is_edited:
         return None
 
-    def controls(time_s: Doubles) -> Controls:
-        return controls_at(melody, notes_between(melody, time_s[0] - FURTHEST_S, time_s[-1] + FURTHEST_S), time_s)
-
-    edits = "".join(note.edit.key if not note.edit.is_neutral else "-" for note in melody.notes)
-    material = Material(recording, source, stem, melody.contour, memo)
-    recipe = fingerprint("plan", melody.contour, _places(melody), edits)
+    material, controls = Material(recording, source, stem, melody.contour, memo), controls_along(melody)
+    recipe = fingerprint("plan", _key_of(melody))
     # Remembered, so that moving a fader does not work out again where every edit lies.
     plan = memo.recall(recipe, lambda: Plan(melody, partial(_edited_frames, melody), controls, rings_on=True))
     return _change(material, method, plan, recipe)
@@ -56,14 +53,42 @@ def curve_change(
     stem: Audio | None = None,
     source: Audio | None = None,
 ) -> Audio:
-    """Return what to add to `source`, by default the recording, to move its voice along the curve."""
+    """Return what to add to `source`, by default the recording, to move its voice along the curve.
 
-    def controls(time_s: Doubles) -> Controls:
-        return Controls(curve.at(time_s), *np.zeros((3, len(time_s))))
+    The notes' own edits are made with it, since the two changes of one voice could not be added.
+    """
+
+    def edited() -> Flags:
+        return (curve.at(melody.contour.time_s) != 0) | _edited_frames(melody)
 
     material = Material(recording, source or recording, stem, melody.contour, memo)
-    plan = Plan(melody, lambda: curve.at(melody.contour.time_s) != 0, controls, rings_on=False)
-    return _change(material, method, plan, (melody.contour, _places(melody), curve))
+    plan = Plan(melody, edited, controls_along(melody, curve), rings_on=False)
+    return _change(material, method, plan, (_key_of(melody), curve))
+
+
+def harmonics(material: Material, method: str) -> Audio:
+    """Return the voice as the editor hears it: what it would take out to silence all of the singing."""
+
+    def silence(time_s: Doubles) -> Controls:
+        return replace(Controls(*np.zeros((4, len(time_s)))), gain_db=np.full(len(time_s), SILENT_DB))
+
+    return _of_all_singing(material, method, silence, "silence").times(-1)
+
+
+def edited_harmonics(material: Material, method: str, melody: Melody, curve: ShiftCurve | None = None) -> Audio:
+    """Return all of the singing alone, with these edits. Its pieces are those of `harmonics`, whatever is edited."""
+    change = _of_all_singing(material, method, controls_along(melody, curve), (_key_of(melody), curve))
+    return harmonics(material, method).plus(change)
+
+
+def controls_along(melody: Melody, curve: ShiftCurve | None = None) -> Callable[[Doubles], Controls]:
+    """Return what gives the sum of the notes' edits and the curve at any rising times."""
+
+    def controls(time_s: Doubles) -> Controls:
+        own = controls_at(melody, notes_between(melody, time_s[0] - FURTHEST_S, time_s[-1] + FURTHEST_S), time_s)
+        return own if curve is None else replace(own, cents=own.cents + curve.at(time_s))
+
+    return controls
 
 
 def warm_notes(
@@ -92,6 +117,21 @@ def warm_notes(
     for done, piece in enumerate(pieces):
         progress(done / len(pieces))
         METHODS[method].load().prepare(material, piece)
+
+
+def _of_all_singing(material: Material, method: str, controls: Callable[[Doubles], Controls], recipe: object) -> Audio:
+    """With no notes there are no tails, so the reverb stays."""
+    contour = material.contour
+    plan = material.memo.recall(
+        fingerprint("plan of all singing", contour, recipe),
+        lambda: Plan(Melody(contour, ()), lambda: np.ones(len(contour), bool), controls, rings_on=False),
+    )
+    return _change(material, method, plan, ("all singing", contour, recipe))
+
+
+def _key_of(melody: Melody) -> str:
+    edits = "".join(note.edit.key if not note.edit.is_neutral else "-" for note in melody.notes)
+    return fingerprint(melody.contour, _places(melody), edits)
 
 
 def _places(melody: Melody) -> Doubles:

@@ -18,9 +18,11 @@ from engine.voice.editing.curves import (
     can_glide,
     centre_pitch,
     controls_at,
+    is_unsure,
     length_s,
     sung_pitch,
 )
+from engine.voice.editing.note_timing import restore_timing
 from engine.voice.editing.scales import SEMITONES, Key
 from engine.voice.expression import AS_SUNG, WIDEST_CENTS, Bend, Glide, NoteEdit, Stroke, Tremolo, Vibrato
 from engine.voice.melody import Melody, Note
@@ -43,6 +45,7 @@ PRESETS = {
     "Blues scoop": NoteEdit(scoop=Bend(-300, 0.18), vibrato=Vibrato(0.55, rate_hz=5, depth_cents=35)),
     "Jazz fall": NoteEdit(fall=Bend(-500, 0.25)),
 }
+ACCIDENTAL_CENTS = 20.0
 ERASED_WHOLE = 0.9  # an eraser that covers this share of a note means all of it
 
 
@@ -104,24 +107,45 @@ def step(melody: Melody, chosen: Collection[int], degrees: int, *, key: Key = SE
     return with_edits(melody, chosen, edit_of)
 
 
-def correct_pitch(melody: Melody, chosen: Collection[int], strength: float = 1.0, *, key: Key = SEMITONES) -> Melody:
-    """Move each note's centre this share of the way to the nearest pitch of the key."""
+def correct_pitch(
+    melody: Melody,
+    chosen: Collection[int],
+    strength: float = 1.0,
+    *,
+    key: Key = SEMITONES,
+    keeps_accidentals: bool = False,
+) -> Melody:
+    """Move each note's centre this share of the way to the nearest pitch of the key, or to its intended one."""
 
     def edit_of(note: Note) -> NoteEdit:
-        pitch = centre_pitch(note)
-        return _centred_on(note, pitch + strength * (key.nearest(pitch, melody.tuning_cents) - pitch))
+        pitch, tuning = centre_pitch(note), melody.tuning_cents
+        wanted = intended_pitch(pitch, key, tuning) if keeps_accidentals else key.nearest(pitch, tuning)
+        return _centred_on(note, pitch + strength * (wanted - pitch))
 
     return with_edits(melody, chosen, edit_of)
 
 
+def intended_pitch(midi_pitch: float, key: Key, tuning_cents: float) -> float:
+    """Return the nearest pitch of the key. One that is well in tune outside the key is taken for an accidental."""
+    semitone = SEMITONES.nearest(midi_pitch, tuning_cents)
+    return semitone if 100 * abs(semitone - midi_pitch) <= ACCIDENTAL_CENTS else key.nearest(midi_pitch, tuning_cents)
+
+
+def sure_notes(melody: Melody, chosen: Collection[int]) -> list[int]:
+    """Return those that may be corrected unseen. An unsure note may be an instrument, or at another pitch."""
+    return [index for index in chosen if not is_unsure(melody, index)]
+
+
 def paste_expression(melody: Melody, chosen: Collection[int], copied: NoteEdit) -> Melody:
-    """Give the notes all of another note's edit but its shift."""
-    return with_edits(melody, chosen, lambda note: replace(copied, shift_cents=note.edit.shift_cents))
+    """Give the notes all of another note's edit but its shift and its timing."""
+    return with_edits(
+        melody, chosen, lambda note: replace(copied, shift_cents=note.edit.shift_cents).timed_as(note.edit)
+    )
 
 
 def apply_preset(melody: Melody, chosen: Collection[int], name: str) -> Melody:
-    """Shape the notes as one of `PRESETS`. Their shifts, levels, formants and glides stay."""
-    kept = ("shift_cents", "level_db", "formant_cents", "glide")
+    """Shape the notes as one of `PRESETS`. Their shifts, levels, formants, glides and timing stay."""
+    kept = ("shift_cents", "level_db", "formant_cents", "glide", "start_delay_s", "end_delay_s")
     return with_edits(
         melody, chosen, lambda note: replace(PRESETS[name], **{field: getattr(note.edit, field) for field in kept})
     )
@@ -129,7 +153,7 @@ def apply_preset(melody: Melody, chosen: Collection[int], name: str) -> Melody:
 
 def restore(melody: Melody, chosen: Collection[int]) -> Melody:
     """Return the notes to how they were sung, without any glide into them."""
-    unlinked = set_values(melody, [index - 1 for index in chosen if index > 0], glide=None)
+    unlinked = set_values(restore_timing(melody, chosen), [index - 1 for index in chosen if index > 0], glide=None)
     return with_edits(unlinked, chosen, lambda note: AS_SUNG)
 
 

@@ -1,9 +1,11 @@
 """The pitches that notes snap to, in the recording's own tuning."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
+from engine.dsp.pitch import NOTE_NAMES
 from engine.errors import SettingError, check_range
 from engine.voice.melody import Melody
 
@@ -33,6 +35,10 @@ class Key:
         if self.scale not in SCALES:
             raise SettingError(f"There is no scale named {self.scale}.")
 
+    @property
+    def name(self) -> str:
+        return self.scale.lower() if self.scale == "Chromatic" else f"{NOTE_NAMES[self.tonic]} {self.scale.lower()}"
+
     def pitch_of(self, degree: int, tuning_cents: float) -> float:
         octave, step = divmod(degree, len(SCALES[self.scale]))
         return self.tonic + 12 * octave + SCALES[self.scale][step] + tuning_cents / 100
@@ -47,6 +53,20 @@ class Key:
 
 
 SEMITONES = Key()
+
+
+def key_named(name: str) -> Key:
+    """Read a key such as "Bb major", "F# dorian", "Am" or "chromatic". A note alone means its major."""
+    text, scales = " ".join(name.lower().split()), {scale.lower(): scale for scale in SCALES}
+    if text == "chromatic":
+        return SEMITONES
+    scales |= {"": "Major", "maj": "Major", "m": "Minor", "min": "Minor"}
+    match = re.fullmatch(rf"([a-g])[ -]?([#♯b♭]|sharp|flat)?[ -]?({'|'.join(scales)})", text)
+    if not match:
+        known = ", ".join(scale.lower() for scale in SCALES)
+        raise SettingError(f"{name!r} is not a key. Give a note and a scale, as in 'Bb major'. The scales are {known}.")
+    accidental = 0 if not match[2] else 1 if match[2] in ("#", "♯", "sharp") else -1
+    return Key((NOTE_NAMES.index(match[1].upper()) + accidental) % 12, scales[match[3]])
 
 
 def note_and_cents(melody: Melody, midi_pitch: float) -> tuple[int, float]:

@@ -155,13 +155,13 @@ class Shaping(Commands):
             self.tell(quantity.words(note.edit))
 
     def _correct(self) -> None:
-        def correct(melody: Melody, chosen: tuple[int, ...]) -> Melody:
-            return operations.correct_pitch(melody, chosen, self.strength, key=self.controller.key)
-
-        has_moved = self.controller.apply("Correct pitch", correct)
-        self.tell(
-            f"Corrected {count_of_notes(len(self.controller.chosen.indices))}." if has_moved else "Nothing had to move."
-        )
+        """A note that is chosen alone has been looked at, and is corrected even if it is unsure."""
+        controller, chosen = self.controller, self.controller.chosen.indices
+        sure = operations.sure_notes(controller.melody, chosen) if len(chosen) > 1 else chosen
+        has_moved = controller.apply("Correct pitch", lambda melody, _: controller.in_tune(melody, sure, self.strength))
+        words = f"Corrected {count_of_notes(len(sure))}." if has_moved else "Nothing had to move."
+        left = len(chosen) - len(sure)
+        self.tell(words + f" Left {count_of_notes(left)} that Secco is unsure of; U goes to the next." * bool(left))
 
     def _find_key(self) -> None:
         self.controller.set_key(key := likeliest_key(self.controller.melody))

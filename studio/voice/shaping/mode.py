@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QTimer
 from PySide6.QtGui import QPainter
 
 from engine.voice.editing.curves import is_unsure
-from engine.voice.editing.operations import correct_pitch, set_values
+from engine.voice.editing.operations import set_values
 from studio import theme
 from studio.canvas.layer import Gesture, Hint, Pointer
 from studio.canvas.view import View
@@ -93,7 +93,7 @@ class ShapingMode(CanvasMode):
         elif index is None or controller.in_hand != 0 or pointer.control or pointer.shift:
             return False
         else:
-            controller.apply("Correct pitch", lambda melody, _: correct_pitch(melody, [index], key=controller.key))
+            controller.apply("Correct pitch", lambda melody, _: controller.in_tune(melody, [index]))
         return True
 
     def _handle_at(self, pointer: Pointer) -> Handle | None:

@@ -18,9 +18,11 @@ from engine.score.score import Bar, Notes, Part, Score
 from engine.stems.edits import ModelFile, StemEdits, StemFile
 from engine.voice.editing.scales import Key
 from engine.voice.editing.shift_curve import ShiftCurve
-from engine.voice.edits import LineEdits
+from engine.voice.editing.time_map import TimeMap
+from engine.voice.edits import Harmony, LineEdits
 from engine.voice.expression import Bend, Glide, NoteEdit, Stroke, Tremolo, Vibrato
 from engine.voice.stem import VocalStem
+from engine.voice.unvoiced.sounds import UnvoicedSound
 
 
 def with_note_edits(melody, *edits):
@@ -64,7 +66,17 @@ def with_new_fields(edits):
     grid = BeatGrid.of(np.arange(1, 6) / 4, np.arange(5) % 3 == 1, np.full(5, 0.8), [0.5])
     markers = (Marker(0.1, "Breath"), Marker(0.2, "Verse", 0.9))
     edits = replace(edits, practice=PracticeEdits(0.8, -2.25, False, Click(True, -12, 1, True), markers, grid))
+    late = [note.edit.adjusted(start_delay_s=0.02, end_delay_s=0.03) for note in melody.notes]
+    melody = with_note_edits(melody, *late)
     second = LineEdits("second voice", melody)
+    edits = edits.with_voice(
+        melody=melody,
+        is_key_chosen=True,
+        timing=TimeMap([0.2, 0.4, 0.6], [0.2, 0.45, 0.6]),
+        curve_line=second.line,
+        harmonies=(Harmony("harmony above", "Above", second.line, ShiftCurve([0.2, 0.4], [300, 300])),),
+        unvoiced=(UnvoicedSound("breath", 0.0, 0.1, -6),),
+    )
     drums = StemFile("drums", "Kit", VocalStem(FileReference("/music/drums.wav", "ab", "cd"), 0.5, (0.9,)))
     own = ModelFile("/models/mdx.onnx", "ef", ("voice", "backing"), 6144, 1.03)
     edits = replace(edits, stems=StemEdits("htdemucs", own, (drums,), has_rest=True))

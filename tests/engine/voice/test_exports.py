@@ -30,3 +30,13 @@ def test_a_bad_contour_is_refused_by_name(tmp_path, text, cause):
     (tmp_path / "f0.csv").write_text(f"time_s,f0_hz\n{text}")
     with pytest.raises(FileError, match=rf"f0\.csv.*{cause}"):
         read_contour(tmp_path / "f0.csv")
+
+
+def test_midi_has_the_song_s_beats_and_the_notes_loudness(tmp_path):
+    level_db = np.where(MELODY.contour.time_s > 1.2, -12, 0).astype(np.float32)
+    beats_s = 0.4 * np.arange(10)
+    write_notes(tmp_path / "notes.mid", replace(MELODY, contour=replace(MELODY.contour, level_db=level_db)), beats_s)
+    score = read_score(tmp_path / "notes.mid")
+    np.testing.assert_allclose(score.bars[0].beats_s, beats_s[:4], atol=1e-3)
+    np.testing.assert_allclose(score.notes.start_s, [0.5, 1.5], atol=1e-3)
+    assert 40 * np.log10(score.notes.velocity[1] / score.notes.velocity[0]) == pytest.approx(-12, abs=0.3)

@@ -1,0 +1,1 @@
+"""Breaths and sibilants: finding them, and changing their level."""
