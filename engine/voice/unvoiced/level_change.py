@@ -14,8 +14,8 @@ from engine.voice.unvoiced.sounds import UnvoicedSound
 
 WINDOW_S, FADE_S = 0.023, 0.015
 CONTEXT_S, FLOOR_PERCENTILE = 1.0, 6  # low, since the singer fills most of the time round a consonant
-SMOOTHING_HZ = 600.0
-PARTIAL_RATIO = 6.0  # a bin with this many times the power of those round it is an instrument's
+SMOOTHING_HZ = 900.0
+PARTIAL_RATIO = 4.0  # a bin with this many times the power of those round it is an instrument's
 LOWEST_HZ = {"breath": (250.0, 500.0), "sibilant": (1500.0, 2500.0)}
 
 
@@ -47,10 +47,11 @@ def _added_noise(source: Audio, kind: str, start: int, stop: int) -> Floats:
     first, last = stft.frames_over(start, stop)
     begin, end = stft.frames_over(min(max(start - context, 0), start), max(min(stop + context, source.frames), stop))
     spectra, own = stft.analyse(source.read, begin, end), slice(first - begin, last - begin)
-    power = spectra.real**2 + spectra.imag**2 + np.float32(1e-20)
+    power = spectra.real**2 + spectra.imag**2
     bins = round(SMOOTHING_HZ * stft.size / source.rate) | 1
-    noise = np.exp(ndimage.uniform_filter(np.log(power), (5, 1, bins)) + np.euler_gamma)
+    power = ndimage.uniform_filter1d(power, 5, axis=0).clip(min=1e-20)
+    noise = ndimage.median_filter(power, (1, 1, bins))
     share = (1 - 2 * np.percentile(noise[::2], FLOOR_PERCENTILE, axis=0) / noise[own]).clip(min=0)
-    share *= np.minimum(PARTIAL_RATIO * noise[own] / ndimage.uniform_filter1d(power, 5, axis=0)[own].clip(min=1e-20), 1)
+    share *= np.minimum(PARTIAL_RATIO * noise[own] / power[own], 1)
     share *= np.interp(stft.frequencies_hz(source.rate), LOWEST_HZ[kind], (0, 1))
     return stft.synthesise(spectra[own] * share.astype(np.float32), first, start, stop)
