@@ -14,6 +14,9 @@ from studio.jobs import Jobs
 
 MATCH_AFTER_MS = 400
 
+Sounds = tuple[Audio, Audio, Audio | None]
+"""What is shown, what is heard, and the drums in that."""
+
 
 @dataclass(frozen=True)
 class Monitor:
@@ -37,6 +40,7 @@ class Monitoring(QObject):
         self.chosen: Monitor | None = None  # by a tool
         self.is_holding_original = False
         self.heard = self.shown = document.song.audio  # `shown` lacks the matching gain
+        self.drums: Audio | None = None  # the part of `heard` that a change of key leaves alone
         self._gains: dict[str, float] = {}
         self._is_stale = False
         self._matching = QTimer(self, singleShot=True, interval=MATCH_AFTER_MS)
@@ -72,6 +76,7 @@ class Monitoring(QObject):
         self.chosen, self.is_holding_original, self._gains = None, False, {}
         self.monitor_changed.emit()
         self.heard = self.shown = self._document.song.audio
+        self.drums = None
         self.changed.emit()
 
     def _refresh(self) -> None:
@@ -81,11 +86,11 @@ class Monitoring(QObject):
             gain = self._gains.get(self.monitor.name, 1.0) if self.monitor else 1.0
             self._jobs.start("render", partial(_sound_of, self._document.song, self.monitor, gain), self._take)
 
-    def _take(self, sounds: tuple[Audio, Audio]) -> None:
-        if sounds[1] != self.heard:
+    def _take(self, sounds: Sounds) -> None:
+        if sounds[1:] != (self.heard, self.drums):
             if sounds[0] != self.shown and not self.is_holding_original:
                 self._matching.start()
-            self.shown, self.heard = sounds
+            self.shown, self.heard, self.drums = sounds
             self.changed.emit()
         if self._is_stale:
             self._refresh()
@@ -103,11 +108,11 @@ class Monitoring(QObject):
 # These import the engine's methods on the worker thread, where loading them stalls nothing.
 
 
-def _sound_of(song: Song, monitor: Monitor | None, gain: float, progress: Progress) -> tuple[Audio, Audio]:
-    from engine.project.render import render
+def _sound_of(song: Song, monitor: Monitor | None, gain: float, progress: Progress) -> Sounds:
+    from engine.project.render import render, render_drums
 
     sound = monitor.make(song, render(song)) if monitor else render(song)
-    return sound, sound.times(gain)
+    return sound, sound.times(gain), None if monitor else render_drums(song)
 
 
 def _gains_of(song: Song, monitors: list[Monitor], progress: Progress) -> dict[str, float]:

@@ -14,7 +14,7 @@ LEVELS = (
     ("studio.commands",),
     ("studio.launch",),
     ("studio.window",),
-    ("studio.room", "studio.voice", "studio.score", "studio.mix"),
+    ("studio.room", "studio.voice", "studio.score", "studio.mix", "studio.practice"),
     ("studio",),
     ("secco", "resources"),
     ("engine.jobs",),

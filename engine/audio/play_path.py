@@ -70,9 +70,9 @@ def _towards_seam(audio: Audio, route: PlayPath, first: int, last: int) -> Float
     return samples + share * (audio.read(first - back, last - back) - samples)
 
 
-def crossfade(old: Floats, new: Floats, rate: int) -> Floats:
+def crossfade(old: Floats, new: Floats, rate: int, fade_s: float = FADE_S) -> Floats:
     """Return `new`, with its first milliseconds coming out of `old`. After them it is exact."""
-    fade = min(round(FADE_S * rate), len(old), len(new))
+    fade = min(round(fade_s * rate), len(old), len(new))
     joined = new.copy()
     joined[:fade] = old[:fade] + _rise(np.arange(1, fade + 1) / fade) * (new[:fade] - old[:fade])
     return joined

@@ -20,7 +20,8 @@ ANSWER = struct.Struct("<q")  # frames
 MOST_SAMPLES_IN_PROCESS = 120_000  # of output, which holds the lock for about 20 ms
 OVERLAP = 4
 
-_idle: list["subprocess.Popen[bytes]"] = []  # as many are started as threads ask at once
+# As many are started as threads ask at once. Each has its thread's niceness, so playback never takes an export's.
+_idle: dict[int, list["subprocess.Popen[bytes]"]] = {}
 
 
 def stretch(samples: NDArray, factor: float, window: int) -> NDArray:
@@ -42,8 +43,9 @@ def _process(rows: NDArray, factor: float, window: int) -> NDArray:
 
 
 def _in_worker(rows: NDArray, factor: float, window: int) -> NDArray:
+    idle = _idle.setdefault(os.getpriority(os.PRIO_PROCESS, 0) if sys.platform == "linux" else 0, [])
     try:
-        worker = _idle.pop()
+        worker = idle.pop()
     except IndexError:
         worker = _start_worker()
     assert worker.stdin and worker.stdout
@@ -56,7 +58,7 @@ def _in_worker(rows: NDArray, factor: float, window: int) -> NDArray:
     except BaseException:
         _end(worker)
         raise
-    _idle.append(worker)
+    idle.append(worker)
     return stretched.reshape(len(rows), frames)
 
 
@@ -79,7 +81,8 @@ def _end(worker: "subprocess.Popen[bytes]") -> None:
 @atexit.register
 def _end_idle() -> None:
     while _idle:
-        _end(_idle.pop())
+        for worker in _idle.popitem()[1]:
+            _end(worker)
 
 
 def _take(pipe: IO[bytes], size: int) -> bytes:

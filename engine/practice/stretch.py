@@ -35,7 +35,7 @@ class Pieces:
 
 
 FOR_FILES = Pieces((12.0,), 1.8)
-FOR_PLAYING = Pieces((0.3, 0.5, 1.0, 2.0, 4.0, 6.0), 1.8)  # short at first, so that a change is heard at once
+FOR_PLAYING = Pieces((0.36, 0.6, 1.2, 2.4, 4.8), 1.8)  # short at first, so that a change is heard at once
 
 
 def stretched(
@@ -56,6 +56,11 @@ def stretched(
     joined = _Joined(read, audio.rate, audio.channels, pieces)
     result = source.derived(joined.read, "stretched", speed, semitones, start, pieces)
     return replace(result, frames=max(round((audio.frames - start) / speed), 0))
+
+
+def warm_up() -> None:
+    """Load what a first change of speed or key would have to wait for."""
+    stretched(Audio.of(np.ones((80, 1), np.float32), 8000), 0.9, 1.0, pieces=FOR_PLAYING).samples()
 
 
 def _reader(read: Reader, rate: int, speed: float, ratio: Fraction) -> Reader:

@@ -14,6 +14,7 @@ from engine.files import check_outputs
 from engine.memo import Memo
 from engine.progress import Progress, silent
 from engine.project.project_file import SavedProject, read_project, write_project
+from engine.project.saved_view import SavedView
 from engine.project.song import Song
 
 
@@ -21,12 +22,14 @@ class RecordingMissing(FileError):
     """The project is whole, but its recording is not where it was. The user may know where it is."""
 
 
-def save_song(path: Path, song: Song, moves: Mapping[FileReference, FileReference] | None = None) -> None:
+def save_song(
+    path: Path, song: Song, moves: Mapping[FileReference, FileReference] | None = None, view: SavedView | None = None
+) -> None:
     """`moves` says where the recording and the stems are now, if not where the song has them."""
     check_outputs([path], song.source_paths)
     moves, recording, edits = moves or {}, refer_to(song.recording), song.settled_edits()
     edits = edits.with_stems_moved(lambda reference: moves.get(reference, reference))
-    write_project(path, SavedProject(moves.get(recording, recording), str(path.resolve().parent), edits))
+    write_project(path, SavedProject(moves.get(recording, recording), str(path.resolve().parent), edits, view))
 
 
 def open_song(path: Path, memo: Memo, *, recording_path: Path | None = None, progress: Progress = silent) -> Song:

@@ -11,6 +11,7 @@ from engine.files import replacing
 from engine.project.archive import DOCUMENT, reading_archive, write_archive
 from engine.project.edits import Edits
 from engine.project.migrations import migrate
+from engine.project.saved_view import SavedView
 from engine.project.serialise import UnknownToRelease, from_plain, to_plain
 from engine.room.methods import METHODS as ROOM_METHODS
 
@@ -24,6 +25,7 @@ class SavedProject:
     recording: FileReference
     folder: str  # where the file was saved, so that paths can follow it when it moves
     edits: Edits
+    view: SavedView | None = None
 
 
 def write_project(path: Path, project: SavedProject) -> None:

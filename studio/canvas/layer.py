@@ -57,6 +57,8 @@ class Layer(QObject):
     changed = Signal()  # it needs drawing again for a reason other than the document or the view
 
     is_active = False
+    is_shared = False  # its strip answers the mouse in every tool
+    shows_bars = False  # so a drag along its strip selects whole bars, unless the layer takes the press
 
     @property
     def strip_height(self) -> int:

@@ -1,8 +1,14 @@
 """The canvas's own gestures: seeking, selecting, scrolling and zooming."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 
+from engine.practice.beat_grid import SURE, BeatGrid
+from engine.project.beats import beat_grid
 from studio.canvas.layer import Gesture, Hint, Pointer
 from studio.canvas.view import View
 from studio.document import Document
@@ -10,6 +16,7 @@ from studio.formatting import clock
 from studio.playback.player import Player
 
 EDGE_PIXELS = 5
+SNAP_PIXELS, SNAP_APART_PIXELS = 7, 12  # the reach of a beat, and the least room between those that draw
 ZOOM_PER_NOTCH, SCROLL_PER_NOTCH = 1.25, 0.1
 
 
@@ -21,6 +28,21 @@ def selection_anchor(document: Document, view: View, pointer: Pointer) -> float 
     return None
 
 
+def snapped_s(document: Document, view: View, pointer: Pointer) -> float:
+    """Return the pointer's time, or a nearby beat's. Crowded beats give way to bars. Unsure ones don't draw."""
+    grid = beat_grid(document.song)
+    if grid is None or pointer.alt:
+        return pointer.time_s
+    is_corrected = grid is document.edits.practice.grid
+    for indices in (np.arange(len(grid)), grid.bar_starts):
+        distances = abs(grid.time_s[indices] - pointer.time_s) * view.pixels_per_s
+        if len(indices) > 1 and np.median(np.diff(grid.time_s[indices])) * view.pixels_per_s >= SNAP_APART_PIXELS:
+            index = indices[distances.argmin()]
+            draws = distances.min() <= SNAP_PIXELS and (is_corrected or grid.confidence[index] >= SURE)
+            return float(grid.time_s[index]) if draws else pointer.time_s
+    return pointer.time_s
+
+
 def selection_hint(document: Document, view: View, pointer: Pointer) -> Hint:
     if selection_anchor(document, view, pointer) is not None:
         return Hint("Drag to move this edge of the selection.", Qt.CursorShape.SizeHorCursor)
@@ -30,12 +52,18 @@ def selection_hint(document: Document, view: View, pointer: Pointer) -> Hint:
 class SelectSpan(Gesture):
     """A drag selects, and a click seeks."""
 
-    def __init__(self, document: Document, player: Player, anchor_s: float) -> None:
-        self._document, self._player, self._anchor_s = document, player, anchor_s
+    def __init__(
+        self,
+        document: Document,
+        player: Player,
+        anchor_s: float,
+        time_of: Callable[[Pointer], float] = lambda pointer: pointer.time_s,
+    ) -> None:
+        self._document, self._player, self._anchor_s, self._time_of = document, player, anchor_s, time_of
         self._before = document.selection
 
     def move(self, pointer: Pointer) -> None:
-        self._document.select((self._anchor_s, pointer.time_s))
+        self._document.select((self._anchor_s, self._time_of(pointer)))
         if span := self._document.selection:
             self.readout = f"{clock(span[0], 2)} to {clock(span[1], 2)}  ({span[1] - span[0]:.2f} s)"
 
@@ -52,6 +80,24 @@ class SelectSpan(Gesture):
 
     def cancel(self) -> None:
         self._document.select(self._before)
+
+
+class SelectBars(SelectSpan):
+    """A drag selects the whole bars that it touches, and a click goes to a bar's start."""
+
+    def __init__(self, document: Document, player: Player, grid: BeatGrid, pressed_s: float) -> None:
+        super().__init__(document, player, pressed_s)
+        self._grid = grid
+
+    def move(self, pointer: Pointer) -> None:
+        grid = self._grid
+        start_s, end_s = grid.bars_round(*sorted((self._anchor_s, pointer.time_s)))
+        self._document.select((start_s, end_s))
+        if len(bars := grid.bar[(grid.time_s >= start_s) & (grid.time_s < end_s)]):
+            self.readout = f"Bar {bars[0]}" if bars[0] == bars[-1] else f"Bars {bars[0]} to {bars[-1]}"
+
+    def click(self, pointer: Pointer) -> None:
+        super().click(replace(pointer, time_s=self._grid.bars_round(pointer.time_s, pointer.time_s)[0]))
 
 
 class Pan(Gesture):

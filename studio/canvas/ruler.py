@@ -6,10 +6,12 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QWheelEvent
 
+from engine.practice.beat_grid import BeatGrid
+from engine.project.beats import beat_grid
 from studio import theme
 from studio.canvas.drawing import pen
-from studio.canvas.layer import Layer, Pointer
-from studio.canvas.navigation import follow_wheel
+from studio.canvas.layer import Gesture, Hint, Layer, Pointer
+from studio.canvas.navigation import SelectBars, follow_wheel
 from studio.canvas.surface import CanvasState, Surface
 from studio.formatting import clock
 
@@ -48,10 +50,22 @@ class Ruler(Surface):
         if self.gesture is None:  # a drag stays with the strip where it began
             inside = ((layer, top) for layer, top in self._strips() if 0 <= pointer.y - top < layer.strip_height)
             self._under_pointer = next(inside, None)
-        if self._under_pointer is None or not self._under_pointer[0].is_active:
+        if self._under_pointer is None:
             return pointer, None
         layer, top = self._under_pointer
+        if not (layer.is_active or layer.is_shared):
+            return pointer, None
         return replace(pointer, y=pointer.y - top, in_strip=True), layer
+
+    def own_gesture(self, pointer: Pointer) -> Gesture:
+        if grid := self._bars_under(pointer):
+            return SelectBars(self.scene.document, self.scene.player, grid, pointer.time_s)
+        return super().own_gesture(pointer)
+
+    def own_hint(self, pointer: Pointer) -> Hint:
+        if self._bars_under(pointer):
+            return Hint("Drag to select whole bars. Click to go to a bar's start.")
+        return super().own_hint(pointer)
 
     def draw(self, painter: QPainter) -> None:
         view = self.scene.view
@@ -76,6 +90,10 @@ class Ruler(Surface):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         follow_wheel(self.scene.view, event, over_pitch=False)
+
+    def _bars_under(self, pointer: Pointer) -> BeatGrid | None:
+        is_on_bars = self._under_pointer is not None and self._under_pointer[0].shows_bars and not pointer.alt
+        return beat_grid(self.scene.document.song) if is_on_bars else None
 
     def _strips(self) -> list[tuple[Layer, int]]:
         strips, top = [], HEIGHT

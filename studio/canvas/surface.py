@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from studio import theme
 from studio.canvas.drawing import draw_tag, pen
-from studio.canvas.layer import Gesture, Layer, Pointer
-from studio.canvas.navigation import Pan, SelectSpan, selection_anchor, selection_hint
+from studio.canvas.layer import Gesture, Hint, Layer, Pointer
+from studio.canvas.navigation import Pan, SelectSpan, selection_anchor, selection_hint, snapped_s
 from studio.canvas.view import View
 from studio.document import Document
 from studio.playback.player import Player
@@ -24,6 +24,11 @@ class CanvasState:
     player: Player
     view: View
     layers: list[Layer] = field(default_factory=list)
+    is_snapping: bool = True
+
+    def time_of(self, pointer: Pointer) -> float:
+        """Where an edge of the selection goes."""
+        return snapped_s(self.document, self.view, pointer) if self.is_snapping else pointer.time_s
 
 
 class Surface(QWidget):
@@ -52,6 +57,16 @@ class Surface(QWidget):
     def locate(self, pointer: Pointer) -> tuple[Pointer, Layer | None]:
         """Return the pointer as a layer sees it, and the layer that answers there."""
         raise NotImplementedError
+
+    def own_gesture(self, pointer: Pointer) -> Gesture:
+        """Return what a press does where no layer takes it."""
+        scene = self.scene
+        anchor_s = selection_anchor(scene.document, scene.view, pointer)
+        anchor_s = scene.time_of(pointer) if anchor_s is None else anchor_s
+        return SelectSpan(scene.document, scene.player, anchor_s, scene.time_of)
+
+    def own_hint(self, pointer: Pointer) -> Hint:
+        return selection_hint(self.scene.document, self.scene.view, pointer)
 
     def redraw(self) -> None:
         self._picture = None
@@ -85,20 +100,17 @@ class Surface(QWidget):
         if self.cancel_gesture():  # a second button gives the drag up
             return
         pointer, layer = self._follow(event)
-        document, view = self.scene.document, self.scene.view
+        view = self.scene.view
         if event.button() == Qt.MouseButton.MiddleButton:
             self.gesture = Pan(view, pointer, in_pitch=self.height() == view.height)
         elif event.button() == Qt.MouseButton.LeftButton:
-            anchor_s = selection_anchor(document, view, pointer)
-            self.gesture = (layer and layer.press(pointer)) or SelectSpan(
-                document, self.scene.player, pointer.time_s if anchor_s is None else anchor_s
-            )
+            self.gesture = (layer and layer.press(pointer)) or self.own_gesture(pointer)
         self._pressed_at = event.position()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         pointer, layer = self._follow(event)
         if self.gesture is None:
-            hint = (layer and layer.hint(pointer)) or selection_hint(self.scene.document, self.scene.view, pointer)
+            hint = (layer and layer.hint(pointer)) or self.own_hint(pointer)
             self.setCursor(hint.cursor)
             self.hinted.emit(hint.text)
         elif self._has_left_press():

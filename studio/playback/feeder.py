@@ -12,6 +12,8 @@ from studio.playback.buffer import BLOCK, Buffer, Request
 from studio.playback.device import DeviceError, SoundCard
 
 IDLE_S = 0.01
+FIRST_S = 0.3  # of sound that is ready before the card starts
+CHANGE_S = 0.03
 SILENT_DEVICE_S = 3.0  # a device that asks for nothing this long has gone
 
 log = logging.getLogger(__name__)
@@ -37,6 +39,10 @@ class Feeder(threading.Thread):
     def position_s(self, route: PlayPath) -> float | None:
         return self.buffer.position_s(route, self._latency_s) if self.buffer else None
 
+    def lap(self, route: PlayPath) -> int:
+        """How often the loop will have gone round by the time that a change can be heard."""
+        return route.lap(self.buffer.elapsed(route, -CHANGE_S) or 0) if self.buffer else 0
+
     def run(self) -> None:
         if self._previous:  # a device may take only one stream
             self._previous.join()
@@ -57,8 +63,8 @@ class Feeder(threading.Thread):
     def _feed(self, stream: Any) -> None:
         buffer = self.buffer = Buffer(round(stream.samplerate), stream.channels)
         self._latency_s = stream.latency
-        buffer.work(self._request)
-        buffer.work(self._request)
+        while buffer.work(self._request) and buffer.ready_s < FIRST_S:
+            pass
         self._asked_at = time.monotonic()
         stream.start()
         while True:

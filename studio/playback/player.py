@@ -3,6 +3,10 @@
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.audio.play_path import PlayPath
+from engine.practice.edits import Click
+from engine.practice.last_stage import LastStage
+from engine.progress import Progress
+from engine.project.speed_and_key import last_stage
 from studio.document import Document, Span
 from studio.jobs import APPLICATION, Jobs
 from studio.messages import Messages, describe
@@ -19,6 +23,7 @@ SHORTEST_LOOP_S = 0.05
 class Player(QObject):
     moved = Signal()
     state_changed = Signal()  # playing, looping, the devices or their trouble
+    lapped = Signal()  # the loop is going back to its start
 
     def __init__(
         self, document: Document, monitoring: Monitoring, jobs: Jobs, messages: Messages, card: SoundCard
@@ -38,11 +43,14 @@ class Player(QObject):
         self.trouble = ""  # why there is no sound
         self._route: PlayPath | None = None  # while anything sounds
         self._feeder: Feeder | None = None
+        self._sent: Request | None = None
+        self._counts_in, self._lap = False, 0
         self._ticks = QTimer(self, interval=TICK_MS)
         self._ticks.timeout.connect(self._tick)
         document.closing.connect(self.pause)
         document.opened.connect(lambda: self.seek(0.0))
         document.selection_changed.connect(self._follow_selection)
+        document.changed.connect(self._follow_stage)
         monitoring.changed.connect(self._send)
 
     @property
@@ -65,7 +73,9 @@ class Player(QObject):
         else:
             route = self._route_from(0.0 if self.position_s >= self._document.seconds - 0.01 else self.position_s)
         self.is_playing = True
-        self._follow(route)
+        if self._feeder is None:
+            self._jobs.start(f"{APPLICATION}stretcher", _load_stretcher)
+        self._follow(route, counts_in=True)
         self.state_changed.emit()
 
     def pause(self) -> None:
@@ -127,18 +137,32 @@ class Player(QObject):
         first, last = self._frames(self._document.selection or (0.0, audio.seconds))
         return PlayPath(start if first <= start < last else first, last, first)
 
-    def _follow(self, route: PlayPath) -> None:
+    def _follow(self, route: PlayPath, *, counts_in: bool = False) -> None:
         was_sounding, self._route = self._route is not None, route
+        self._counts_in, self._lap = counts_in, 0
         if was_sounding and self._feeder and self._feeder.is_alive():
             self._send()
         else:
-            self._feeder = Feeder(self._card, self.device, Request(self._monitoring.heard, route), self._feeder)
+            self._feeder = Feeder(self._card, self.device, self._request(route), self._feeder)
             self._feeder.start()
         self._ticks.start()
 
     def _send(self) -> None:
         if self._feeder and self._route:
-            self._feeder.ask(Request(self._monitoring.heard, self._route))
+            self._feeder.ask(self._request(self._route))
+
+    def _request(self, route: PlayPath) -> Request:
+        self._sent = Request(self._monitoring.heard, route, self._stage(), self._monitoring.drums, self._counts_in)
+        return self._sent
+
+    def _stage(self) -> LastStage:
+        song = self._document.song
+        return last_stage(song, song.edits.practice.click if self.is_playing else Click())
+
+    def _follow_stage(self) -> None:
+        """Speed, key and click need no new render, so they go straight to the stream."""
+        if self._route and self._sent and self._stage() != self._sent.stage:
+            self._send()
 
     def _tick(self) -> None:
         if self._feeder is None or self._route is None:
@@ -151,6 +175,9 @@ class Player(QObject):
             if self.trouble:
                 self.trouble = ""
                 self.state_changed.emit()
+        if self.is_playing and self._route and (lap := self._feeder.lap(self._route)) > self._lap:
+            self._lap = lap
+            self.lapped.emit()
         if has_ended:
             if self._feeder.error and self.is_playing:
                 self._messages.warn(describe(self._feeder.error))
@@ -170,3 +197,9 @@ class Player(QObject):
     def _take_trouble(self, error: Exception) -> None:
         self.devices, self.trouble = [], describe(error)
         self.state_changed.emit()
+
+
+def _load_stretcher(progress: Progress) -> None:
+    from engine.practice.stretch import warm_up
+
+    warm_up()

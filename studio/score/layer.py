@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QPainter
 from engine.dsp.pitch import note_name
 from engine.score.score import Notes
 from studio import theme
+from studio.canvas.bar_drawing import paint_columns, paint_pins
 from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.view import View
 from studio.score import strip
@@ -22,6 +23,8 @@ VEIL = 0.35  # dims the spectrogram, against whose bright partials the notes wou
 
 
 class ScoreLayer(Layer):
+    shows_bars = True
+
     def __init__(self, bench: Workbench, reviewer: Reviewer, pinning: Pinning) -> None:
         super().__init__(bench)
         self._bench, self._view, self._reviewer, self._pinning = bench, bench.canvas.view, reviewer, pinning
@@ -41,12 +44,12 @@ class ScoreLayer(Layer):
         if self.is_active:
             painter.fillRect(0, 0, view.width, view.height, theme.colour(theme.CANVAS, VEIL))
             bars_x = view.x(review.bar_lines.audio_s[strip.shown_bars(review, view)])
-            strip.paint_columns(painter, bars_x, 0, view.height, theme.TEXT, 0.22)
+            paint_columns(painter, bars_x, 0, view.height, theme.TEXT, 0.22)
         paint_notes(painter, view, shown_notes(review, hidden, view.start_s, view.end_s), is_faint=not self.is_active)
         if not self.is_active:
             return
-        strip.paint_columns(painter, view.x(self._pins_s(review)), 0, view.height, theme.ACCENT, 0.9)
-        strip.paint_columns(painter, view.x(self._waiting_s()), 0, view.height, theme.ACCENT, 0.5)
+        paint_columns(painter, view.x(self._pins_s(review)), 0, view.height, theme.ACCENT, 0.9)
+        paint_columns(painter, view.x(self._waiting_s()), 0, view.height, theme.ACCENT, 0.5)
         if chosen:
             paint_moved_onset(painter, view, review, hidden, chosen, chosen.audio_s)
 
@@ -57,10 +60,10 @@ class ScoreLayer(Layer):
         painter.setOpacity(1.0 if self.is_active else 0.5)
         strip.paint_bars(painter, view, review)
         strip.paint_confidence(painter, view, review)
-        strip.paint_pins(painter, view.x(self._pins_s(review)), theme.ACCENT)
-        strip.paint_pins(painter, view.x(self._waiting_s()), theme.ACCENT, is_hollow=True)
+        paint_pins(painter, view.x(self._pins_s(review)), theme.ACCENT)
+        paint_pins(painter, view.x(self._waiting_s()), theme.ACCENT, is_hollow=True)
         if chosen and self.is_active and view.start_s <= chosen.audio_s <= view.end_s:
-            strip.paint_pins(painter, [view.x(chosen.audio_s)], theme.TEXT, is_hollow=not review.pin_at(chosen))
+            paint_pins(painter, [view.x(chosen.audio_s)], theme.TEXT, is_hollow=not review.pin_at(chosen))
 
     def hint(self, pointer: Pointer) -> Hint | None:
         review = self._reviewer.review

@@ -25,7 +25,7 @@ class ScoreNavigation(QObject):
         super().__init__(bench)
         self._bench, self._reviewer = bench, reviewer
         make = partial(action, self)
-        self.ask_for_bar = make("&Go to bar…", "Type the number of a bar to go to", self.bar_wanted.emit, "G", "Ctrl+G")
+        self.ask_for_bar = make("&Go to bar…", "Type the number of a bar to go to", self.bar_wanted.emit, "G")
         self.next_doubt = make(
             "&Next doubtful place", "Select the next place worth checking", partial(self._step_doubt, 1), "N"
         )

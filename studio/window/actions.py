@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
 from studio.formatting import as_caption
+from studio.practice.practice import Practice
 from studio.widgets.actions import action
 from studio.window.exporting import export_sound
 from studio.window.open_save import OpenSave
@@ -24,6 +25,7 @@ class Actions(QObject):
         self._add_edit_actions()
         self._add_play_actions()
         self._add_view_actions()
+        self.practice = Practice(bench)
         history = bench.document.history
         for signal in (history.indexChanged, bench.document.opened, bench.document.selection_changed):
             signal.connect(self._refresh)

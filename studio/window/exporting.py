@@ -8,6 +8,7 @@ from engine.progress import Progress
 from engine.project.analyses import analysed
 from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
+from engine.project.speed_and_key import at_speed_and_key
 from studio.document import Span
 from studio.widgets import dialogs
 from studio.workbench import Workbench
@@ -34,13 +35,11 @@ def export_sound(bench: Workbench, span: Span | None) -> None:
     shown = bench.document.song
 
     def make(song: Song, progress: Progress) -> dict[Path, Audio]:
-        from engine.project.render import render
+        from engine.project.render import render, render_whole
 
+        if monitor is None:
+            return {path: render_whole(song, progress, span_s=span)}
         song = analysed(song, heard_analyses(song), progress)
-        sound = monitor.make(shown, render(song)) if monitor else render(song)
-        if span:
-            start, stop = (round(time_s * sound.rate) for time_s in span)
-            sound = sound.excerpt(start, max(stop, start + 1))
-        return {path: sound}
+        return {path: at_speed_and_key(song, monitor.make(shown, render(song)), span)}
 
     bench.export_audio(path, make)

@@ -112,6 +112,7 @@ class Menus(QObject):
                 ("&Spectrogram", spectrogram_menu(self, bench)),
             ],
             "&Play": [a.play, a.play_selection, a.loop, self.original, None, *moves, None],
+            "Pr&actice": a.practice.menu,
             "&Help": [self.shortcuts, make("&About Secco", "Show the version", _show_about)],
         }
 

@@ -15,7 +15,8 @@ from engine.memo import Memo
 from engine.progress import Progress
 from engine.project.cache import LastingMemo
 from engine.project.open_save import RecordingMissing, open_song, save_song
-from engine.project.project_file import EXTENSION, looks_like_project
+from engine.project.project_file import EXTENSION, looks_like_project, read_project
+from engine.project.saved_view import SavedView
 from engine.project.song import Song
 from engine.project.source_files import Stamp, check_not_sources, digest_of, stamp_of
 from studio.jobs import WRITING
@@ -35,6 +36,7 @@ class Loaded:
     is_project: bool
     stamp: Stamp | None = None  # this and the digest are a project's, from before it was read
     digest: str | None = None
+    view: SavedView | None = None
 
 
 class ProjectChanged(FileError):
@@ -43,17 +45,21 @@ class ProjectChanged(FileError):
 
 class OpenSave(QObject):
     recent_changed = Signal()
+    project_opened = Signal(object)  # with the view that it holds
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._bench = bench
         self.rescue = Rescue(bench)
+        self.current_view: Callable[[], SavedView | None] = lambda: None
 
     def open(self, path: Path, then: Then | None = None) -> None:
         """Open a recording or a project. If it cannot be read, the open work stays as it was."""
 
         def opened(loaded: Loaded) -> None:
             self._bench.document.open(loaded.song, path if loaded.is_project else None, loaded.digest)
+            if loaded.is_project:
+                self.project_opened.emit(loaded.view)
             self._remember(path)
             if then:
                 then()
@@ -146,12 +152,13 @@ class OpenSave(QObject):
             return
         song, known_digest = document.song.with_edits(document.committed), document.project_digest
         sources, moves = self._bench.sources.in_use.values(), self._bench.sources.moves
+        view = self.current_view()
 
         def work(progress: Progress) -> str | None:
             if not may_replace and digest_of(path) not in (known_digest, None):
                 raise ProjectChanged(path, "has changed on disk, so it was not replaced")
             check_not_sources([path], sources)
-            save_song(path, song, moves)
+            save_song(path, song, moves, view)
             return digest_of(path)
 
         def saved(digest: str | None) -> None:
@@ -194,5 +201,6 @@ class OpenSave(QObject):
 def _read(path: Path, recording_path: Path | None, memo: Memo, progress: Progress) -> Loaded:
     if looks_like_project(path):
         stamp, digest = stamp_of(path), digest_of(path)
-        return Loaded(open_song(path, memo, recording_path=recording_path, progress=progress), True, stamp, digest)
+        song = open_song(path, memo, recording_path=recording_path, progress=progress)
+        return Loaded(song, True, stamp, digest, read_project(path).view)
     return Loaded(Song(read_recording(path, progress), memo), False)

@@ -1,10 +1,11 @@
-"""The bar under the canvas: play, loop, the clock, and what is being heard."""
+"""The bar under the canvas: play, loop, the clock, what is being heard, and at what speed and key."""
 
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from studio.formatting import as_tooltip, clock
+from studio.practice.controls import BarField, PracticeControls
 from studio.theme import icon
-from studio.widgets.basics import button, icon_button, label, row
+from studio.widgets.basics import button, column, icon_button, label, row
 from studio.window.actions import Actions
 from studio.workbench import Workbench
 
@@ -22,11 +23,15 @@ class Transport(QFrame):
         self.original.released.connect(lambda: bench.monitoring.hold_original(False))
         playing = [icon_button(each) for each in (actions.go_to_start, actions.play, actions.loop)]
         others = (actions.undo, actions.redo, actions.zoom_out, actions.zoom_in, actions.zoom_to_fit)
-        layout = row(*playing, self.clock, self.length, self.note, self.original, *map(icon_button, others))
+        self.bar, self.practice = BarField(bench, actions.practice.beats), PracticeControls(bench, actions.practice)
+        layout = row(*playing, self.clock, self.length, self.bar, self.note, self.original, *map(icon_button, others))
         layout.setStretchFactor(self.note, 1)
         layout.insertSpacing(layout.indexOf(self.note), 12)
-        layout.setContentsMargins(8, 4, 8, 4)
-        self.setLayout(layout)
+        layout.insertSpacing(layout.indexOf(self.bar), 8)
+        rows = column(layout, self.practice)
+        rows.setSpacing(2)
+        rows.setContentsMargins(8, 2, 8, 4)
+        self.setLayout(rows)
         bench.player.moved.connect(self._show_time)
         bench.document.opened.connect(self._show_length)
         bench.player.state_changed.connect(self._show_state)

@@ -22,6 +22,7 @@ from studio.window.side_panel import WIDTH, SidePanel
 from studio.window.status import Banner, StatusBar
 from studio.window.tools import TOOLS
 from studio.window.transport import Transport
+from studio.window.view_memory import ViewMemory
 from studio.window.welcome import Welcome
 from studio.workbench import Workbench
 
@@ -37,6 +38,9 @@ class Window(QMainWindow):
         self.recovery = Recovery(bench, self.open_save)
         self.commands = Actions(bench, self.open_save, self._choose_file)
         self.side = SidePanel(bench, [tool(bench) for tool in tools])
+        self.views = ViewMemory(bench, self.side)
+        self.open_save.current_view = self.views.current
+        self.open_save.project_opened.connect(self.views.restore)
         self.menus = Menus(self, bench, self.commands, self.side, self.open)
         self.banner, self.status = Banner(bench.messages, bench.scheduler), StatusBar(bench.jobs, bench.messages)
         self.welcome, self.transport = Welcome(self.commands, self.open), Transport(bench, self.commands)
@@ -61,7 +65,8 @@ class Window(QMainWindow):
         """Open recordings, projects and scores. A score dropped with its recording waits for it."""
         self.banner.hide()  # what it says may be about the file that this one is meant to replace
         first, *others = sorted(paths, key=lambda path: path.suffix.lower() in dialogs.SCORES)
-        if not (self.bench.document.is_open and any(tool.take_file(first) for tool in self.side.tools)):
+        takers = [*(tool.take_file for tool in self.side.tools), self.commands.practice.markers.take_file]
+        if not (self.bench.document.is_open and any(take(first) for take in takers)):
             scores = [path for path in others if path.suffix.lower() in dialogs.SCORES]
             self.open_save.open(first, partial(self.open, scores[0]) if scores else None)
 
@@ -134,6 +139,7 @@ class Window(QMainWindow):
         settings.keep("window/geometry", self.saveGeometry())
         settings.keep("window/panel", self._splitter.saveState())
         settings.keep("window/tool", self.side.current.name if self.side.current else "")
+        self.views.keep()
         settings.flush()
 
     def _may_stop_writing(self) -> bool:

@@ -80,7 +80,9 @@ def test_a_worker_gives_the_same_samples_and_one_that_dies_costs_nothing():
     in_process = signalsmith._process(np.ascontiguousarray(samples.T), 1.25, 4096).T
 
     np.testing.assert_array_equal(signalsmith.stretch(samples, 1.25, 4096), in_process)
-    signalsmith._idle[-1].kill()
+    for workers in signalsmith._idle.values():
+        for worker in workers:
+            worker.kill()
     np.testing.assert_array_equal(signalsmith.stretch(samples, 1.25, 4096), in_process)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.project.project_file import FORMAT_VERSION, read_project, write_project
+from engine.project.saved_view import SavedView
 from tests.engine.project.examples import with_new_fields
 from tests.engine.project.schema import unset_fields
 
@@ -29,7 +30,8 @@ def write_samples():
     folder.mkdir(exist_ok=True)
     projects = {path.name: read_project(path) for path in samples_of(FORMAT_VERSION - 1)}
     base = projects["parts.secco"]
-    projects[f"new-in-{FORMAT_VERSION}.secco"] = replace(base, edits=with_new_fields(base.edits))
+    view = SavedView("Mix", (0.5, 2.0), (40.0, 80.0), 1.0, (0.8, 1.6), is_looping=True)
+    projects[f"new-in-{FORMAT_VERSION}.secco"] = replace(base, edits=with_new_fields(base.edits), view=view)
     for name, project in projects.items():
         write_project(folder / name, project)
     for path in unset_fields(FORMAT_VERSION, [contents(folder / name)[0]["project"] for name in projects]):

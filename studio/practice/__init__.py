@@ -1,0 +1,1 @@
+"""Practising, in every tool: speed and key, bars, the click and markers."""
