@@ -1,5 +1,6 @@
 """What the editor tells the user, without stopping them."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -11,9 +12,17 @@ from studio.folders import log_folder
 class Messages(QObject):
     warned = Signal(str)  # stays in view until it is dismissed
     told = Signal(str)  # passes by in the status bar
+    offered = Signal(str, str, object)  # a warning, the caption of its remedy, and the remedy
+    withdrawn = Signal()
 
     def warn(self, text: str) -> None:
         self.warned.emit(text)
+
+    def offer(self, text: str, caption: str, remedy: Callable[[], object]) -> None:
+        self.offered.emit(text, caption, remedy)
+
+    def withdraw_offer(self) -> None:
+        self.withdrawn.emit()
 
     def tell(self, text: str) -> None:
         self.told.emit(text)

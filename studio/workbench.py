@@ -22,6 +22,7 @@ from studio.monitoring import Monitoring
 from studio.playback.device import SoundCard
 from studio.playback.player import Player
 from studio.playback.prefetch import Prefetcher
+from studio.separation.controller import SeparationController
 from studio.settings import Settings
 from studio.source_watch import SourceWatch
 from studio.widgets.numbers import NumberField
@@ -40,6 +41,9 @@ class Workbench(QObject):
         self.scheduler = AnalysisScheduler(self.document, self.jobs, self.messages)
         self.monitoring = Monitoring(self.document, self.jobs)
         self.player = Player(self.document, self.monitoring, self.jobs, self.messages, card)
+        self.separation = SeparationController(
+            self.document, self.jobs, self.messages, self.scheduler, self.player, self.settings
+        )
         self.prefetcher = Prefetcher(self.document, self.monitoring, self.player, self.jobs)
         self.canvas = Canvas(self.document, self.monitoring, self.player, self.jobs)
 

@@ -72,3 +72,8 @@ class StemEdits:
     def file_stems(self) -> tuple[Stem, ...]:
         stems = tuple(Stem(file.id, file.name) for file in self.files)
         return (*stems, REST) if stems and (self.has_rest or len(stems) == 1) else stems
+
+
+def mdx_outputs(stem: str) -> tuple[str, str]:
+    """Return the id of the stem that an MDX-Net gives, and that of what it leaves."""
+    return stem, "voice" if stem == "backing" else "backing"

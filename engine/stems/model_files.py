@@ -16,7 +16,7 @@ from engine.errors import FileError, SettingError
 from engine.files import check_size, read_whole, reading
 from engine.stems.catalogue import CATALOGUE, DEMUCS_OUTPUTS, ModelAbsent
 from engine.stems.contracts import Contract, Demucs, MdxNet, Spleeter, family_of
-from engine.stems.edits import ModelFile, StemEdits
+from engine.stems.edits import ModelFile, StemEdits, mdx_outputs
 from engine.values import fingerprint
 
 LIMIT_MB = 2048
@@ -72,11 +72,6 @@ def inspect_model(path: Path) -> tuple[ModelFile, bool]:
     if count not in (4, 6):
         raise FileError(path, f"gives {count} stems, but a model like HT Demucs gives 4 or 6")
     return ModelFile(place, digest, DEMUCS_OUTPUTS[:count]), False
-
-
-def mdx_outputs(stem: str) -> tuple[str, str]:
-    """Return the id of the stem that an MDX-Net gives, and that of what it leaves."""
-    return stem, "voice" if stem == "backing" else "backing"
 
 
 def _networks_at(path: Path) -> list[Network]:

@@ -24,7 +24,7 @@ from engine.values import fingerprint
 
 Halves = Annotated[NDArray, np.float16]  # their rounding is 60 dB down, and the last stem makes up for it
 LEVEL_PROBES = 64
-TRAINED_RMS = 0.1
+TRAINED_RMS = 0.14  # Spleeter does alike from 0.1 to 0.2 on the corpus, and 0.5 dB worse at 0.05
 SHOW_EVERY_S = 0.3
 
 

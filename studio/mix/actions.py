@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
 from engine.mixer.edits import NoteMarks
-from engine.mixer.stem import VOICE
-from engine.mixer.strips import at_rest, strip_of
+from engine.mixer.stem import VOICE, Stem
+from engine.mixer.strips import at_rest, strip_of, with_a_cappella, with_karaoke
 from engine.parts.score_stems import staff_counts, with_outside, with_staves
 from engine.project.edits import Edits
 from engine.project.stem_sources import is_balanced, stems_of
@@ -26,8 +26,13 @@ class MixerActions(QObject):
         self._document, self._metering = bench.document, metering
         make, switch = partial(action, self), partial(action, self, checkable=True)
         self.karaoke = switch("&Karaoke", "Mute the lead voice, or bring it back", self._switch_karaoke, "K")
+        self.a_cappella = switch("&A cappella", "Hear the lead voice alone", self._switch_a_cappella, "Shift+K")
+        self.stem_files = make(
+            "&Use stem files…", "Load a strip from each file of a set", bench.separation.choose_stem_files
+        )
+        self.remove_model = make("Delete a d&ownloaded model…", "Free its space", bench.separation.remove_model)
         self.by_score = switch(
-            "A strip for each &part", "Mix the score's parts, in place of Voice and Backing", self._switch_set, "P"
+            "A strip for each &part", "Mix the score's parts, in place of the separated stems", self._switch_set, "P"
         )
         self.staves = switch(
             "A strip for each s&taff",
@@ -57,15 +62,18 @@ class MixerActions(QObject):
         self._refresh()
 
     def use_score(self, prefers_score: bool) -> None:
-        name = "Mix the score's parts" if prefers_score else "Mix Voice and Backing"
+        name = "Mix the score's parts" if prefers_score else "Mix the separated stems"
         self._document.commit(name, self._document.committed.with_mix(prefers_score=prefers_score))
 
     def _refresh(self) -> None:
         edits, is_open = self._document.edits, self._document.is_open
         score, by_score = edits.score.score, edits.mixes_by_score
-        for each in (self.karaoke, self.export_mix, self.export_stems, self.export_dry_stems):
+        for each in (self.stem_files, self.export_mix, self.export_stems, self.export_dry_stems):
             each.setEnabled(is_open)
-        self.karaoke.setChecked(not by_score and strip_of(edits.mix, VOICE).mute)
+        voice, has_voice = strip_of(edits.mix, VOICE), VOICE.id in [stem.id for stem in _separated_stems(edits)]
+        for each, is_on in ((self.karaoke, voice.mute), (self.a_cappella, voice.solo and not voice.mute)):
+            each.setEnabled(is_open and has_voice)
+            each.setChecked(has_voice and not by_score and is_on)
         self.by_score.setEnabled(score is not None)
         self.by_score.setChecked(by_score)
         self.staves.setEnabled(by_score and score is not None and max(staff_counts(score), default=1) > 1)
@@ -78,10 +86,18 @@ class MixerActions(QObject):
     def _switch_karaoke(self) -> None:
         edits = self._document.committed
         if self.karaoke.isChecked():
-            edits = with_setting(edits, VOICE, mute=True, solo=False).with_mix(prefers_score=False)
-            self._document.commit("Karaoke", edits)
+            mix = with_karaoke(edits.mix, _separated_stems(edits))
+            self._document.commit("Karaoke", replace(edits, mix=mix).with_mix(prefers_score=False))
         else:
             self._document.commit("Unmute Voice", with_setting(edits, VOICE, mute=False))
+
+    def _switch_a_cappella(self) -> None:
+        edits = self._document.committed
+        if self.a_cappella.isChecked():
+            mix = with_a_cappella(edits.mix, _separated_stems(edits))
+            self._document.commit("A cappella", replace(edits, mix=mix).with_mix(prefers_score=False))
+        else:
+            self._document.commit("Unsolo Voice", with_setting(edits, VOICE, solo=False))
 
     def _switch_set(self) -> None:
         self.use_score(self.by_score.isChecked())
@@ -140,6 +156,10 @@ class NoteActions(QObject):
 
     def _restore(self) -> None:
         self._document.commit("Put every note back", self._document.committed.with_mix(notes=NoteMarks()))
+
+
+def _separated_stems(edits: Edits) -> tuple[Stem, ...]:
+    return stems_of(edits.with_mix(prefers_score=False))
 
 
 def _at_rest(edits: Edits) -> Edits:

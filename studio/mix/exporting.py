@@ -5,7 +5,7 @@ from pathlib import Path
 from engine.audio.audio import Audio
 from engine.files import safe_name
 from engine.mixer.stem import ROOM
-from engine.mixer.stem_files import stem_paths
+from engine.mixer.stem_files import song_stem_paths
 from engine.progress import Progress
 from engine.project.song import Song
 from engine.project.stem_sources import stems_of
@@ -30,7 +30,10 @@ def export_mix(bench: Workbench) -> None:
 def export_stems(bench: Workbench, *, room_apart: bool) -> None:
     folder = dialogs.choose_folder(bench.settings, "Choose a folder for the stems")
     stems = (*stems_of(bench.document.committed), *[ROOM] * room_apart)
-    if folder is None or not dialogs.may_replace(paths := stem_paths(folder, stems)):
+    if folder is None:
+        return
+    paths = song_stem_paths(folder, bench.document.path.stem, stems, bench.document.committed.mix)
+    if not dialogs.may_replace(paths):
         return
 
     def make(song: Song, progress: Progress) -> dict[Path, Audio]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, Signal, SignalInstance
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from engine.mixer.edits import SILENT_DB
@@ -150,11 +150,16 @@ class Meter(QWidget):
 class Title(QWidget):
     """A colour and a name, cut short if need be. It is struck through while its strip is not heard."""
 
+    double_clicked = Signal()
+
     def __init__(self, text: str, colour: str) -> None:
         super().__init__()
         self._text, self._colour, self.is_heard = text, colour, True
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.setAccessibleName(text)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.double_clicked.emit()
 
     def set_heard(self, is_heard: bool) -> None:
         self.is_heard = is_heard

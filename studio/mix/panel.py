@@ -5,18 +5,20 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from engine.project.analyses import ALIGNMENT, MELODY, ROOM
+from engine.project.analyses import ALIGNMENT, MELODY, ROOM, SEPARATION, STEM_FILES
 from engine.project.song import Song
+from engine.project.stem_sources import source_of
 from studio.mix.actions import MixerActions, NoteActions
 from studio.mix.layer import counted_notes
 from studio.mix.metering import Metering
 from studio.mix.note_selection import ScoreNoteSelection
 from studio.mix.rack import Rack
+from studio.separation.choice import SeparationChoice
 from studio.widgets.analysis_note import AnalysisNote
-from studio.widgets.basics import Choice, Section, action_button, check_box, column, holding, label, row
+from studio.widgets.basics import SPACING, Choice, Section, action_button, check_box, column, holding, label, row
 from studio.workbench import Workbench
 
-SETS = ((False, "Voice and Backing"), (True, "The score's parts"))
+SETS = ((False, "The separated stems"), (True, "The score's parts"))
 
 
 class MixPanel(QWidget):
@@ -29,27 +31,32 @@ class MixPanel(QWidget):
         self.rack = Rack(bench, metering)
         self._set = Choice("Strips", "Which strips are in force. The others keep their settings.", SETS)
         self._set.chosen.connect(mixer.use_score)
-        choosing = row(label("Strips", wrap=False), self._set)
-        choosing.setStretch(1, 1)
-        self._choosing = holding(choosing)
-        self._by_voice = holding(column(AnalysisNote(bench.scheduler, MELODY)))
+        self._choosing, self._separating = _named(self._set), _named(SeparationChoice(bench))
+        notes_on = [AnalysisNote(bench.scheduler, analysis) for analysis in (SEPARATION, STEM_FILES, MELODY)]
+        self._by_stems, self._by_voice = holding(column(*notes_on[:2])), holding(column(notes_on[2]))
         self._by_score = holding(column(AnalysisNote(bench.scheduler, ALIGNMENT)))
-        self._karaoke = action_button(mixer.karaoke)
+        self._karaoke = holding(row(action_button(mixer.karaoke), action_button(mixer.a_cappella)))
         buttons = action_button(notes.mute, "Mute"), action_button(notes.solo, "Solo")
         self._notes = Section("Single notes", self.marks, row(*buttons, action_button(notes.restore, "Put all back")))
         layout = column(
             self.advice,
             self._choosing,
-            self._by_voice,
-            self._by_score,
+            self._separating,
+            self._karaoke,
             self.rack,
-            AnalysisNote(bench.scheduler, ROOM),
-            self.remarks,
             _following(mixer.staves),
             _following(mixer.outside),
-            row(self._karaoke, action_button(mixer.reset)),
-            row(action_button(mixer.export_mix, "Export the mix…"), action_button(mixer.export_stems, "Export stems…")),
+            row(
+                action_button(mixer.reset, "Reset"),
+                action_button(mixer.export_mix, "Export the mix…"),
+                action_button(mixer.export_stems, "Export stems…"),
+            ),
             self._notes,
+            self._by_stems,  # messages come last, so that no control moves when one appears
+            self._by_voice,
+            self._by_score,
+            AnalysisNote(bench.scheduler, ROOM),
+            self.remarks,
         )
         self.setLayout(layout)
         bench.document.changed.connect(self._refresh)
@@ -63,8 +70,9 @@ class MixPanel(QWidget):
         self.remarks.setVisible(bool(self.remarks.text()))
         self._set.show_value(edits.mixes_by_score)
         self._choosing.setVisible(edits.score.score is not None)
-        for widget in (self._by_voice, self._karaoke):
+        for widget in (self._separating, self._karaoke, self._by_stems):
             widget.setVisible(not edits.mixes_by_score)
+        self._by_voice.setVisible(MELODY in source_of(edits).analyses)
         for widget in (self._by_score, self._notes):
             widget.setVisible(edits.mixes_by_score)
         counts = (
@@ -74,6 +82,12 @@ class MixPanel(QWidget):
         )
         told = ", ".join(f"{counted_notes(len(own))} {word}" for own, word in counts if len(own))
         self.marks.setText(f"{told}." if told else "Click a note, or drag round several.")
+
+
+def _named(choice: Choice) -> QWidget:
+    name = label(choice.accessibleName(), wrap=False)
+    name.setFixedWidth(name.fontMetrics().horizontalAdvance("Separation") + SPACING)
+    return holding(row(name, choice))
 
 
 def _advice(song: Song) -> str:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from engine.mixer.stem import Stem
-from engine.mixer.strips import is_soloing, strip_of
+from engine.mixer.strips import is_soloing, name_of, strip_of
 from engine.parts.score_stems import note_stems
 from engine.project.edits import Edits
 from engine.project.stem_sources import stems_of
@@ -51,8 +51,9 @@ class Rack(QWidget):
             strip.show_edits(edits, is_heard=is_heard, can_pan=can_pan)
 
     def _build(self, stems: tuple[Stem, ...]) -> None:
-        kept = 0
-        while kept < min(len(self.strips), len(stems)) and self.strips[kept].stem == stems[kept]:
+        kept, built = 0, [(strip.stem, strip.name) for strip in self.strips]
+        wanted = [(stem, name_of(self._document.edits.mix, stem)) for stem in stems]
+        while kept < min(len(built), len(wanted)) and built[kept] == wanted[kept]:
             kept += 1
         if kept == len(self.strips) == len(stems):
             return

@@ -6,17 +6,19 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from engine.mixer.edits import GAIN_RANGE_DB, SILENT_DB
-from engine.mixer.stem import BACKING, ROOM, VOICE, Stem
-from engine.mixer.strips import strip_of, with_strip
+from engine.mixer.stem import BACKING, REST, ROOM, VOICE, Stem
+from engine.mixer.strips import name_of, strip_of, with_name, with_strip
 from engine.project.edits import Edits
 from engine.room.edits import AMOUNT_RANGE
 from studio import theme
 from studio.document import Document
 from studio.formatting import as_tooltip
 from studio.mix.faders import Fader, GainField, Meter, Pan, Title, pan_in_words, switch
+from studio.mix.renaming import NameField
 from studio.widgets.basics import column, described, label, row
 
 FADER_TOP_DB = 12.0
@@ -28,6 +30,13 @@ Write = Callable[[Edits, float], Edits]
 
 def with_setting(edits: Edits, stem: Stem, **changes: object) -> Edits:
     return replace(edits, mix=with_strip(edits.mix, stem, **changes))
+
+
+def _colour(stem: Stem, edits: Edits) -> str:
+    if stem.part is not None:
+        return theme.part_colour(stem.part)
+    others = [own for own in edits.stems.file_stems or edits.stems.model_stems if own.id not in (*COLOURS, REST.id)]
+    return theme.part_colour(others.index(stem) + 1) if stem in others else COLOURS.get(stem.id, theme.FAINT)
 
 
 class _Faded(QWidget):
@@ -91,10 +100,12 @@ class ChannelStrip(_Faded):
     solo_tip = "Solo: hear only this, and whatever else is soloed"
 
     def __init__(self, document: Document, stem: Stem) -> None:
-        name = stem.name
-        colour = COLOURS.get(stem.id, theme.FAINT) if stem.part is None else theme.part_colour(stem.part)
-        super().__init__(document, name, colour, self.tip, self.top_db, self.most_db)
-        self.stem = stem
+        name = name_of(document.edits.mix, stem)
+        super().__init__(document, name, _colour(stem, document.edits), self.tip, self.top_db, self.most_db)
+        self.stem, self.name = stem, name
+        if stem != ROOM:
+            self.title.setToolTip(as_tooltip(f"{name}. Double-click to rename it, or press F2 on any of its controls."))
+            self.title.double_clicked.connect(self._rename)
         self.pan, self._side = Pan(f"{name} pan"), label(role="hint", wrap=False)
         self._side.setFont(theme.small_font())
         self._side.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -121,6 +132,19 @@ class ChannelStrip(_Faded):
         self.solo.setChecked(strip.solo)
         self.title.set_heard(is_heard)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_F2 and self.stem != ROOM:
+            self._rename()
+        else:
+            super().keyPressEvent(event)
+
+    def _rename(self) -> None:
+        def take(name: str) -> None:
+            edits = self._document.committed
+            self._document.commit(f"Rename {self.name}", replace(edits, mix=with_name(edits.mix, self.stem, name)))
+
+        NameField(self.title, self.name, take)
+
     def _gain_of(self, edits: Edits) -> float:
         return strip_of(edits.mix, self.stem).gain_db
 
@@ -129,7 +153,7 @@ class ChannelStrip(_Faded):
 
     def _switch(self, setting: str) -> None:
         is_on = getattr(self, setting).isChecked()
-        name = f"{(setting if is_on else f'un{setting}').capitalize()} {self.stem.name}"
+        name = f"{(setting if is_on else f'un{setting}').capitalize()} {self.name}"
         self._document.commit(name, with_setting(self._document.committed, self.stem, **{setting: is_on}))
 
 

@@ -24,8 +24,12 @@ class MixTool(Tool):
         self.layer = MixLayer(self.picking, bench.canvas.view, bench.player, [notes.mute, notes.solo, notes.restore])
         self.menu = [
             mixer.karaoke,
+            mixer.a_cappella,
             mixer.reset,
             mixer.clear_clipping,
+            None,
+            mixer.stem_files,
+            mixer.remove_model,
             None,
             mixer.by_score,
             mixer.staves,

@@ -12,6 +12,7 @@ from engine.voice.editing.methods import METHODS as EDIT_METHODS
 from engine.voice.pitch.methods import METHODS as PITCH_METHODS
 from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
 from studio.formatting import as_tooltip
+from studio.separation.choice import SeparationChoice
 from studio.voice.controller import VoiceController
 from studio.voice.exporting import Exporting
 from studio.voice.sources import Sources
@@ -22,7 +23,7 @@ METHODS: dict[str, tuple[str, str, Mapping[str, Method]]] = {
     "pitch_method": ("Pitch", "How the singer's pitch is found", PITCH_METHODS),
     "separation_method": (
         "Separation",
-        "How the voice is parted from the backing, for solo and stems",
+        "How the built-in separator parts the voice from the backing",
         SEPARATION_METHODS,
     ),
     "edit_method": ("Editing", "How the voice is moved", EDIT_METHODS),
@@ -44,6 +45,7 @@ class Sections(QWidget):
             self._methods[field] = choice
         helping = Section(
             "Help the analysis",
+            _named("Separation", SeparationChoice(controller.bench)),
             row(action_button(sources.use_stem), action_button(sources.remove_stem, "Remove it")),
             self._stem,
             _named("Sung part", self._part),

@@ -40,6 +40,12 @@ def choose_input(settings: Settings, title: str, kinds: Kinds) -> Path | None:
     return _remembered(settings, "opened", name)
 
 
+def choose_inputs(settings: Settings, title: str, kinds: Kinds) -> list[Path]:
+    filters = ";;".join([*_filters(kinds), "All files (*)"])
+    names, _ = QFileDialog.getOpenFileNames(QApplication.activeWindow(), title, _folder(settings, "opened"), filters)
+    return [path for name in names if (path := _remembered(settings, "opened", name))]
+
+
 def choose_folder(settings: Settings, title: str) -> Path | None:
     name = QFileDialog.getExistingDirectory(QApplication.activeWindow(), title, _folder(settings, "saved"))
     return _remembered(settings, "saved", name)

@@ -38,6 +38,8 @@ class Banner(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.hide()
         messages.warned.connect(self._show)
+        messages.offered.connect(self.offer)
+        messages.withdrawn.connect(self.withdraw_offer)
         scheduler.changed.connect(self._drop_stale)
 
     def offer(self, text: str, caption: str, remedy: Callable[[], object]) -> None:

@@ -64,6 +64,8 @@ class Window(QMainWindow):
     def open(self, *paths: Path) -> None:
         """Open recordings, projects and scores. A score dropped with its recording waits for it."""
         self.banner.hide()  # what it says may be about the file that this one is meant to replace
+        if self.bench.separation.take_files(paths):
+            return
         first, *others = sorted(paths, key=lambda path: path.suffix.lower() in dialogs.SCORES)
         takers = [*(tool.take_file for tool in self.side.tools), self.commands.practice.markers.take_file]
         if not (self.bench.document.is_open and any(take(first) for take in takers)):

@@ -101,12 +101,12 @@ def test_one_hand_is_soloed_and_the_stems_are_exported(scored):
     editor.press(editor.control("A strip for each staff"))
     editor.press(editor.control("Solo Piano (lower)"))
     (folder := editor.folder / "stems").mkdir()
-    (folder / "1-Voice.wav").write_text("mine")
+    (folder / "song-Voice.wav").write_text("mine")
     editor.files += [folder, folder]
 
     editor.press(editor.control("Export stems…"))
     editor.settle()
-    assert (folder / "1-Voice.wav").read_text() == "mine"
+    assert (folder / "song-Voice.wav").read_text() == "mine"
     editor.answers.append("Replace")
     editor.press(editor.control("Export stems…"))
 

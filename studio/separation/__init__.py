@@ -1,0 +1,1 @@
+"""The Separation choice, which the Mix and Voice tools share."""
