@@ -5,7 +5,6 @@ import soundfile
 from engine.audio.audio import Audio
 from engine.room.analysis import analyse_room
 from engine.room.edits import MadeRoom, RoomEdits
-from studio.commands import dereverb
 from tests.engine.room.rooms import in_room, phrase, treated
 from tests.measuring import si_sdr
 
@@ -31,7 +30,7 @@ def test_the_output_is_drier_and_adds_up_with_the_reverb(secco_command):
 
 
 def test_an_amount_of_nothing_copies_the_input_without_an_analysis(secco_command, monkeypatch):
-    monkeypatch.setattr(dereverb, "analyse_room", lambda *_: pytest.fail("analysed"))
+    monkeypatch.setattr("engine.room.analysis.analyse_room", lambda *_, **__: pytest.fail("analysed"))
 
     assert secco_command("dereverb", "hall.wav", "-o", "o.wav", "--amount", 0)[0] == 0
     np.testing.assert_array_equal(read("o.wav"), WET)

@@ -21,6 +21,8 @@ def test_each_help_has_an_example_that_parses(secco_command, name, tmp_path, mon
     status, text, _ = secco_command(name, "--help")
     example = text.partition("example:")[2].split()
     monkeypatch.chdir(tmp_path)
+    # This one needs no file, and would go to the network.
+    monkeypatch.setattr("studio.commands.models.run", lambda options: print("parsed", file=sys.stderr))
 
     _, _, complaint = secco_command(*example[1:])
 
