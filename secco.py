@@ -33,6 +33,7 @@ from engine.audio.recording import Recording
 from engine.audio.writer import write_audio
 from engine.errors import SeccoError, SettingError
 from engine.files import check_outputs
+from engine.jobs import practice as _practice
 from engine.jobs.mix import remix_edits
 from engine.jobs.room import room_song
 from engine.jobs.score import aligned
@@ -54,15 +55,18 @@ from engine.voice.editing.time_map import TimeMap
 __version__ = VERSION
 __all__ = [
     "Alignment",
+    "Beats",
     "Pitch",
     "SeccoError",
     "Sound",
     "align",
     "dereverb",
+    "find_beats",
     "find_pitch",
     "info",
     "load",
     "models",
+    "practice_tracks",
     "remix",
     "render",
     "separate",
@@ -70,6 +74,7 @@ __all__ = [
     "shift_time",
     "split_parts",
     "split_stems",
+    "stretch",
     "tune",
 ]
 
@@ -138,6 +143,16 @@ class Alignment:
 
     score_s: NDArray[np.float64]
     audio_s: NDArray[np.float64]
+    confidence: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """A row for each beat. Beats count from 1 in each bar, and an upbeat is in bar 0."""
+
+    time_s: NDArray[np.float64]
+    bar: NDArray[np.int64]
+    beat: NDArray[np.int64]
     confidence: NDArray[np.float64]
 
 
@@ -287,6 +302,47 @@ def remix(sound: Sound | _File, score: _File, gains_db: Mapping[str | int, float
     ]
     edits, source = remix_edits(path, settings), _sound(sound)
     return _made(render_whole(aligned(Song(source._recording, edits=edits), path)), source, path)
+
+
+def stretch(
+    sound: Sound | _File,
+    *,
+    speed: float = 1.0,
+    semitones: float = 0.0,
+    a440: bool = False,
+    shift_formants: bool = False,
+    click: bool = False,
+    count_in: int = 0,
+) -> Sound:
+    """Return the sound at 0.25 to 2 times its speed, and up to 12 semitones higher or lower, from A = 440 if asked."""
+    practice = _practice.practice_edits(
+        _check.as_number("speed", speed),
+        _check.as_number("semitones", semitones),
+        keeps_formants=not shift_formants,
+        click=bool(click),
+        count_in_bars=_check.as_number("count_in", count_in),
+    )
+    source = _sound(sound)
+    song, notices = _practice.stretched_song(source._recording, practice, a440=bool(a440))
+    _warn(notices)
+    return _made(render_whole(song), source)
+
+
+def find_beats(sound: Sound | _File) -> Beats:
+    """Find the beats and bars without a score. Below a confidence of 0.5 they are worth checking."""
+    _, grid = _practice.with_beats(Song(_sound(sound)._recording))
+    return Beats(grid.time_s, grid.bar, grid.beat + 1, grid.confidence)
+
+
+def practice_tracks(
+    sound: Sound | _File, score: _File, *, kind: str = "forward", speed: float = 1.0, semitones: float = 0.0
+) -> list[tuple[str, Sound]]:
+    """Return (name, track) for each part of the score, with that part "forward", "alone" or "left-out"."""
+    _practice.check_kind(_check.as_text("kind", kind))
+    practice = _practice.practice_edits(_check.as_number("speed", speed), _check.as_number("semitones", semitones))
+    path, source = _check.as_path("score", score), _sound(sound)
+    song = aligned(Song(source._recording, edits=replace(remix_edits(path), practice=practice)), path)
+    return [(stem.name, _made(audio, source, path)) for stem, audio in _practice.practice_tracks(song, kind).items()]
 
 
 def render(project: _File) -> Sound:

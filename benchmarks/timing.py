@@ -10,7 +10,8 @@ GO_BETWEEN = """
 import resource, subprocess, sys, time
 began = time.monotonic()
 status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
-print(time.monotonic() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.monotonic() - began, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
 sys.exit(status)
 """
 
@@ -18,7 +19,8 @@ sys.exit(status)
 @dataclass(frozen=True, order=True)
 class Cost:
     seconds: float
-    peak_mb: float
+    peak_mb: float  # of the largest process
+    cpu_seconds: float  # of them all
 
 
 def cost_of(*command: object, cores: int = 2, tries: int = 1) -> Cost:

@@ -20,6 +20,7 @@ from tests.sounds import RATE, noise, three_notes
 ROOT = Path(__file__).parents[1]
 SIGNATURES = {
     "Alignment": "(score_s, audio_s, confidence)",
+    "Beats": "(time_s, bar, beat, confidence)",
     "Pitch": "(time_s, f0_hz, voiced, confidence, notes)",
     "Sound": "(samples, rate)",
     "Sound.read": "(self, start_s=0.0, end_s=None)",
@@ -27,8 +28,10 @@ SIGNATURES = {
     "align": "(sound, score, *, method='auto')",
     "dereverb": "(sound, *, amount=1.0, method='auto', noise=0.0, only=None)",
     "find_pitch": "(sound, *, stem=None, score=None, part=None, method='auto')",
+    "find_beats": "(sound)",
     "info": "(path)",
     "load": "(path)",
+    "practice_tracks": "(sound, score, *, kind='forward', speed=1.0, semitones=0.0)",
     "remix": "(sound, score, gains_db)",
     "render": "(project)",
     "separate": "(sound, *, method='auto', model='built-in')",
@@ -36,6 +39,7 @@ SIGNATURES = {
     "models": "(*, download=None, remove=None)",
     "shift_pitch": "(sound, time_s, cents, *, stem=None, method='auto', add=False)",
     "shift_time": "(sound, from_s, to_s, *, stem=None)",
+    "stretch": "(sound, *, speed=1.0, semitones=0.0, a440=False, shift_formants=False, click=False, count_in=0)",
     "tune": "(sound, *, key=None, strength=1.0, stem=None)",
     "split_parts": "(sound, score)",
 }

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.audio.audio import Audio
+from engine.audio.recording import Recording
 from engine.errors import SettingError
 from engine.mixer.edits import NoteMarks
 from engine.mixer.stem import OUTSIDE, Stem
@@ -11,7 +12,7 @@ from engine.mixer.stem_files import stem_paths
 from engine.practice.beat_grid import BeatGrid
 from engine.practice.edits import Click, PracticeEdits
 from engine.practice.tracks import KINDS
-from engine.progress import Progress, silent
+from engine.progress import Progress, share, silent
 from engine.project.analyses import analysed
 from engine.project.beats import BEATS, beat_grid
 from engine.project.edits import Edits
@@ -22,15 +23,26 @@ from engine.project.tonality import TONALITY, tuned_semitones
 
 
 def practice_edits(
-    speed: float, semitones: float, *, keeps_formants: bool = True, click: bool = False, count_in_bars: int = 0
+    speed: float, semitones: float, *, keeps_formants: bool = True, click: bool = False, count_in_bars: float = 0
 ) -> PracticeEdits:
-    return PracticeEdits(speed, semitones, keeps_formants, Click(click, count_in_bars=count_in_bars, is_exported=True))
+    if not float(count_in_bars).is_integer():
+        raise SettingError(f"The count-in must be a whole number of bars, not {count_in_bars:g}.")
+    metronome = Click(click, count_in_bars=int(count_in_bars), is_exported=True)
+    return PracticeEdits(speed, semitones, keeps_formants, metronome)
 
 
-def tuned(song: Song, progress: Progress = silent) -> Song:
-    """Return the song with its change of key counted from A = 440 Hz."""
-    song = analysed(song, [TONALITY], progress)
-    return song.with_edits(song.edits.with_practice(semitones=tuned_semitones(song, song.edits.practice.semitones)))
+def stretched_song(
+    recording: Recording, practice: PracticeEdits, *, a440: bool = False, progress: Progress = silent
+) -> tuple[Song, list[str]]:
+    """Return the song and notices for the user. With `a440` the change of key counts from concert pitch."""
+    song = Song(recording, edits=Edits(practice=practice))
+    if a440:
+        song = analysed(song, [TONALITY], share(progress, 0, 0.5))
+        song = song.with_edits(song.edits.with_practice(semitones=tuned_semitones(song, practice.semitones)))
+    if not practice.click.is_heard:
+        return song, []
+    song, grid = with_beats(song, share(progress, 0.5, 1))
+    return song, doubts_about(grid)
 
 
 def with_beats(song: Song, progress: Progress = silent) -> tuple[Song, BeatGrid]:

@@ -28,6 +28,8 @@ COMMANDS = {
     "edit": "retune the lead voice, move it in time, or add a harmony",
     "align": "find when each note of a score is played",
     "remix": "split or rebalance the parts of a score",
+    "stretch": "change the speed and the key",
+    "beats": "find the beats and bars without a score",
     "render": "write what the editor plays for a project",
     "info": "describe a recording or a score, as JSON",
 }

@@ -1,19 +1,23 @@
-"""`secco remix`: one stem for each part of a score, or a new balance of them."""
+"""`secco remix`: one stem for each part of a score, a new balance of them, or practice tracks."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from engine.audio.writer import check_audio_outputs, write_audio
 from engine.errors import FileError, SettingError
 from engine.files import check_outputs, make_folder
 from engine.jobs.mix import Setting, remix_edits
+from engine.jobs.practice import practice_edits, practice_tracks, track_paths
 from engine.jobs.score import aligned
 from engine.mixer.stem_files import stem_paths
-from engine.project.render import render, render_stems
+from engine.practice.tracks import KINDS
+from engine.project.render import render_stems, render_whole
 from engine.project.song import Song
 from engine.project.stem_sources import stems_of
 from studio.commands.console import say_all, showing
 from studio.commands.reading import read_while_warming_up
+from studio.commands.stretch import add_speed_and_key
 
 EXAMPLE = "secco remix quartet.flac quartet.mxl --gain viola=6 --mute 1 -o practice.flac"
 
@@ -23,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("score", type=Path, metavar="SCORE", help="its score, as MIDI or MusicXML")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="the new balance")
     parser.add_argument("--stems", type=Path, metavar="DIR", help="a folder for the parts as recorded, one .wav each")
+    parser.add_argument("--practice", type=Path, metavar="DIR", help="a folder for a practice track for each part")
+    parser.add_argument("--kind", choices=KINDS, help="how the part stands in its practice track; by default forward")
+    add_speed_and_key(parser)
     for flag, metavar, text in (
         ("--gain", "PART=DB", "turn a part up or down; PART is its name or its number"),
         ("--pan", "PART=P", "move a part, from -1 (left) to 1 (right)"),
@@ -38,19 +45,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    if not (options.output or options.stems):
-        raise SettingError("There is nothing to write: give -o OUT, --stems DIR or both.")
+    if not (options.output or options.stems or options.practice):
+        raise SettingError("There is nothing to write: give -o OUT, --stems DIR or --practice DIR.")
+    if options.kind and not options.practice:
+        raise SettingError("--kind is for practice tracks, so it needs --practice DIR.")
+    practice = practice_edits(options.speed, options.semitones, click=options.click, count_in_bars=options.count_in)
     if not options.output and (options.gain or options.pan or options.mute):
         raise SettingError("A new balance needs -o OUT. Stems are always written as they were recorded.")
     inputs = [options.audio, options.score]
     check_audio_outputs([options.output])
     edits = remix_edits(options.score, _settings(options), staves=options.staves, outside=options.outside)
+    edits, kind = replace(edits, practice=practice), options.kind or "forward"
     paths = stem_paths(options.stems, stems_of(edits)) if options.stems else []
-    is_new = options.stems and not options.stems.exists()
-    if options.stems and not (is_new or options.stems.is_dir()):
-        raise FileError(options.stems, "is a file, but the stems need a folder")
-    if not (is_new and options.output and options.output.parent == options.stems):
-        check_outputs([options.output, *([] if is_new else paths)], inputs)
+    tracks = track_paths(options.practice, edits, kind) if options.practice else []
+    for folder, content in ((options.stems, "stems"), (options.practice, "practice tracks")):
+        if folder and folder.exists() and not folder.is_dir():
+            raise FileError(folder, f"is a file, but the {content} need a folder")
+    new_folders = [folder for folder in (options.stems, options.practice) if folder and not folder.exists()]
+    written = [path for path in (options.output, *paths, *tracks) if path]
+    check_outputs([path for path in written if path.parent not in new_folders], inputs)
     with showing("Reading") as progress:
         recording = read_while_warming_up(options.audio, progress)
     say_all(recording.notices)
@@ -59,11 +72,14 @@ def run(options: argparse.Namespace) -> int:
         raise FileError(options.audio, "is mono, so there is nowhere to pan to")
     with showing("Aligning") as progress:
         song = aligned(Song(recording, edits=edits), options.score, progress)
-    outputs = {options.output: render(song)} if options.output else {}
+    outputs = {options.output: render_whole(song)} if options.output else {}
+    for folder in new_folders:
+        make_folder(folder)
+    check_outputs(written, inputs)
     if options.stems:
-        make_folder(options.stems)
-        check_outputs([options.output, *paths], inputs)
         outputs |= zip(paths, render_stems(song).values(), strict=True)
+    if options.practice:
+        outputs |= zip(tracks, practice_tracks(song, kind).values(), strict=True)
     with showing("Separating") as progress:
         say_all(write_audio(outputs, recording, progress))
     return 0

@@ -6,11 +6,9 @@ from pathlib import Path
 from engine.audio.reader import read_recording
 from engine.audio.writer import check_audio_outputs, write_audio
 from engine.files import check_outputs
-from engine.jobs.practice import doubts_about, practice_edits, tuned, with_beats
+from engine.jobs.practice import practice_edits, stretched_song
 from engine.progress import share
-from engine.project.edits import Edits
 from engine.project.render import render_whole
-from engine.project.song import Song
 from studio.commands.console import say_all, showing
 
 EXAMPLE = "secco stretch song.flac --speed 0.8 --semitones -2 -o lesson.flac"
@@ -46,12 +44,7 @@ def run(options: argparse.Namespace) -> int:
     with showing("Stretching") as progress:
         recording = read_recording(options.input, share(progress, 0, 0.05))
         check_audio_outputs([options.output], recording)
-        song, notices = Song(recording, edits=Edits(practice=practice)), list(recording.notices)
-        if options.a440:
-            song = tuned(song, share(progress, 0.05, 0.1))
-        if practice.click.is_heard:
-            song, grid = with_beats(song, share(progress, 0.1, 0.2))
-            notices += doubts_about(grid)
+        song, notices = stretched_song(recording, practice, a440=options.a440, progress=share(progress, 0.05, 0.2))
         notices += write_audio({options.output: render_whole(song)}, recording, share(progress, 0.2, 1))
-    say_all(notices)
+    say_all([*recording.notices, *notices])
     return 0

@@ -76,6 +76,9 @@ class Buffer:
     def ready_s(self) -> float:
         return (self._filled - self.delivered) * BLOCK / self.rate
 
+    def is_delivering(self, request: Request) -> bool:
+        return any(take.request is request and first < self.delivered for first, take in self._heard)
+
     def copy_out(self, out: Floats) -> None:
         """For the card's callback: it waits for nothing."""
         block = self._blocks.pop(self.delivered, None)

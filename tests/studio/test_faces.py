@@ -5,6 +5,8 @@ import pytest
 import soundfile
 
 import secco
+from engine.practice.edits import Click
+from engine.project.beats import beat_times_s
 from engine.voice.editing.shift_curve import ShiftCurve
 from engine.voice.editing.time_map import TimeMap
 from engine.voice.edits import Harmony
@@ -90,6 +92,31 @@ def test_remix(song, demo, editor, secco_command, tmp_path):
     editor.document.commit("Keys", with_setting(editor.document.song, "Keys", gain_db=-6).edits)
 
     assert_same(song, tmp_path / "out.wav", secco.remix(song, demo[1], {"keys": -6}), editor.export())
+
+
+def test_stretch(song, editor, secco_command, tmp_path):
+    flags = "--speed", 0.8, "--semitones", -2.5, "--click", "--count-in", 1
+    assert secco_command("stretch", song, *flags, "-o", tmp_path / "out.wav")[0] == 0
+    editor.open(song)
+    click = Click(True, count_in_bars=1, is_exported=True)
+    editor.document.commit("Slower", editor.document.edits.with_practice(speed=0.8, semitones=-2.5, click=click))
+
+    written = soundfile.read(tmp_path / "out.wav", dtype="float32")[0]
+    np.testing.assert_array_equal(
+        secco.stretch(song, speed=0.8, semitones=-2.5, click=True, count_in=1).read(), written
+    )
+    np.testing.assert_array_equal(editor.export(), written)
+    assert len(written) > 13 * 44100
+
+
+def test_beats(song, editor, secco_command, tmp_path):
+    assert secco_command("beats", song, "-o", tmp_path / "beats.csv")[0] == 0
+    editor.open(song)
+    found = secco.find_beats(song)
+
+    np.testing.assert_array_equal(beat_times_s(editor.document.song), found.time_s)
+    np.testing.assert_allclose(table(tmp_path / "beats.csv")["time_s"], found.time_s, atol=0.001)
+    assert len(found.time_s) > 8
 
 
 def test_pitch(song, editor, secco_command, tmp_path):
