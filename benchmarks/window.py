@@ -104,7 +104,7 @@ class Trial:
         document.commit("Edit", document.edits.with_voice(melody=replace(melody, notes=tuple(notes))))
         self.rest(1)
 
-    def drag_notes(self) -> None:
+    def drag_notes(self, *, sideways: bool = False) -> None:
         """The last move is the release itself, so the sound of where the note lands cannot have been made before."""
         from PySide6.QtCore import QPoint, Qt
         from PySide6.QtTest import QTest
@@ -119,16 +119,16 @@ class Trial:
             x, pitch = round(view.x((note.start_s + note.end_s) / 2)), note.midi_pitch + note.edit.shift_cents / 100
             steps = self.bench.document.history.index()
             QTest.mousePress(roll, Qt.MouseButton.LeftButton, pos=QPoint(x, round(view.y(pitch))))
-            QTest.mouseMove(roll, QPoint(x, round(view.y(pitch + 1))))
+            QTest.mouseMove(roll, QPoint(x + 8 * sideways, round(view.y(pitch + (not sideways)))))
             self.rest(0.5)
             began = time.monotonic()
-            QTest.mouseRelease(roll, Qt.MouseButton.LeftButton, pos=QPoint(x, round(view.y(pitch + 3))))
+            QTest.mouseRelease(roll, Qt.MouseButton.LeftButton, pos=QPoint(x + 20 * sideways, round(view.y(pitch + 3))))
             self.wait(lambda: self.bench.monitoring.is_current)
             heard = self.bench.monitoring.heard
             heard.read(round(note.start_s * heard.rate), round(note.end_s * heard.rate))
             times_s.append(time.monotonic() - began)
             assert self.bench.document.history.index() == steps + 1
-        report("release of a dragged note to its new sound", spread(times_s))
+        report(f"release of a note dragged in {'time' if sideways else 'pitch'} to its new sound", spread(times_s))
 
     def slide(self, tool: str, name: str, what: str) -> None:
         """From the slider's move to the first block that the card takes of the new sound."""
@@ -202,6 +202,7 @@ def main(spawned_at: float, song: Path, score: Path | None) -> None:
     else:
         trial.edit_notes()
         trial.drag_notes()
+        trial.drag_notes(sideways=True)
         trial.slide("Room", "Amount", "the Room slider to the stream")
         trial.slide("Mix", "Voice", "a fader to the stream")
         trial.scroll()

@@ -21,6 +21,11 @@ class Pointer:
     control: bool = False
     in_strip: bool = False  # over the layer's own strip under the ruler; `y` is then from the strip's top
 
+    @property
+    def is_free(self) -> bool:
+        """Whether a drag is let off snapping. Ctrl does it too, since many window managers take Alt+drag."""
+        return self.alt or self.control
+
 
 @dataclass(frozen=True)
 class Hint:

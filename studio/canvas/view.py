@@ -1,5 +1,6 @@
 """Which stretch of time and pitch is on screen, and where each point of it lies in pixels."""
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -24,6 +25,7 @@ class View(QObject):
         self.width, self.height = 1, 1
         self.rate = 44100
         self.is_in_hertz = False
+        self.fitted_pitches: Callable[[], tuple[float, float] | None] | None = None  # the open tool's, for `show_all`
         self._other_pitches: tuple[float, float] | None = None  # what the axis that is not in use was showing
 
     @property
@@ -68,7 +70,8 @@ class View(QObject):
 
     def show_all(self) -> None:
         self.show_times(0.0, self.seconds)
-        self.show_pitches(*self._whole_axis)
+        fitted = self.fitted_pitches() if self.fitted_pitches and not self.is_in_hertz else None
+        self.show_pitches(*(fitted or self._whole_axis))
 
     def show_recording(self, seconds: float, rate: int) -> None:
         self.seconds, self.rate, self._other_pitches = seconds, rate, None

@@ -12,7 +12,7 @@ from studio.workbench import Workbench
 
 
 class PointDrag(Gesture):
-    """Moves a point, or pulls a new one out of the line. Shift keeps its time, and Alt passes over the landmarks."""
+    """Moves a point, or pulls one out of the line. Shift keeps its time, and Ctrl or Alt skips the landmarks."""
 
     def __init__(
         self, bench: Workbench, pressed: Pointer, index: int | None, amount_under: Callable[[Pointer], float]
@@ -42,5 +42,5 @@ class PointDrag(Gesture):
     def _edits_at(self, pointer: Pointer) -> Edits:
         time_s = self._room.curve[self._index][0] if pointer.shift else pointer.time_s
         amount = round(self._amount_under(pointer), 2)
-        room = curve.with_point_moved(self._room, self._index, time_s, amount if pointer.alt else caught(amount))
+        room = curve.with_point_moved(self._room, self._index, time_s, amount if pointer.is_free else caught(amount))
         return replace(self._document.committed, room=room)

@@ -60,12 +60,9 @@ class Audition(QObject):
 
 
 def _warm(song: Song, line: Line, indices: list[int], progress: Progress) -> None:
+    from engine.project.line_sound import LineSound
     from engine.project.render import pitch_sources
-    from engine.voice.editing.change import warm_notes
 
-    melody, method = line.melody(song), song.edits.voice.edit_method
+    melody = line.melody(song)
     assert melody
-    for source in pitch_sources(song).values():
-        warm_notes(
-            song.audio, source, melody, indices, song.memo, method=method, stem=line.alone(song), progress=progress
-        )
+    LineSound(song, line, melody, pitch_sources(song)).warm(indices, progress)

@@ -3,9 +3,13 @@
 from collections.abc import Callable, Collection
 from enum import Enum
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from engine.arrays import Doubles
+from engine.project.beats import beat_times_s
 from engine.project.lines import Line
+from engine.voice.editing.note_timing import beat_grid_s
 from engine.voice.editing.operations import correct_pitch
 from engine.voice.editing.scales import SEMITONES, Key
 from engine.voice.edits import LEAD
@@ -22,7 +26,7 @@ Operation = Callable[[Melody, tuple[int, ...]], Melody]
 
 class Mode(Enum):
     SHAPE = "Shape the sound"
-    CORRECT = "Correct the analysis"
+    CORRECT = "Check the analysis"
 
     @property
     def colour(self) -> str:
@@ -32,7 +36,7 @@ class Mode(Enum):
 class VoiceController(QObject):
     changed = Signal()  # the line, the mode, the pointer's job or the key
     wanted = Signal()  # the tool should be the open one
-    touched = Signal(str)  # the page of the inspector that shows what is being edited
+    touched = Signal(str)  # the page of the panel that shows what is being edited
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
@@ -41,9 +45,11 @@ class VoiceController(QObject):
         self.audition = Audition(bench)
         self.background = BackgroundEditor(bench)
         self.mode, self.key, self.finds_key = Mode.SHAPE, SEMITONES, True
+        self.beat_parts = 2  # of the grid that notes snap to; 0 for none
         self._in_hand = dict.fromkeys(Mode, 0)
         bench.document.opened.connect(self._start_afresh)
         bench.document.changed.connect(self._follow_key)
+        bench.document.changed.connect(self._follow_lines)
 
     @property
     def line(self) -> Line:
@@ -55,6 +61,7 @@ class VoiceController(QObject):
         self.chosen.line_id = line_id
         self.chosen.follow_selection()
         self.bench.scheduler.want(*self.line.analyses)
+        self._follow_key()
         self.changed.emit()
 
     @property
@@ -63,13 +70,24 @@ class VoiceController(QObject):
         return self.chosen.melody
 
     @property
+    def shown(self) -> Melody:
+        """The same notes where the canvas has them: as they are heard, or as sung while the analysis is checked."""
+        return self.chosen.shown
+
+    @property
+    def grid_s(self) -> Doubles:
+        """The times that notes snap to. There are none until the beats are found."""
+        beats_s = beat_times_s(self.document.song) if self.beat_parts and self.document.is_open else None
+        return np.zeros(0) if beats_s is None else beat_grid_s(beats_s, self.beat_parts)
+
+    @property
     def in_hand(self) -> int:
         """Which of the mode's pointers is in use."""
         return self._in_hand[self.mode]
 
     def take(self, mode: Mode, pointer: int | None = None) -> None:
         self.bench.canvas.cancel_gesture()
-        self.mode = mode
+        self.mode, self.chosen.shows_timing = mode, mode is Mode.SHAPE
         if pointer is not None:
             self._in_hand[mode] = pointer
         self.changed.emit()
@@ -111,8 +129,12 @@ class VoiceController(QObject):
 
     def _start_afresh(self) -> None:
         self.mode, self._in_hand = Mode.SHAPE, dict.fromkeys(Mode, 0)
-        self.chosen.line_id = LEAD
+        self.chosen.line_id, self.chosen.shows_timing = LEAD, True
         self.changed.emit()
+
+    def _follow_lines(self) -> None:
+        if self.line.id != self.chosen.line_id:  # it has gone, as by an undo
+            self.edit_line(self.line.id)
 
     def _follow_key(self) -> None:
         """It is found from the lead, or where nobody sings from the line that is being edited."""

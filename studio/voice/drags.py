@@ -1,5 +1,6 @@
 """What the Voice tool's drags have in common."""
 
+from engine.voice.editing.heard_melody import in_heard_time
 from engine.voice.melody import Melody
 from studio.canvas.layer import Gesture, Pointer
 from studio.document import Span
@@ -13,18 +14,23 @@ class MelodyDrag(Gesture):
 
     def __init__(self, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
         self.controller, self.pressed, self.held = controller, pressed, held
-        self.before = controller.melody
+        self.before = self._at_press = controller.melody
+        self.shown = controller.shown
         self.chosen: tuple[int, ...] = ()  # known once the drag has begun
         self._has_begun = False
 
     def melody_at(self, pointer: Pointer) -> Melody:
         raise NotImplementedError
 
+    def edited_at(self, pointer: Pointer) -> Melody:
+        """What goes into the document."""
+        return self.melody_at(pointer)
+
     def heard_span(self) -> Span | None:
         """What goes round during the drag."""
         if self.held is None:
             return None
-        return self.before.notes[self.held].start_s, self.before.notes[self.held].end_s
+        return self.shown.notes[self.held].start_s, self.shown.notes[self.held].end_s
 
     def begin(self) -> None:
         if self.held is not None:
@@ -32,15 +38,15 @@ class MelodyDrag(Gesture):
 
     def move(self, pointer: Pointer) -> None:
         is_first = self._begin_once()
-        self.controller.preview(self.melody_at(pointer))
+        self.controller.preview(self.edited_at(pointer))
         if is_first and (span := self.heard_span()):
             self.controller.audition.hold(span)
 
     def release(self, pointer: Pointer) -> None:
         self._begin_once()
         self.controller.audition.stop()
-        melody = self.melody_at(pointer)  # which may change the label
-        if melody == self.before:
+        melody = self.edited_at(pointer)  # which may change the label
+        if melody == self._at_press:
             self.controller.document.drop_preview()
         else:
             self.controller.commit(self.label, melody)
@@ -58,6 +64,17 @@ class MelodyDrag(Gesture):
             self.begin()
             self.chosen = self.controller.chosen.indices
         return is_first
+
+
+class ShapeDrag(MelodyDrag):
+    """One that shapes notes by the times on the canvas. Its melodies have the notes where they are heard."""
+
+    def __init__(self, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
+        super().__init__(controller, pressed, held)
+        self.before = self.shown
+
+    def edited_at(self, pointer: Pointer) -> Melody:
+        return in_heard_time(self._at_press, lambda heard: self.melody_at(pointer), self.shown)
 
 
 def click_at(controller: VoiceController, pointer: Pointer, index: int | None) -> None:

@@ -7,8 +7,10 @@ from engine.audio.audio import Audio
 from engine.files import safe_name
 from engine.progress import Progress
 from engine.project.analyses import MELODY, analysed
+from engine.project.beats import BEATS, beat_times_s
 from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
+from engine.voice.editing.heard_melody import as_edited
 from engine.voice.melody import Melody
 from studio.tool import Menu
 from studio.voice import monitor_mixes
@@ -17,6 +19,7 @@ from studio.voice.controller import VoiceController
 from studio.widgets import dialogs
 
 CSV, MIDI = {"CSV": [".csv"]}, {"MIDI": [".mid", ".midi"]}
+Writer = Callable[[Path, Melody, Song, Progress], None]
 
 
 class Exporting(Commands):
@@ -26,11 +29,18 @@ class Exporting(Commands):
             self.add(text, tip, run, when=self.has_song)
             for text, tip, run in (
                 ("Export the stems…", "Write the edited voice and the backing as two sound files", self._stems),
-                ("Export the contour…", "Write the pitch as it was sung, every 10 ms, as CSV", self._contour),
-                ("Export the notes…", "Write the notes as they were sung, as MIDI or CSV", self._notes),
+                ("Export the contour…", "Write the pitch every 10 ms, as CSV", self._contour),
+                ("Export the notes…", "Write the notes as CSV, or as MIDI at the song's tempo", self._notes),
             )
         )
-        self.menu: Menu = [self.stems, self.contour, self.notes]
+        self.as_edited = self.add(
+            "Export them as edited",
+            "Write the contour and the notes as they sound now, and not as they were sung",
+            lambda: None,
+            when=self.has_song,
+            checkable=True,
+        )
+        self.menu: Menu = [self.stems, self.contour, self.notes, self.as_edited]
 
     def _name(self, what: str, ending: str) -> str:
         return safe_name(f"{self.controller.document.path.stem} {what}") + ending
@@ -52,7 +62,7 @@ class Exporting(Commands):
             bench.export_audio(folder, make)
 
     def _contour(self) -> None:
-        def write(path: Path, melody: Melody) -> None:
+        def write(path: Path, melody: Melody, song: Song, progress: Progress) -> None:
             from engine.voice.exports import write_contour
 
             write_contour(path, melody.contour)
@@ -60,22 +70,22 @@ class Exporting(Commands):
         self._export("Export the contour", self._name("contour", ".csv"), CSV, write)
 
     def _notes(self) -> None:
-        def write(path: Path, melody: Melody) -> None:
-            from engine.voice.exports import write_notes
+        def write(path: Path, melody: Melody, song: Song, progress: Progress) -> None:
+            from engine.voice.exports import is_midi, write_notes
 
-            write_notes(path, melody)
+            write_notes(path, melody, beat_times_s(analysed(song, [BEATS], progress)) if is_midi(path) else None)
 
         self._export("Export the notes", self._name("notes", ".mid"), MIDI | CSV, write)
 
-    def _export(self, title: str, name: str, kinds: dialogs.Kinds, write: Callable[[Path, Melody], None]) -> None:
+    def _export(self, title: str, name: str, kinds: dialogs.Kinds, write: Writer) -> None:
         if (path := dialogs.choose_output(self.controller.bench.settings, title, name, kinds)) is None:
             return
 
-        line = self.controller.line
+        line, is_edited = self.controller.line, self.as_edited.isChecked()
 
         def work(song: Song, progress: Progress) -> None:
             melody = line.melody(analysed(song, line.analyses, progress))
             assert melody
-            write(path, melody)
+            write(path, as_edited(melody) if is_edited else melody, song, progress)
 
         self.controller.bench.export(path, work)

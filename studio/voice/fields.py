@@ -31,7 +31,7 @@ class PitchField(NumberField):
         return self.value() + self._controller.melody.tuning_cents / 100
 
     def show_pitch(self, midi_pitch: float) -> None:
-        self.show_value(midi_pitch - self._controller.melody.tuning_cents / 100)
+        self.show_value(round(100 * (midi_pitch - self._controller.melody.tuning_cents / 100)) / 100)
 
     def textFromValue(self, value: float) -> str:
         return name_and_cents(value)

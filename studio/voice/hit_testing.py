@@ -53,6 +53,10 @@ class NoteTable:
         rows = [(note.start_s, note.end_s, note.midi_pitch, note.edit.shift_cents) for note in melody.notes]
         self._start_s, self._end_s, self._sung, self._shift_cents = np.array(rows, float).reshape(-1, 4).T
 
+    @property
+    def middles_s(self) -> Doubles:
+        return (self._start_s + self._end_s) / 2
+
     def pitches(self, *, as_sung: bool) -> Doubles:
         return self._sung if as_sung else self._sung + self._shift_cents / 100
 

@@ -26,8 +26,14 @@ class CanvasMode(Layer):
     def pointer(self) -> PointerKind:
         return self.pointers[self.controller.in_hand]
 
+    @property
+    def table(self) -> NoteTable:
+        if self._table.melody is not self.controller.shown:
+            self._table = NoteTable(self.controller.shown)
+        return self._table
+
     def note_at(self, pointer: Pointer) -> int | None:
-        return note_at(self.controller.melody, self.controller.view, pointer, as_sung=self.as_sung)
+        return note_at(self.controller.shown, self.controller.view, pointer, as_sung=self.as_sung)
 
     def hover(self, index: int | None) -> None:
         if index != self.hovered:
@@ -50,12 +56,10 @@ class CanvasMode(Layer):
         self, painter: QPainter, view: View, colour: QColor, only: Iterable[int] | None = None, extra_pixels: int = 0
     ) -> None:
         """The notes from afar."""
-        if self._table.melody is not self.controller.melody:
-            self._table = NoteTable(self.controller.melody)
         height = round(min(max(0.5 * view.pixels_per_semitone, 3), 10)) + extra_pixels
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour)
-        painter.drawRects(self._table.bars(view, height, only, as_sung=self.as_sung))
+        painter.drawRects(self.table.bars(view, height, only, as_sung=self.as_sung))
         painter.restore()

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from engine.project.lines import lines_of
+from engine.voice.edits import LEAD
 from studio.monitoring import Monitor
 from studio.tool import Menu
 from studio.voice import monitor_mixes
@@ -10,7 +12,7 @@ from studio.voice.controller import Mode, VoiceController
 
 VOICE = Monitor("the voice alone", lambda song, rendered: monitor_mixes.stem(song, monitor_mixes.VOICE))
 BACKING = Monitor("the backing alone", lambda song, rendered: monitor_mixes.stem(song, monitor_mixes.BACKING))
-TONE = Monitor("the contour as a tone", lambda song, rendered: monitor_mixes.with_tone(song))
+TONE = Monitor("the contour as a tone", lambda song, rendered: monitor_mixes.with_tone(song, LEAD))
 AS_SUNG = {
     None: Monitor("the notes as sung", lambda song, rendered: monitor_mixes.unedited(song)),
     VOICE: Monitor(
@@ -28,6 +30,7 @@ class VoiceMonitor(Commands):
     def __init__(self, controller: VoiceController) -> None:
         super().__init__(controller)
         self._monitoring = controller.bench.monitoring
+        self._tones = {LEAD: TONE}  # by line
         self.aids = {
             monitor: self.add(text, tip, partial(self._toggle, monitor), key, when=self.has_melody, checkable=True)
             for monitor, text, tip, key in AIDS
@@ -50,6 +53,8 @@ class VoiceMonitor(Commands):
     @property
     def _aid(self) -> Monitor | None:
         chosen = self._monitoring.chosen
+        if any(chosen is tone for tone in self._tones.values()):
+            return TONE
         return next((aid for aid in self.aids if chosen is AS_SUNG.get(aid, aid) or chosen is aid), None)
 
     def _toggle(self, aid: Monitor) -> None:
@@ -57,10 +62,11 @@ class VoiceMonitor(Commands):
         self._listen(None if self._aid is aid else aid)
 
     def _listen(self, aid: Monitor | None) -> None:
-        controller = self.controller
-        hides_edits = controller.mode is Mode.CORRECT and not all(
-            note.edit.is_neutral for note in controller.melody.notes
-        )
+        controller, edits, line = self.controller, self.controller.document.edits, self.controller.line.id
+        hides_edits = controller.mode is Mode.CORRECT and any(own.is_edited(edits) for own in lines_of(edits))
+        if aid is TONE:
+            tone = Monitor("the contour as a tone", lambda song, rendered: monitor_mixes.with_tone(song, line))
+            aid = self._tones.setdefault(line, tone)
         self._monitoring.listen(AS_SUNG.get(aid, aid) if hides_edits else aid)
 
     def _tick(self) -> None:
@@ -68,4 +74,4 @@ class VoiceMonitor(Commands):
             switch.setChecked(aid is self._aid)
 
     def _play(self) -> None:
-        self.controller.bench.player.play(self.controller.chosen.span)
+        self.controller.bench.player.play(self.controller.chosen.shown_span)

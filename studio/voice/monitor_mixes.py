@@ -7,7 +7,7 @@ from engine.audio.audio import Audio
 from engine.mixer.edits import MixEdits
 from engine.mixer.stem import VOICE as VOICE_STEM
 from engine.project.edits import Edits
-from engine.project.lines import lines_of
+from engine.project.lines import line_of, lines_of
 from engine.project.song import Song
 from engine.voice.editing.operations import restore
 
@@ -44,11 +44,12 @@ def unedited(song: Song) -> Audio:
     return render(as_sung(song))
 
 
-def with_tone(song: Song) -> Audio:
+def with_tone(song: Song, line: str) -> Audio:
     """Over the notes as they were sung, which is what the contour describes."""
     from engine.voice.sonification import contour_tone
 
-    return unedited(song).plus(contour_tone(song.audio, song.melody.contour)) if song.melody else song.audio
+    melody = line_of(song.edits, line).melody(song)
+    return unedited(song).plus(contour_tone(song.audio, melody.contour)) if melody else song.audio
 
 
 def _without_score(song: Song, mix: MixEdits) -> Song:

@@ -16,9 +16,14 @@ def signed(value: float, decimals: int = 0) -> str:
 
 
 def name_and_cents(tuned_pitch: float) -> str:
-    """Return "A3 +12", or "A3" for a pitch that is in tune."""
-    cents = round(100 * (tuned_pitch - round(tuned_pitch)))
-    return f"{note_name(tuned_pitch)} {signed(cents)}" if cents else note_name(tuned_pitch)
+    """Return "A3 +12", or "A3" for a pitch that is in tune. It is rounded to the cent first, and so has one name."""
+    semitone, cents = divmod(round(100 * tuned_pitch) + 50, 100)
+    return note_name(semitone) if cents == 50 else f"{note_name(semitone)} {signed(cents - 50)}"
+
+
+def delay_words(delay_s: float) -> str:
+    milliseconds = round(1000 * delay_s)
+    return f"{abs(milliseconds)} ms {'later' if delay_s > 0 else 'earlier'}" if milliseconds else "as sung"
 
 
 def pitch_words(melody: Melody, midi_pitch: float) -> str:

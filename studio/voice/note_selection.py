@@ -7,17 +7,21 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.project.lines import Line, line_of
 from engine.project.song import Song
+from engine.voice.editing.heard_melody import as_heard
+from engine.voice.editing.note_timing import time_map_of
 from engine.voice.editing.operations import notes_between
+from engine.voice.editing.time_map import TimeMap
 from engine.voice.edits import LEAD
 from engine.voice.melody import Contour, Melody, Note
 from studio.document import Document, Span
 
 _NOTHING = np.zeros(0, np.float32)
 NO_MELODY = Melody(Contour(_NOTHING, _NOTHING.astype(bool), _NOTHING, _NOTHING), ())
+IN_TIME = TimeMap(_NOTHING, _NOTHING)
 
 
 class NoteSelection(QObject):
-    """They are remembered by their times, so the choice outlives a split, a merge, an undo or a new analysis.
+    """They are remembered by their times as sung, so the choice outlives a move, a split, an undo or a new analysis.
 
     Selecting a span of the song chooses the notes in it. Choosing notes leaves that span, and so a loop, as it is.
     """
@@ -29,6 +33,9 @@ class NoteSelection(QObject):
         self._document = document
         self.spans: list[Span] = []  # one for each run of notes, or the selected span
         self.line_id = LEAD
+        self.shows_timing = True  # whether the canvas has the notes where they are heard, or where they were sung
+        self._is_selection = False  # whose times are those on the canvas
+        self._heard = (NO_MELODY, NO_MELODY, IN_TIME)
         self._lead_s = 0.0
         self._melody: Melody | None = None  # for which `_indices` holds
         self._indices: tuple[int, ...] = ()
@@ -48,10 +55,20 @@ class NoteSelection(QObject):
         return self._current
 
     @property
+    def shown(self) -> Melody:
+        """The same notes, at their times on the canvas."""
+        return self._as_shown()[0]
+
+    @property
+    def timing(self) -> TimeMap:
+        """From the times as sung to those on the canvas."""
+        return self._as_shown()[1]
+
+    @property
     def indices(self) -> tuple[int, ...]:
-        if self.melody is not self._melody:
-            self._melody = self.melody
-            self._indices = tuple(sorted({index for span in self.spans for index in _mostly_in(self.melody, span)}))
+        if (melody := self.shown if self._is_selection else self.melody) is not self._melody:
+            self._melody = melody
+            self._indices = tuple(sorted({index for span in self.spans for index in _mostly_in(melody, span)}))
         return self._indices
 
     @property
@@ -69,11 +86,26 @@ class NoteSelection(QObject):
         """From the first to the last."""
         return (self.spans[0][0], self.spans[-1][1]) if self.spans else None
 
+    @property
+    def shown_spans(self) -> list[Span]:
+        if self._is_selection:
+            return self.spans
+        return [(start_s, end_s) for start_s, end_s in self.timing.heard_at(np.array(self.spans)).tolist()]
+
+    @property
+    def shown_span(self) -> Span | None:
+        return (self.shown_spans[0][0], self.shown_spans[-1][1]) if self.spans else None
+
+    @property
+    def lead_span(self) -> Span | None:
+        """On the canvas."""
+        return None if (lead := self.lead) is None else (self.shown.notes[lead].start_s, self.shown.notes[lead].end_s)
+
     def choose(self, indices: Iterable[int], lead: int | None = None) -> None:
         notes, ordered = self.melody.notes, np.array(sorted(set(indices)), int)
         runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1) if len(ordered) else []
         self._lead_s = 0.0 if lead is None else (notes[lead].start_s + notes[lead].end_s) / 2
-        self._take([(notes[run[0]].start_s, notes[run[-1]].end_s) for run in runs])
+        self._take([(notes[run[0]].start_s, notes[run[-1]].end_s) for run in runs], is_selection=False)
 
     def grab(self, index: int) -> None:
         """A drag begins on this note: it takes the others along if it is one of them."""
@@ -90,10 +122,18 @@ class NoteSelection(QObject):
 
     def follow_selection(self) -> None:
         self._lead_s = 0.0
-        self._take([self._document.selection] if self._document.selection else [])
+        self._take([self._document.selection] if self._document.selection else [], is_selection=True)
 
-    def _take(self, spans: list[Span]) -> None:
-        self.spans, self._melody = spans, None
+    def _as_shown(self) -> tuple[Melody, TimeMap]:
+        melody = self.melody
+        if not (self.shows_timing and melody.is_retimed):
+            return melody, IN_TIME
+        if self._heard[0] is not melody:
+            self._heard = melody, as_heard(melody), time_map_of(melody)
+        return self._heard[1:]
+
+    def _take(self, spans: list[Span], *, is_selection: bool) -> None:
+        self.spans, self._melody, self._is_selection = spans, None, is_selection
         self.changed.emit()
 
 

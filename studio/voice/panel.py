@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.project.analyses import MELODY
 from engine.project.lines import lines_of
+from engine.voice.edits import LEAD
 from studio.voice.controller import Mode, VoiceController
 from studio.voice.hit_testing import is_detailed
 from studio.voice.mode import CanvasMode
@@ -85,13 +86,15 @@ class VoicePanel(QWidget):
             self._pages[mode].setVisible(mode is self._controller.mode)
 
     def _advise(self) -> None:
-        controller = self._controller
-        if not controller.melody.notes and controller.bench.scheduler.trouble(MELODY):
-            advice = "The search for the singer has stopped."
-        elif not controller.melody.notes and not controller.bench.scheduler.is_done(MELODY):
-            advice = "The sung notes appear on the canvas as they are found."
+        controller, scheduler, line = self._controller, self._controller.bench.scheduler, self._controller.line
+        who, what = ("the singer", "sung notes") if line.id == LEAD else (f"“{line.name}”", "notes")
+        if not controller.melody.notes and any(map(scheduler.trouble, line.analyses)):
+            advice = f"The search for {who} has stopped."
+        elif not controller.melody.notes and not all(map(scheduler.is_done, line.analyses)):
+            advice = f"The {what} appear on the canvas as they are found."
         elif not controller.melody.notes and controller.mode is Mode.SHAPE:
-            advice = "No singing was found. If there is some, mark it under Correct the analysis."
+            none = "No singing was found" if line.id == LEAD else "No notes were found"
+            advice = f"{none}. Mark what was missed under {Mode.CORRECT.value}."
         elif controller.melody.notes and not is_detailed(controller.view):
             advice = "Zoom in with Ctrl+wheel to see the notes, or click one and press Z."
         else:

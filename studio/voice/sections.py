@@ -16,7 +16,7 @@ from studio.separation.choice import SeparationChoice
 from studio.voice.controller import VoiceController
 from studio.voice.exporting import Exporting
 from studio.voice.sources import Sources
-from studio.widgets.basics import Choice, Section, action_button, column, label, row
+from studio.widgets.basics import Choice, Section, action_button, check_box, column, label, row
 from studio.widgets.numbers import NAME_WIDTH
 
 METHODS: dict[str, tuple[str, str, Mapping[str, Method]]] = {
@@ -55,14 +55,19 @@ class Sections(QWidget):
         exports = zip(
             (exporting.stems, exporting.contour, exporting.notes), ("Stems…", "Contour…", "Notes…"), strict=True
         )
+        as_edited = check_box(
+            "Contour and notes as edited", exporting.as_edited.toolTip(), exporting.as_edited.setChecked
+        )
+        exporting.as_edited.toggled.connect(as_edited.setChecked)
         methods = (_named(METHODS[field][0], choice) for field, choice in self._methods.items())
         self.setLayout(
             column(
                 helping,
-                Section("Export", row(*(action_button(*each) for each in exports)), folded=True),
+                Section("Export", row(*(action_button(*each) for each in exports)), as_edited, folded=True),
                 Section("Advanced", *methods, folded=True),
             )
         )
+        self.layout().setSpacing(0)  # type: ignore[union-attr]
         for signal in (controller.document.changed, controller.bench.jobs.changed):
             signal.connect(self._refresh)
         self._refresh()

@@ -74,7 +74,7 @@ class SelectionCommands(Commands):
         if chosen := controller.chosen.indices:
             return chosen[-1] + 1 if step > 0 else chosen[0] - 1
         at_playhead = notes_between(
-            controller.melody, controller.bench.player.position_s, controller.bench.player.position_s
+            controller.shown, controller.bench.player.position_s, controller.bench.player.position_s
         )
         return at_playhead.start if step > 0 else at_playhead.stop - 1
 
@@ -94,7 +94,7 @@ class SelectionCommands(Commands):
             self._go_to(found)
 
     def _go_to(self, index: int, kept: tuple[int, ...] = ()) -> None:
-        controller, note = self.controller, self.controller.melody.notes[index]
+        controller, note = self.controller, self.controller.shown.notes[index]
         pitch = shown_pitch(note, as_sung=controller.mode is Mode.CORRECT)
         controller.chosen.choose([*kept, index], index)
         controller.view.reveal(note.end_s)

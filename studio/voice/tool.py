@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from engine.project.analyses import MELODY
+from engine.project.beats import BEATS
+from engine.project.unvoiced import NOISE_LEVELS
 from studio.tool import Tool
 from studio.voice.controller import Mode, VoiceController
 from studio.voice.correcting.candidates import Candidates
@@ -32,14 +34,14 @@ class VoiceTool(Tool):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.controller = controller = VoiceController(bench)
-        self._framing, candidates = ViewFit(controller), Candidates(controller)
+        self._framing, candidates, shaping = ViewFit(controller), Candidates(controller), Shaping(controller)
         canvas_modes: dict[Mode, CanvasMode] = {
-            Mode.SHAPE: ShapingMode(controller),
+            Mode.SHAPE: ShapingMode(controller, shaping.unvoiced),
             Mode.CORRECT: CorrectingMode(controller, candidates),
         }
         choosing = SelectionCommands(controller, canvas_modes, self._framing)
         self._monitor_actions = monitor_actions = VoiceMonitor(controller)
-        shaping, correcting = Shaping(controller), Correcting(controller, candidates)
+        correcting = Correcting(controller, candidates)
         sources, exporting = Sources(controller), Exporting(controller)
         contexts = {
             Mode.SHAPE: [*shaping.context, None, choosing.modes[Mode.CORRECT]],
@@ -74,12 +76,14 @@ class VoiceTool(Tool):
         controller.wanted.connect(self.wanted)
 
     def enter(self) -> None:
-        self.bench.scheduler.want(MELODY)
+        self.bench.scheduler.want(MELODY, *self.controller.line.analyses)
+        self.controller.view.fitted_pitches = self._framing.singer_s_range
         self._follow_mode()
         self._follow_analysis()
 
     def leave(self) -> None:
         self.controller.audition.stop()
+        self.controller.view.fitted_pitches = None
 
     def escape(self) -> bool:
         """First the notes that were clicked, then the selected span, then the pointer in hand."""
@@ -101,6 +105,8 @@ class VoiceTool(Tool):
     def _follow_analysis(self) -> None:
         if self.layer.is_active:
             self._framing.follow_analysis()
+            if self.controller.melody.notes and self.bench.scheduler.is_done(MELODY):  # the notes come first
+                self.bench.scheduler.want(BEATS, NOISE_LEVELS)
 
     def _follow_mode(self) -> None:
         if self.layer.is_active:

@@ -72,8 +72,8 @@ class Blobs:
         self._contour: Contour | None = None
         self._loud_db = 0.0
 
-    def of(self, melody: Melody, indices: Iterable[int]) -> tuple[dict[int, Blob], bool]:
-        """Return the blobs, and whether all are up to date.
+    def of(self, melody: Melody, heard: Melody, indices: Iterable[int]) -> tuple[dict[int, Blob], bool]:
+        """Return the blobs of the notes where they are heard, and whether all are up to date.
 
         A frame has time to make only the first few. The others are as they last were, or absent.
         """
@@ -81,15 +81,16 @@ class Blobs:
             self._contour, self._kept, self._loud_db = melody.contour, {}, _loud_db(melody.contour)
         blobs, is_complete, until = {}, True, time.thread_time() + BUDGET_S
         for index in indices:
-            note, around = melody.notes[index], melody.notes[max(index - 1, 0) : index + 2]
+            note, around = heard.notes[index], melody.notes[max(index - 1, 0) : index + 2]
             known, blob = self._kept.get(index, ((), None))
-            if len(known) != len(around) or not all(map(operator.is_, known, around)):
+            is_in_place = blob is not None and (blob.time_s[0], blob.time_s[-1]) == (note.start_s, note.end_s)
+            if not is_in_place or len(known) != len(around) or not all(map(operator.is_, known, around)):
                 if time.thread_time() < until:
-                    blob = self._make(melody, index)
+                    blob, is_in_place = self._make(heard, index), True
                     self._kept[index] = around, blob
                 else:
                     is_complete = False
-            if blob and (blob.time_s[0], blob.time_s[-1]) == (note.start_s, note.end_s):
+            if blob and is_in_place:
                 blobs[index] = blob
         return blobs, is_complete
 

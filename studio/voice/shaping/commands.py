@@ -4,19 +4,22 @@ from functools import partial
 
 from PySide6.QtGui import QAction
 
-from engine.dsp.pitch import NOTE_NAMES
 from engine.voice.editing import operations
 from engine.voice.editing.curves import can_glide, centre_pitch
-from engine.voice.editing.key_finding import likeliest_key
+from engine.voice.editing.expression_transfer import SungShape, give_expression, take_expression
+from engine.voice.editing.heard_melody import in_heard_time
 from engine.voice.editing.operations import PRESETS, Part
-from engine.voice.editing.scales import SCALES
+from engine.voice.editing.scales import SCALES, SEMITONES
 from engine.voice.expression import NoteEdit
 from engine.voice.melody import Melody
 from studio.tool import Menu
 from studio.voice.commands import Commands
 from studio.voice.controller import Mode, Operation, VoiceController
 from studio.voice.note_names import count_of_notes, pitch_words
+from studio.voice.shaping.harmony_commands import Harmonising
 from studio.voice.shaping.quantities import PAGES, PART_NAMES, QUANTITIES
+from studio.voice.shaping.timing_commands import Timing
+from studio.voice.shaping.unvoiced import Unvoiced
 
 FINE_CENTS = 5
 PART_KEYS: dict[Part, str] = {"vibrato": "V", "tremolo": "T", "glide": "G", "scoop": ",", "fall": "."}
@@ -38,16 +41,24 @@ class Shaping(Commands):
     def __init__(self, controller: VoiceController) -> None:
         super().__init__(controller)
         self.strength = 1.0  # of "Correct pitch"
-        self._copied: NoteEdit | None = None
+        self._copied: NoteEdit | SungShape | None = None
+        self.timing, self.harmonising, self.unvoiced = Timing(controller), Harmonising(controller), Unvoiced(controller)
         add = self.add
         self.correct = add("Correct pitch", "Move the chosen notes towards the scale", self._correct, "Q")
         self.find_key = add(
             "Find the key",
-            "Snap to the major or minor key that fits the sung notes",
+            "Snap to the key that the sung notes are in, until you choose one",
             self._find_key,
-            when=self.has_notes,
+            when=self.has_song,
+            checkable=True,
         )
-        self.copy = add("Copy expression", "Copy all of a note's shaping but its pitch", self._copy, "Ctrl+C")
+        self.copy = add("Copy the edits", "Copy all of a note's shaping but its pitch and timing", self._copy, "Ctrl+C")
+        self.take = add(
+            "Take the expression",
+            "Copy this note's vibrato, scoop and fall, the singer's own too, to paste on other notes",
+            self._take,
+            "Ctrl+Shift+C",
+        )
         self.paste = add(
             "Paste expression",
             "Shape the chosen notes like the one that was copied",
@@ -72,25 +83,32 @@ class Shaping(Commands):
         ]
         self.menu: Menu = [
             ("Pitch", [*self._add_retunes(), None, self.correct, self.find_key]),
+            ("Timing", self.timing.menu),
+            ("Harmony", self.harmonising.menu),
+            ("Breaths and sibilants", self.unvoiced.menu),
             ("Expression", [*self.parts.values(), None, *nudges]),
             ("Presets", [*self.presets]),
             self.copy,
+            self.take,
             self.paste,
             self.erase,
             self.restore,
         ]
-        self.context: list[QAction | None] = [self.correct, None, *self.parts.values(), None]
-        self.context += [self.copy, self.paste, self.restore]
+        self.context: list[QAction | None] = [self.correct, self.timing.correct, None, *self.parts.values(), None]
+        self.context += [self.harmonising.add_harmony, self.harmonising.add_double, None]
+        self.context += [self.copy, self.take, self.paste, self.restore]
 
     def refresh(self) -> None:
         super().refresh()
+        self.find_key.setChecked(self.controller.finds_key)
         for part, switch in self.parts.items():
             switch.setChecked(self._all_have(part))
 
     def draw_line(self, from_pitch: float, to_pitch: float) -> None:
         """The pencil without a mouse: a straight line over the selection."""
-        if span := self.controller.chosen.span:
-            self._hear("Pencil", lambda melody, _: operations.draw(melody, span, (from_pitch, to_pitch)))
+        if span := self.controller.chosen.shown_span:
+            draw = partial(operations.draw, time_s=span, midi_pitch=(from_pitch, to_pitch))
+            self._hear("Pencil", lambda melody, _: in_heard_time(melody, draw))
 
     def takers(self, part: Part) -> list[int]:
         """Which notes hold this part for the chosen ones. A glissando lies between them, or leads on from just one."""
@@ -164,8 +182,11 @@ class Shaping(Commands):
         self.tell(words + f" Left {count_of_notes(left)} that Secco is unsure of; U goes to the next." * bool(left))
 
     def _find_key(self) -> None:
-        self.controller.set_key(key := likeliest_key(self.controller.melody))
-        self.tell(f"The notes fit {NOTE_NAMES[key.tonic]} {key.scale.lower()} best.")
+        controller = self.controller
+        controller.set_key(None if self.find_key.isChecked() else controller.key)
+        if controller.finds_key:
+            is_free = controller.key == SEMITONES
+            self.tell("The notes show no clear key." if is_free else f"The notes fit {controller.key.name} best.")
 
     def _preset(self, name: str) -> None:
         self._hear(name, partial(operations.apply_preset, name=name))
@@ -173,21 +194,29 @@ class Shaping(Commands):
     def _copy(self) -> None:
         if note := self.controller.chosen.lead_note:
             self._copied = note.edit
-            self.tell("Copied the note's expression.")
+            self.tell("Copied the note's edits.")
+            self.refresh()
+
+    def _take(self) -> None:
+        if (lead := self.controller.chosen.lead) is not None:
+            self._copied = take_expression(self.controller.melody, lead)
+            self.tell("Took the note's expression. Choose other notes, and paste it.")
             self.refresh()
 
     def _paste(self) -> None:
-        if self._copied:
+        if isinstance(self._copied, SungShape):
+            self._hear("Paste expression", partial(give_expression, shape=self._copied))
+        elif self._copied:
             self._hear("Paste expression", partial(operations.paste_expression, copied=self._copied))
 
     def _erase(self) -> None:
-        def erase(melody: Melody, _: tuple[int, ...]) -> Melody:
-            for span in self.controller.chosen.spans:
+        def erase(melody: Melody) -> Melody:
+            for span in self.controller.chosen.shown_spans:
                 melody = operations.erase(melody, *span)
             return melody
 
-        self.controller.apply("Eraser", erase)
+        self.controller.apply("Eraser", lambda melody, _: in_heard_time(melody, erase))
 
     def _hear(self, label: str, operation: Operation, *, merge: bool = False) -> None:
-        if self.controller.apply(label, operation, merge=merge) and (note := self.controller.chosen.lead_note):
-            self.controller.audition.once((note.start_s, note.end_s))
+        if self.controller.apply(label, operation, merge=merge) and (span := self.controller.chosen.lead_span):
+            self.controller.audition.once(span)

@@ -1,19 +1,19 @@
 """The drags that change how notes sound."""
 
-from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from engine.voice.editing import operations
 from engine.voice.editing.curves import can_glide, centre_pitch
+from engine.voice.editing.note_timing import free_after_s, move_notes
 from engine.voice.editing.operations import Part, notes_between, position_in
 from engine.voice.melody import Melody
 from studio import theme
-from studio.canvas.drawing import pen
 from studio.canvas.layer import Pointer
 from studio.canvas.view import View
 from studio.document import Span
 from studio.voice.controller import VoiceController
-from studio.voice.drags import MelodyDrag
+from studio.voice.drags import ShapeDrag
 from studio.voice.hit_testing import note_at
 from studio.voice.note_names import pitch_words, signed
 from studio.voice.shaping.quantities import PART_NAMES, QUANTITIES
@@ -23,35 +23,14 @@ SHORTEST_SLIDE_S = 0.06  # a press nearer than this to an edge means the edge, a
 SMALLEST_BEND_CENTS = 15
 
 
-class NoteDrag(MelodyDrag):
+class NoteDrag(ShapeDrag):
     """One that starts on a note."""
 
     held: int
 
 
-class Retune(NoteDrag):
-    """Up or down the key's degrees, or freely with Alt."""
-
-    label = "Retune"
-    _latest: Melody | None = None  # most moves stay on one degree, and need not touch every chosen note again
-
-    def melody_at(self, pointer: Pointer) -> Melody:
-        cents = round(100 * (pointer.midi_pitch - self.pressed.midi_pitch))
-        key = None if pointer.alt else self.controller.key
-        note, melody = operations.retune(self.before, [self.held], cents, key=key).notes[self.held], self._latest
-        if melody is None or melody.notes[self.held] != note or melody is self.before or cents == 0:
-            self._latest = melody = operations.retune(self.before, self.chosen, cents, key=key, held=self.held)
-        self.readout = f"{pitch_words(melody, centre_pitch(note))}   ({signed(note.edit.shift_cents)} cents)"
-        return melody
-
-    def paint(self, painter: QPainter, view: View) -> None:
-        y = view.y(centre_pitch(self.controller.melody.notes[self.held]))
-        painter.setPen(pen(theme.ACCENT, opacity=0.35, dashed=True))
-        painter.drawLine(QLineF(0, y, view.width, y))
-
-
 class Nudge(NoteDrag):
-    """Up or down on one number of each chosen note. With Alt it is finer."""
+    """Up or down on one number of each chosen note. A free pointer is finer."""
 
     def __init__(
         self, field: str, per_pixel: float, controller: VoiceController, pressed: Pointer, held: int | None
@@ -62,7 +41,7 @@ class Nudge(NoteDrag):
 
     def melody_at(self, pointer: Pointer) -> Melody:
         quantity, edit = self._quantity, self.before.notes[self.held].edit
-        moved = (self.pressed.y - pointer.y) * self._per_pixel / (5 if pointer.alt else 1)
+        moved = (self.pressed.y - pointer.y) * self._per_pixel / (5 if pointer.is_free else 1)
         step = round(moved, quantity.decimals)
         if quantity.unit == "%" and quantity.read(edit) > 0:  # it stops at flat; a second drag goes on past it
             step = max(step, -quantity.read(edit))
@@ -71,7 +50,7 @@ class Nudge(NoteDrag):
         return melody
 
 
-class DrawWave(MelodyDrag):
+class DrawWave(ShapeDrag):
     """Across one note, which the other chosen ones follow, or across several."""
 
     def __init__(self, part: Part, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
@@ -100,9 +79,18 @@ class DrawWave(MelodyDrag):
 
 
 class Slide(NoteDrag):
-    """Onto another note it is a glissando. Off the note's start it is a scoop, and off its end a fall."""
+    """Onto another note it is a glissando. Off the note's start it is a scoop, and off its end a fall.
+
+    A fall that is dragged into a rest runs on there, for which the note is made longer.
+    """
 
     label = PART_NAMES["glide"]
+    _run_on_s = 0.0
+
+    def edited_at(self, pointer: Pointer) -> Melody:
+        self._run_on_s = 0.0
+        melody = super().edited_at(pointer)
+        return move_notes(melody, [self.held], self._run_on_s, "end") if self._run_on_s else melody
 
     def heard_span(self) -> Span:
         first, last = (self.held + step * can_glide(self.before, self.held + min(step, 0)) for step in (-1, 1))
@@ -134,12 +122,15 @@ class Slide(NoteDrag):
             self.readout = "Drag to another note, or up or down"
             return self.before
         length_s = abs(self.pressed.time_s - (note.start_s if part == "scoop" else note.end_s))
+        if part == "fall" and pointer.time_s - note.end_s >= SHORTEST_SLIDE_S:
+            self._run_on_s = min(pointer.time_s - note.end_s, free_after_s(self._at_press, self.held))
+        length_s += self._run_on_s
         lengths = {"length_s": length_s} if length_s >= SHORTEST_SLIDE_S else {}
         self.label, self.readout = PART_NAMES[part], f"{PART_NAMES[part]} {signed(cents)} cents"
         return operations.set_part(self.before, self.chosen, part, cents=cents, **lengths)
 
 
-class Pencil(MelodyDrag):
+class Pencil(ShapeDrag):
     label = "Pencil"
 
     def __init__(self, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
@@ -157,7 +148,7 @@ class Pencil(MelodyDrag):
         return operations.draw(self.before, *zip(*self._path, strict=True))
 
 
-class Eraser(MelodyDrag):
+class Eraser(ShapeDrag):
     label = "Eraser"
 
     def __init__(self, controller: VoiceController, pressed: Pointer, held: int | None) -> None:
@@ -176,7 +167,7 @@ class Eraser(MelodyDrag):
             super().click(pointer)
         else:
             self.begin()
-            self.controller.commit(self.label, operations.restore(self.before, self.controller.chosen.indices))
+            self.controller.commit(self.label, operations.restore(self._at_press, self.controller.chosen.indices))
 
     def paint(self, painter: QPainter, view: View) -> None:
         left, right = view.x(self._from_s), view.x(self._to_s)

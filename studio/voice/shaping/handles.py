@@ -14,7 +14,7 @@ from studio.canvas.layer import Pointer
 from studio.canvas.view import View
 from studio.document import Span
 from studio.voice.controller import VoiceController
-from studio.voice.drags import MelodyDrag
+from studio.voice.drags import ShapeDrag
 from studio.voice.hit_testing import half_height
 from studio.voice.shaping.quantities import PAGES, QUANTITIES, Quantity
 
@@ -47,7 +47,7 @@ class Handle:
         return QUANTITIES[self.part, self.field]
 
 
-class HandleDrag(MelodyDrag):
+class HandleDrag(ShapeDrag):
     """The other chosen notes that have the same part move as far, each from its own value."""
 
     held: int

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QWidget
 
 from engine.voice.editing.curves import centre_pitch
 from engine.voice.editing.operations import Part, retune, with_edits
@@ -14,7 +14,9 @@ from studio.voice.controller import Operation, VoiceController
 from studio.voice.fields import PitchField, PitchPair
 from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.quantities import PART_NAMES, QUANTITIES, Quantity
-from studio.widgets.basics import SPACING, action_button, check_box, column, described, holding, label, row
+from studio.voice.shaping.time_page import TimePage
+from studio.voice.tabbed import Tabbed
+from studio.widgets.basics import SPACING, action_button, check_box, column, label, row
 from studio.widgets.numbers import NumberField, NumberSlider
 
 SLIDER_LIMITS = {"shift_cents": (-1200, 1200), "depth_cents": (0, 200)}  # wider values can be typed
@@ -37,8 +39,9 @@ class Inspector(QWidget):
         self.pitch.levelled.connect(lambda: controller.apply("Retune", self._in_unison))
         names, tip = ("Line from", "Line to"), "Make the pitch follow a straight line across the selection"
         self.line = PitchPair(controller, names, "Draw", tip, commands.draw_line, spread=0)
-        pages = {
+        pages: dict[str, QLayout | QWidget] = {
             "Note": column(*(self._slider(each) for each in QUANTITIES.values() if each.part is None)),
+            "Time": TimePage(controller, commands.timing),
             "Vibrato": self._wave_page("vibrato"),
             "Tremolo": self._wave_page("tremolo"),
             "Slides": self._slides_page(),
@@ -48,25 +51,13 @@ class Inspector(QWidget):
                 row(action_button(commands.erase, "Erase the selection"), None),
             ),
         }
-        self.tabs, self._pages = QTabBar(drawBase=False, expanding=True, usesScrollButtons=False), QStackedWidget()
-        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.tabs.setStyleSheet("QTabBar::tab { padding: 2px; }")
-        described(self.tabs, "Inspector", "Which of the note's values to show")
-        for title, page in pages.items():
-            self.tabs.addTab(title)
-            self._pages.addWidget(holding(column(page, None)))
-        self._titles = list(pages)
-        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
-        self.setLayout(column(self.tabs, self._pages))
-        controller.touched.connect(self.show_page)
+        tabbed = Tabbed("Inspector", "Which of the note's values to show", pages)
+        self.setLayout(column(tabbed))
+        controller.touched.connect(tabbed.show_page)
         controller.chosen.changed.connect(self._start_line)
         for signal in (controller.chosen.changed, controller.document.changed):
             signal.connect(self._refresh)
         self._refresh()
-
-    def show_page(self, title: str) -> None:
-        if title:
-            self.tabs.setCurrentIndex(self._titles.index(title))
 
     def _wave_page(self, part: Part) -> QLayout:
         depth, rate, *others, phase = (each for each in QUANTITIES.values() if each.part == part)
@@ -149,8 +140,8 @@ class Inspector(QWidget):
     def _try_out(self, quantity: Quantity, shown: float) -> None:
         controller, is_first = self._controller, not self._controller.document.is_previewing
         controller.try_out(self._setting(quantity, shown))
-        if is_first and (note := controller.chosen.lead_note):
-            controller.audition.hold((note.start_s, note.end_s))
+        if is_first and (span := controller.chosen.lead_span):
+            controller.audition.hold(span)
 
     def _enter(self, quantity: Quantity, shown: float) -> None:
         self._controller.audition.stop()

@@ -1,16 +1,15 @@
 """The panel while the sound is being shaped."""
 
-from PySide6.QtWidgets import QLayout, QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.dsp.pitch import NOTE_NAMES, to_hz
 from engine.voice.editing.curves import is_unsure
-from engine.voice.editing.scales import SCALES, SEMITONES, Key
+from studio import theme
 from studio.voice.controller import Mode, VoiceController
 from studio.voice.note_names import chosen_words, count_of_notes
 from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.inspector import Inspector
-from studio.widgets.basics import Choice, action_button, button, column, holding, label, row
-from studio.widgets.numbers import NumberSlider
+from studio.voice.shaping.tasks import Tasks
+from studio.widgets.basics import action_button, button, column, label, row
 
 MOST_CHECKED = 64  # of the chosen notes, for the warning
 
@@ -18,22 +17,24 @@ MOST_CHECKED = 64  # of the chosen notes, for the warning
 class ShapingPage(QWidget):
     def __init__(self, controller: VoiceController, commands: Shaping) -> None:
         super().__init__()
-        self._controller, self._commands = controller, commands
+        self._controller = controller
         self.heading, self.inspector = label(role="heading", wrap=False), Inspector(controller, commands)
-        self.doubt = label(role="warning")
-        self._warning = holding(row(self.doubt, button("Correct it", "Open the correction tools", self._correct)))
-        self._warning.layout().setStretch(0, 1)  # type: ignore[union-attr]
+        self._doubt = button(
+            "Unsure: check", "Check the analysis of these notes", lambda: controller.take(Mode.CORRECT)
+        )
+        self._doubt.setStyleSheet(f"color: {theme.WARNING}; padding: 2px 6px;")
         self._presets = button("Presets", "Shape the chosen notes in a named way")
         self._presets.setMenu(QMenu(self._presets))
         self._presets.menu().addActions(commands.presets)
-        copying = [action_button(commands.copy, "Copy"), action_button(commands.paste, "Paste")]
+        self._copy = button("Copy", "Copy a note's edits, or the singer's own expression")
+        self._copy.setMenu(QMenu(self._copy))
+        self._copy.menu().addActions([commands.copy, commands.take])
         self.setLayout(
             column(
-                row(self.heading, None, self.inspector.pitch),
-                self._warning,
+                row(self.heading, None, self._doubt, self.inspector.pitch),
                 self.inspector,
-                row(self._presets, *copying, action_button(commands.restore)),
-                self._tuning_rows(),
+                row(self._presets, self._copy, action_button(commands.paste, "Paste"), action_button(commands.restore)),
+                Tasks(controller, commands),
             )
         )
         policy = self.inspector.pitch.sizePolicy()
@@ -43,41 +44,16 @@ class ShapingPage(QWidget):
             signal.connect(self._refresh)
         self._refresh()
 
-    def _tuning_rows(self) -> QLayout:
-        self._tonic = Choice("Key", "The key note of the scale", enumerate(NOTE_NAMES))
-        self._tonic.setMinimumContentsLength(1)
-        self._scale = Choice("Scale", "The pitches that notes snap to", ((name, name) for name in SCALES))
-        for choice in (self._tonic, self._scale):
-            choice.chosen.connect(self._choose_key)
-        strength = NumberSlider("Strength", "How far Correct pitch moves a note.", 0, 100, default=100, unit="%")
-        strength.committed.connect(lambda value: setattr(self._commands, "strength", value / 100))
-        name, self._tuning = label("Snap to", wrap=False), label(role="hint", wrap=False)
-        self._tuning.setToolTip("The recording's own tuning. Names, cents and snapping all follow it.")
-        snapping = row(name, self._tonic, self._scale, action_button(self._commands.find_key, "Find"))
-        snapping.setStretch(2, 1)
-        return column(snapping, strength, row(self._tuning, None, action_button(self._commands.correct)))
-
-    def _choose_key(self) -> None:
-        """A key note means nothing in the chromatic scale, so whoever picks one is given the major."""
-        tonic, scale = self._tonic.value, self._scale.value
-        is_pointless = scale == SEMITONES.scale and tonic != self._controller.key.tonic
-        self._controller.set_key(Key(tonic, "Major" if is_pointless else scale))
-
-    def _correct(self) -> None:
-        self._controller.take(Mode.CORRECT)
-
     def _refresh(self) -> None:
         controller, melody, chosen = self._controller, self._controller.melody, self._controller.chosen.indices
-        self.heading.setText(chosen_words(melody, chosen))
+        self.heading.setText(chosen_words(controller.shown, chosen))
         self.inspector.pitch.setVisible(bool(chosen))
-        self._presets.setEnabled(bool(chosen))
-        self._tonic.show_value(controller.key.tonic)
-        self._scale.show_value(controller.key.scale)
-        self._tuning.setText(f"Tuned to A = {to_hz(69 + melody.tuning_cents / 100):.1f} Hz")
+        for each in (self._presets, self._copy):
+            each.setEnabled(bool(chosen))
         if not controller.document.is_previewing:
             unsure = sum(is_unsure(melody, index) for index in chosen[:MOST_CHECKED])
             which = (
                 "this note" if len(chosen) == 1 else count_of_notes(unsure) if len(chosen) <= MOST_CHECKED else "some"
             )
-            self.doubt.setText(f"Secco is unsure of {which}, so an edit may not be clean.")
-            self._warning.setVisible(unsure > 0)
+            self._doubt.setToolTip(f"Secco is unsure of {which}, so an edit may not be clean. Check the analysis first")
+            self._doubt.setVisible(unsure > 0)

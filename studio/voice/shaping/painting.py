@@ -5,10 +5,11 @@ from collections.abc import Collection, Mapping
 from functools import cache
 from itertools import groupby
 
+import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
-from engine.voice.editing.curves import centre_pitch
+from engine.voice.editing.curves import centre_pitch, length_s
 from engine.voice.editing.scales import SCALES, Key
 from engine.voice.melody import Melody, Note
 from studio import theme
@@ -19,9 +20,9 @@ from studio.voice.hit_testing import half_height
 from studio.voice.note_names import pitch_words
 from studio.voice.shaping.blobs import Blob
 from studio.voice.shaping.handles import ACROSS, Handle
+from studio.voice.shaping.intonation import COLOURS, FILLS, grades
 
-AS_SUNG, EDITED, LINE = theme.ACCENT, "#ff7d52", "#fffaf0"
-FILLS = {AS_SUNG: "#c9822b", EDITED: "#cf4a28"}  # darker than their edges, so that the contour shows on them
+EDITED, LINE = "#5fe0e0", "#fffaf0"
 HANDLE_PIXELS = 3.5
 LANES_FROM_PIXELS = 5
 GHOST_FROM_PIXELS = 3  # a note that is moved further leaves its outline behind
@@ -40,30 +41,36 @@ def paint_key(painter: QPainter, view: View, key: Key, tuning_cents: float) -> N
 def paint_notes(
     painter: QPainter,
     view: View,
+    sung: Melody,
     melody: Melody,
     blobs: Mapping[int, Blob],
     chosen: Collection[int],
     hovered: int | None,
 ) -> None:
+    """`melody` has the notes where they are heard."""
     across, left, half, up = view.pixels_per_s, view.x(0.0), half_height(view), view.pixels_per_semitone
 
     def placed(figure: QPolygonF, pixels_per_unit: float, midi_pitch: float) -> QPolygonF:
         return QTransform(across, 0, 0, -pixels_per_unit, left, view.y(midi_pitch)).map(figure)
 
     lines, ghost = {}, theme.colour(theme.TEXT, 0.13)
-    for index, blob in blobs.items():
-        note, figures = melody.notes[index], blob.figures(across, 0.8 * half)
-        if abs(note.edit.shift_cents) / 100 * up > GHOST_FROM_PIXELS:
+    graded = np.abs(grades(np.array([centre_pitch(melody.notes[index]) for index in blobs]), melody.tuning_cents))
+    for (index, blob), grade in zip(blobs.items(), graded.tolist(), strict=True):
+        note, was, figures = melody.notes[index], sung.notes[index], blob.figures(across, 0.8 * half)
+        moved_s = max(abs(note.start_s - was.start_s), abs(note.end_s - was.end_s))
+        if max(abs(note.edit.shift_cents) / 100 * up, moved_s * across) > GHOST_FROM_PIXELS:
+            stretch = length_s(was) / length_s(note)
+            back = QTransform(stretch, 0, 0, 1, was.start_s - stretch * note.start_s, 0)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(ghost)
-            painter.drawPolygon(placed(figures.sung_outline, half, note.midi_pitch))
-        edge, fill = _look(blob.is_changed, blob.is_unsure, index in chosen, index == hovered)
+            painter.drawPolygon(placed(back.map(figures.sung_outline), half, note.midi_pitch))
+        edge, fill = _look(grade, blob.is_changed, blob.is_unsure, index in chosen, index == hovered)
         painter.setPen(edge)
         painter.setBrush(fill)
         painter.drawPolygon(placed(figures.outline, half, centre_pitch(note)))
         lines[index] = placed(figures.line, up, centre_pitch(note))
 
-    contour = melody.contour
+    contour = sung.contour
     painter.setPen(pen(theme.TEXT, opacity=0.42))
     for line in contour_lines(view, *contour_points(contour, view), contour.voiced[frames_in_view(contour, view)]):
         painter.drawPolyline(line)
@@ -108,11 +115,11 @@ def paint_handles(painter: QPainter, handles: list[Handle], hovered: Handle | No
 
 
 @cache
-def _look(is_changed: bool, is_unsure: bool, is_chosen: bool, is_hovered: bool) -> tuple[QPen, QColor]:
-    """An unsure note is nearly hollow, with a broken edge."""
-    colour = EDITED if is_changed else AS_SUNG
-    edge = pen(theme.TEXT if is_chosen else colour, 1.0 + 0.6 * is_chosen, dashed=is_unsure)
-    return edge, theme.colour(FILLS[colour], (0.25 if is_unsure else 0.75) + 0.17 * is_chosen + 0.08 * is_hovered)
+def _look(grade: int, is_changed: bool, is_unsure: bool, is_chosen: bool, is_hovered: bool) -> tuple[QPen, QColor]:
+    """The fill says how far out of tune it is. An unsure note is nearly hollow, with a broken edge."""
+    colour = EDITED if is_changed else COLOURS[grade]
+    edge = pen(theme.TEXT if is_chosen else colour, 1.0 + 0.6 * (is_chosen or is_changed), dashed=is_unsure)
+    return edge, theme.colour(FILLS[grade], (0.25 if is_unsure else 0.75) + 0.17 * is_chosen + 0.08 * is_hovered)
 
 
 def _name(

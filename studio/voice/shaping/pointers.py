@@ -5,17 +5,18 @@ from functools import partial
 from PySide6.QtCore import Qt
 
 from studio.voice.pointers import PointerKind
-from studio.voice.shaping.gestures import DrawWave, Eraser, Nudge, Pencil, Retune, Slide
+from studio.voice.shaping.gestures import DrawWave, Eraser, Nudge, Pencil, Slide
+from studio.voice.shaping.moving import MoveNote
 
 _UPRIGHT, _CROSS = Qt.CursorShape.SizeVerCursor, Qt.CursorShape.CrossCursor
 
 POINTERS = (
     PointerKind(
-        "Pitch",
-        "Drag a note up or down. Alt frees it from the scale, and a double click puts it in tune.",
-        "M4 12h16M12 3v5M9 5.5l3-3 3 3M12 21v-5M9 18.5l3 3 3-3",
-        _UPRIGHT,
-        Retune,
+        "Move",
+        "Drag a note up, down or sideways, or drag an end. Ctrl or Alt frees it; a double click tunes it.",
+        "M3 12h18M12 3v18M9 5.5l3-3 3 3M9 18.5l3 3 3-3M5.5 9l-3 3 3 3M18.5 9l3 3-3 3",
+        Qt.CursorShape.SizeAllCursor,
+        MoveNote,
         page="Note",
     ),
     PointerKind(

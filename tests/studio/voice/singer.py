@@ -137,11 +137,14 @@ class Singer:
     def field(self, name):
         return self.editor.control(name, QDoubleSpinBox)
 
+    def turn_to(self, page, bar="Inspector"):
+        tabs = self.editor.control(bar, QTabBar)
+        number = [tabs.tabText(number) for number in range(tabs.count())].index(page)
+        self.editor.drag_pixels(tabs, tabs.tabRect(number).center())
+
     def type(self, name, text, page=None):
         if page:
-            tabs = self.editor.control("Inspector", QTabBar)
-            number = [tabs.tabText(number) for number in range(tabs.count())].index(page)
-            self.editor.drag_pixels(tabs, tabs.tabRect(number).center())
+            self.turn_to(page)
         assert self.field(name).isVisible() and self.field(name).isEnabled()
         self.editor.type_number(self.field(name), text)
 

@@ -20,7 +20,7 @@ def contour_in(singer, start_s, end_s):
 
 def test_notes_are_split_merged_added_deleted_and_trimmed_with_the_mouse(singer):
     found = spans(singer)
-    singer.press("Correct the analysis")
+    singer.press("Check the analysis")
     singer.press("Split pointer")
     singer.drag((0.9, 57))
     assert spans(singer)[:2] == [(found[0][0], 0.9), (0.9, found[0][1])]
@@ -137,12 +137,12 @@ def test_an_unsure_note_says_so_and_offers_the_corrections(singer):
     confidence[260:440] = 0.5
     doubted = replace(melody, contour=replace(melody.contour, confidence=confidence))
     singer.document.add_found(singer.document.song.melody_key, doubted)
-    offer = singer.editor.control("Correct it", QAbstractButton)
+    offer = singer.editor.control("Unsure: check", QAbstractButton)
     singer.click(1)
     assert not offer.isVisible()
     singer.keys("U")
     assert singer.chosen == (2,) and offer.isVisible()
-    singer.press("Correct it")
+    singer.press("Unsure: check")
     singer.press("Mark as sung")
     singer.editor.settle()
     singer.keys("S")

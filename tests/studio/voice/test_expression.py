@@ -128,7 +128,7 @@ def test_a_scoop_and_a_fall_are_dragged_off_a_note_s_ends(singer):
     singer.pull("scoop", "length_s", seconds=0.2)
     singer.pull("scoop", "curve", semitones=-0.5)
     assert below(0.6, 57) == pytest.approx(1, abs=0.15)
-    singer.drag((2.1, 60), (2.6, 56))
+    singer.drag((2.1, 60), (2.53, 56))
     assert [below(2.0, 60), below(2.3, 60), below(2.4, 60)] == pytest.approx([0, 1, 2.25], abs=0.3)
     assert singer.steps == ["Scoop", "Scoop depth", "Scoop length", "Scoop curve", "Fall"]
     singer.keys(".", ".")
