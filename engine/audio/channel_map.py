@@ -43,6 +43,21 @@ def usual_speakers(channels: int) -> tuple[str, ...]:
     return speakers_in(USUAL_MASKS.get(channels, 0), channels)
 
 
+def mask_of(speakers: tuple[str, ...]) -> int:
+    return sum(1 << bit for bit, name in enumerate(SPEAKERS) if name in speakers)
+
+
+def with_back_pair(speakers: tuple[str, ...]) -> tuple[str, ...]:
+    """Return a layout that has one pair of surrounds with that pair called back, not side."""
+    if {"BL", "BR", "BC"} & set(speakers):
+        return speakers
+    return tuple({"SL": "BL", "SR": "BR"}.get(name, name) for name in speakers)
+
+
+def is_same_layout(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    return with_back_pair(one) == with_back_pair(other)
+
+
 def wav_order(speakers: tuple[str, ...]) -> list[int]:
     """Return the channels' numbers in the order in which WAV holds their speakers."""
     return [speakers.index(name) for name in SPEAKERS if name in speakers]

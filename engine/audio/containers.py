@@ -1,16 +1,17 @@
-"""What libsndfile does not tell about a WAV, AIFF, FLAC, Ogg or MP3 file, and the ID3 tag that it cannot write."""
+"""What libsndfile does not tell about a WAV, AIFF, FLAC, Ogg or MP3 file, and the chunks of the first two."""
 
 import os
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import BinaryIO, Literal
 
 from engine.audio.ogg_pages import survey_ogg
-from engine.text import decode_text
+
+Order = Literal["big", "little"]
 
 MOST_CHUNKS = 1000
-TEXT_BYTES = 65536
+MOST_INNER_CHUNKS = 100_000  # a list has a few for each cue
 EXTENSIBLE = 0xFFFE
 FIRST_FRAME_BYTES = 4096
 # The stream's size in bytes, as a Xing or VBRI header gives it.
@@ -19,27 +20,6 @@ FLAC_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")
 SEARCH_BYTES = 2**22
 UNFILLED_SIZE = 0x7FFF0000  # a program that writes to a pipe puts this or more
 MPEG_CODINGS = (0x50, 0x55)
-TEXT_CHUNKS = {
-    b"INAM": "title",
-    b"NAME": "title",
-    b"IART": "artist",
-    b"AUTH": "artist",
-    b"IPRD": "album",
-    b"ICRD": "date",
-    b"ITRK": "tracknumber",
-    b"IGNR": "genre",
-    b"ICOP": "copyright",
-    b"(c) ": "copyright",
-}
-ID3_FRAMES = {
-    "title": b"TIT2",
-    "artist": b"TPE1",
-    "album": b"TALB",
-    "date": b"TYER",
-    "tracknumber": b"TRCK",
-    "genre": b"TCON",
-    "copyright": b"TCOP",
-}
 # For each count of channels, where each of WAV's stands in a Vorbis or Opus stream.
 VORBIS_PLACES = {
     3: [0, 2, 1],
@@ -54,8 +34,6 @@ VORBIS_PLACES = {
 class Container:
     suits_libsndfile: bool
     is_cut_short: bool = False
-    has_id3: bool = False
-    tags: dict[str, str] = field(default_factory=dict)
     speaker_mask: int | None = None  # a WAV file's, or 0 for channels that are meant for no speakers
     lacks_bytes: bool = False  # an MP3 file is smaller than its first frame says
     has_bad_bytes: bool = False
@@ -75,21 +53,38 @@ def inspect_container(file: BinaryIO) -> Container:
     head = _read_at(file, 0, 64)
     if head.startswith(b"OggS"):
         return _inspect_ogg(file, size, head)
-    if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"FORM") and head[8:12] in (b"WAVE", b"AIFF", b"AIFC"):
-        return _inspect_chunks(file, size, "big" if head[:4] in (b"RIFX", b"FORM") else "little")
+    if order := file_order(head):
+        return _inspect_chunks(file, size, order)
     if head.startswith(b"fLaC"):
         return Container(True, link_bounds=(*_flac_starts(file, size), size))
     return Container(False, lacks_bytes=_lacks_bytes(file, size))
 
 
-def id3_tag(tags: Mapping[str, str]) -> bytes:
-    """Return an ID3 2.3 tag in UTF-16, the form that most players read."""
-    frames = b""
-    for name, text in tags.items():
-        body = b"\x01" + text.encode("utf-16")
-        frames += ID3_FRAMES[name] + len(body).to_bytes(4) + b"\0\0" + body
-    frames += bytes(len(frames) % 2)
-    return b"ID3\x03\0\0" + bytes(len(frames) >> shift & 0x7F for shift in (21, 14, 7, 0)) + frames
+def file_order(head: bytes) -> Order | None:
+    """Return the byte order of a WAV or AIFF file that starts so, or None if it is neither."""
+    if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"FORM") and head[8:12] in (b"WAVE", b"AIFF", b"AIFC"):
+        return "big" if head[:4] in (b"RIFX", b"FORM") else "little"
+    return None
+
+
+def chunks_in(file: BinaryIO, position: int, stop: int, order: Order) -> Iterator[tuple[bytes, int, int]]:
+    """Yield each chunk's name, and the start and stated size of its body."""
+    long_size = None  # RF64's, of its samples
+    for _ in range(MOST_INNER_CHUNKS):
+        header = _read_at(file, position, 8) if position + 8 <= stop else b""
+        if not header.strip(b"\0"):
+            return
+        name, size = header[:4], int.from_bytes(header[4:], order)
+        if name == b"ds64":
+            long_size = int.from_bytes(_read_at(file, position + 16, 8), order)
+        elif name == b"data" and long_size:
+            size = long_size
+        yield name, position + 8, size
+        position += 8 + size + size % 2
+
+
+def chunk_bytes(name: bytes, body: bytes, order: Order = "little") -> bytes:
+    return name + len(body).to_bytes(4, order) + body + bytes(len(body) % 2)
 
 
 def after_tags(file: BinaryIO, position: int) -> int:
@@ -131,31 +126,15 @@ def _lacks_bytes(file: BinaryIO, size: int) -> bool:
     return header is not None and int.from_bytes(header[1]) > size - start
 
 
-def _inspect_chunks(file: BinaryIO, file_size: int, order: Literal["big", "little"]) -> Container:
+def _inspect_chunks(file: BinaryIO, file_size: int, order: Order) -> Container:
     container = Container(suits_libsndfile=True)
-
-    def chunks(position: int, stop: int) -> Iterator[tuple[bytes, int, int]]:
-        for _ in range(MOST_CHUNKS):
-            if position + 8 > min(stop, file_size):
-                return
-            header = _read_at(file, position, 8)
-            size = int.from_bytes(header[4:], order)
-            yield header[:4], position + 8, size
-            position += 8 + size + size % 2
-
-    for name, start, size in chunks(12, file_size):
+    for name, start, size in chunks_in(file, 12, file_size, order):
         if name == b"fmt ":
             coding = int.from_bytes(_read_at(file, start, 2), order)
             container.suits_libsndfile &= coding not in MPEG_CODINGS
             if coding == EXTENSIBLE and size >= 24:
                 container.speaker_mask = int.from_bytes(_read_at(file, start + 20, 4), order)
         container.is_cut_short |= name in (b"data", b"SSND") and file_size - start < size < UNFILLED_SIZE
-        container.has_id3 |= name.upper() == b"ID3 "
-        is_list = name == b"LIST" and _read_at(file, start, 4) == b"INFO"
-        for inner, first, length in chunks(start + 4, start + size) if is_list else [(name, start, size)]:
-            if inner in TEXT_CHUNKS and TEXT_CHUNKS[inner] not in container.tags:
-                text = _read_at(file, first, min(length, TEXT_BYTES)).partition(b"\0")[0]
-                container.tags[TEXT_CHUNKS[inner]] = decode_text(text)
     return container
 
 

@@ -7,6 +7,8 @@ from itertools import islice
 from pathlib import Path
 
 from engine.arrays import Floats
+from engine.audio.metadata import Metadata, Tags
+from engine.audio.recording import Streams
 from engine.errors import FileError, SeccoError
 from engine.text import as_label
 
@@ -16,11 +18,14 @@ MOST_CHANNELS = 8
 LOWEST_RATE, HIGHEST_RATE = 8000, 384_000
 NAMED_PLACES = 5
 USUAL_LATENESS_S = 0.25  # of a video's sound: cameras and editors leave this much, so it is worth no notice
-TAG_NAMES = ("title", "artist", "album", "date", "tracknumber", "genre", "copyright")
 
 
 class Undecodable(FileError):
     """One decoder can make nothing of the file. Another may."""
+
+
+class NoSuchTrack(FileError):
+    """The file has fewer sound tracks than the number that was asked for."""
 
 
 @dataclass(frozen=True)
@@ -43,10 +48,16 @@ class Decoding:
     channels: int
     promised_s: float  # by the header; 0 if it does not say
     sample_format: str
-    tags: dict[str, str]
     blocks: Iterator[Floats]  # (frames, channels)
     speakers: tuple[str, ...] = ()  # of the blocks' channels
     has_picture: bool = False
+    # What FFmpeg tells.
+    tags: Tags = ()
+    metadata: Metadata = field(default_factory=Metadata)
+    codec: str = ""
+    kbps: float = 0.0
+    streams: Streams | None = None
+    track: int | None = None
     # The rest is known once the blocks are spent.
     is_cut_short: bool = False
     stops_midway: bool = False

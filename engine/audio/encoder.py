@@ -1,109 +1,88 @@
-"""Encoding one file with libsndfile, such that no failed write and no Ctrl+C goes unnoticed."""
+"""Writing one file, with all that its input carried and its format can hold."""
 
 import os
-from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
-from typing import BinaryIO
 
-import numpy as np
-import soundfile
+from mutagen import MutagenError
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
-from engine.audio.containers import VORBIS_PLACES, id3_tag
-from engine.audio.formats import SAMPLE_BYTES
+from engine.audio.channel_map import is_same_layout, mask_of, usual_speakers
+from engine.audio.encoding import Encoding
+from engine.audio.recording import Recording
+from engine.audio.sndfile_encoder import encode_with_sndfile
+from engine.audio.tags import id3, mp4, vorbis
+from engine.audio.tags.aiff_chunks import aiff_chunks
+from engine.audio.tags.cargo import Cargo
+from engine.audio.tags.wav_chunks import wav_chunks
+from engine.audio.wav_encoder import encode_wav
 
 
-@dataclass(frozen=True)
-class Encoding:
-    rate: int
-    channels: int
-    container: str
-    coding: str
-    compression: float | None
-    tags: Mapping[str, str]
+def encode(path: Path, encoding: Encoding, blocks: Iterable[NDArray], like: Recording, *, is_turned: bool) -> list[str]:
+    """Write the blocks to `path` and return what the user should know, or raise OSError.
+
+    If the sound `is_turned` up or down, tags that state its old loudness are left out.
+    """
+    cargo = Cargo(like, encoding, is_turned=is_turned)
+    try:
+        if encoding.format.is_remuxed:
+            from engine.audio.video import remux
+
+            remux(path, blocks, cargo)
+        else:
+            WRITERS[encoding.format.container](path, blocks, cargo)
+    except MutagenError as error:
+        cause = error.args[0] if error.args else None
+        raise cause if isinstance(cause, OSError) else OSError(f"its tags cannot be stored ({error})") from error
+    return cargo.notices()
 
 
-def encode(path: Path, encoding: Encoding, blocks: Iterable[Floats]) -> None:
-    """Write the blocks to `path`, or raise OSError."""
-    tag = id3_tag(encoding.tags) if encoding.tags else b""
-    # libsndfile calls back into Python, where the main thread would swallow Ctrl+C. So another thread drives it.
-    with path.open("wb") as file, ThreadPoolExecutor(1) as thread:
-        if encoding.container == "MP3":
-            file.write(tag)
-        sink, opened = _Sink(file), list[soundfile.SoundFile]()
-        try:
-            thread.submit(lambda: opened.append(_open(sink, encoding))).result()
-            for block in blocks:
-                thread.submit(opened[0].write, _as_stored(block, encoding)).result()
-                sink.check()
-        except soundfile.LibsndfileError as error:
-            raise OSError(f"the encoder refuses it: {error.error_string}") from error
-        finally:
-            thread.submit(lambda: [sound.close() for sound in opened]).result()
-        sink.check()
-        if encoding.container == "AIFF" and tag:  # players read this, and not AIFF's own chunks of text
-            file.write(bytes(file.seek(0, os.SEEK_END) % 2) + b"ID3 " + len(tag).to_bytes(4) + tag)
-            form_size = file.tell() - 8
-            file.seek(4)
-            file.write(form_size.to_bytes(4))
+def _wav(path: Path, blocks: Iterable[NDArray], cargo: Cargo) -> None:
+    with path.open("wb") as file:
+        encode_wav(file, cargo.encoding, blocks, *wav_chunks(cargo))
 
 
-def _open(sink: "_Sink", encoding: Encoding) -> soundfile.SoundFile:
-    sound = soundfile.SoundFile(
-        sink,
-        "w",
-        encoding.rate,
-        encoding.channels,
-        encoding.coding,
-        format=encoding.container,
-        compression_level=encoding.compression,
-    )
-    if encoding.container != "MP3":  # where libsndfile would garble all but Western letters
-        for name, text in encoding.tags.items():
-            setattr(sound, name, text)
-    return sound
+def _aiff(path: Path, blocks: Iterable[NDArray], cargo: Cargo) -> None:
+    with path.open("wb") as file:
+        encode_with_sndfile(file, cargo.encoding, blocks)
+        file.write(bytes(file.seek(0, os.SEEK_END) % 2) + aiff_chunks(cargo))
+        form_size = file.tell() - 8
+        file.seek(4)
+        file.write(form_size.to_bytes(4))
 
 
-def _as_stored(block: Floats, encoding: Encoding) -> NDArray:
-    if encoding.coding.startswith("PCM"):
-        # Scaled here by the power of two that reading divided by, so that unchanged samples come back exactly.
-        bits = 8 * SAMPLE_BYTES[encoding.coding]
-        full_scale = 2.0 ** (bits - 1)
-        steps = np.rint(np.multiply(block, full_scale, dtype=np.float64 if bits > 24 else np.float32))
-        whole = steps.clip(-full_scale, full_scale - 1, out=steps).astype(np.int16 if bits == 16 else np.int32)
-        return whole << 8 if bits == 24 else whole
-    if encoding.container == "OGG" and encoding.channels in VORBIS_PLACES:
-        return block[:, np.argsort(VORBIS_PLACES[encoding.channels])]
-    return block
+def _mp3(path: Path, blocks: Iterable[NDArray], cargo: Cargo) -> None:
+    _check_layout(cargo, usual_speakers(cargo.encoding.channels))
+    with path.open("wb") as file:
+        file.write(id3.tag_bytes(cargo, cargo.tags))
+        encode_with_sndfile(file, cargo.encoding, blocks)
 
 
-class _Sink:
-    """The rest of an open file. It keeps the first error for `check`, since some encoders pass over theirs."""
+def _flac(path: Path, blocks: Iterable[NDArray], cargo: Cargo) -> None:
+    encoding = cargo.encoding
+    with path.open("wb") as file:
+        encode_with_sndfile(file, encoding, blocks)
+    is_usual = encoding.speakers == usual_speakers(encoding.channels) and encoding.channels not in (5, 6)
+    vorbis.write_flac(path, cargo, None if is_usual else mask_of(encoding.speakers))
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._file, self._origin = file, file.tell()
-        self._position = self._size = 0
-        self._error: OSError | None = None
 
-    def write(self, content: bytes) -> int:
-        try:
-            self._file.seek(self._origin + self._position)
-            self._file.write(content)
-        except OSError as error:
-            self._error = self._error or error
-        self._position += len(content)
-        self._size = max(self._size, self._position)
-        return len(content)
+def _ogg(path: Path, blocks: Iterable[NDArray], cargo: Cargo) -> None:
+    _check_layout(cargo, usual_speakers(cargo.encoding.channels))
+    with path.open("wb") as file:
+        encode_with_sndfile(file, cargo.encoding, blocks)
+    vorbis.write_ogg(path, cargo)
 
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> None:
-        self._position = offset + {os.SEEK_SET: 0, os.SEEK_CUR: self._position, os.SEEK_END: self._size}[whence]
 
-    def tell(self) -> int:
-        return self._position
+def _m4a(path: Path, blocks: Iterable[NDArray], cargo: Cargo) -> None:
+    from engine.audio.ffmpeg_encoder import encode_m4a
 
-    def check(self) -> None:
-        if self._error:
-            raise self._error
+    encode_m4a(path, blocks, cargo)
+    mp4.write(path, cargo)
+
+
+def _check_layout(cargo: Cargo, written: tuple[str, ...]) -> None:
+    if not is_same_layout(cargo.encoding.speakers, written):
+        cargo.lose_layout(written)
+
+
+WRITERS = {"WAV": _wav, "AIFF": _aiff, "MP3": _mp3, "FLAC": _flac, "OGG": _ogg, "ipod": _m4a}

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import av
 import numpy as np
-from av.container import InputContainer
 
 from engine.arrays import Floats, spans
+from engine.audio import ffmpeg_probe as probe
 from engine.audio.channel_map import SPEAKERS, usual_speakers
 from engine.audio.containers import Container
-from engine.audio.decoding import LONGEST_S, TAG_NAMES, Decoding, Outgrown, Shape, Undecodable
+from engine.audio.decoding import LONGEST_S, Decoding, Outgrown, Shape, Undecodable
 from engine.audio.ffmpeg_frames import (
     SPLICEABLE,
     Frame,
@@ -24,8 +24,10 @@ from engine.audio.ffmpeg_frames import (
     packets_of,
     picture_of,
     sound_of,
+    sounds_of,
     stamp_rules,
 )
+from engine.audio.recording import Streams
 from engine.audio.timestamps import placed, restamped
 from engine.files import reading
 from engine.progress import Progress
@@ -35,23 +37,33 @@ BLOCK_FRAMES = 2**16
 LENGTH_SLACK_S, MP3_SLACK_FRAMES = 0.5, 3 * 1152
 MOST_UNREAD = 0.1  # of a broadcast stream, which may go on in a track that its start does not list
 REAL_CHANGE_FRAMES = 4  # damage can look like a frame or two of another rate
+MANY_TRACKED = ("matroska", "mov", "mpeg", "asf", "avi")
 UNNAMED_IS_DISCRETE = ("opus", "libopus")
 
 
 @contextmanager
 def decode_with_ffmpeg(
-    path: Path, container: Container, progress: Progress, shape: Shape | None = None, *, keeps_time: bool = True
+    path: Path,
+    container: Container,
+    progress: Progress,
+    shape: Shape | None = None,
+    *,
+    keeps_time: bool = True,
+    track: int | None = None,
 ) -> Iterator[Decoding]:
     """Decode to `shape`, or else to the first frame's. The blocks raise `Outgrown` if that would lose something."""
     is_chained = keeps_time and container.is_chained
     links: list[Link] = list(pairwise(container.link_bounds)) if is_chained else [None]
     with opened(path, links[0]) as source:
-        stream = sound_of(path, source)
-        kind, codec, tags = source.format.name, stream.codec_context.name, _tags(source)
+        stream, sounds = sound_of(path, source, track), sounds_of(source)
+        kind, codec, index = source.format.name, stream.codec_context.name, stream.index
+        number = [own.index for own in sounds].index(index) + 1 if len(sounds) > 1 else None
+        tracks = tuple(map(probe.track_in_words, sounds))
+        told = probe.tags_of(source, stream), probe.metadata_of(source), probe.codec_of(stream), probe.kbps_of(stream)
         promised_s, has_picture = header_seconds(source, stream), picture_of(source) is not None
     is_guessed = is_chained or not promised_s or kind in (*GUESSED_LENGTHS, *SPLICEABLE)
-    expected_s = _counted_s(path, links, progress) if is_guessed else promised_s
-    with closing(_frames(path, links, container, keeps_time)) as frames:
+    expected_s = _counted_s(path, links, track, progress) if is_guessed else promised_s
+    with closing(_frames(path, links, track, container, keeps_time)) as frames:
         first = next(frames, None)  # headers can be wrong about the rate and the channels, as for HE-AAC
         if first is None:
             raise Undecodable(path, "holds no sound that can be decoded")
@@ -80,14 +92,16 @@ def decode_with_ffmpeg(
             decoding.stops_midway = kind in SPLICEABLE and unread > MOST_UNREAD
             decoding.is_cut_short = container.is_cut_short or (is_short and not decoding.stops_midway)
 
-        decoding = Decoding(rate, layout.nb_channels, expected_s, _sample_format(codec, first.frame), tags, blocks())
+        decoding = Decoding(rate, layout.nb_channels, expected_s, _sample_format(codec, first.frame), blocks())
         decoding.speakers, decoding.has_picture = _speakers(layout, codec), has_picture
+        decoding.tags, decoding.metadata, decoding.codec, decoding.kbps = told
+        if has_picture or kind.startswith(MANY_TRACKED):
+            origin_s = (first.stamp_s or 0.0) - first.shift_s
+            decoding.streams, decoding.track = (
+                Streams(path.absolute(), kind, index, origin_s, has_picture, tracks),
+                number,
+            )
         yield decoding
-
-
-def tags_by_ffmpeg(path: Path) -> dict[str, str]:
-    with opened(path) as source:
-        return _tags(source)
 
 
 def speakers_by_ffmpeg(path: Path) -> tuple[str, ...]:
@@ -96,11 +110,13 @@ def speakers_by_ffmpeg(path: Path) -> tuple[str, ...]:
         return _speakers(stream.codec_context.layout, stream.codec_context.name)
 
 
-def _frames(path: Path, links: list[Link], container: Container, keeps_time: bool) -> Generator[Frame, None, None]:
+def _frames(
+    path: Path, links: list[Link], track: int | None, container: Container, keeps_time: bool
+) -> Generator[Frame, None, None]:
     for link in links:
         try:
             with opened(path, link) as source, reading(path) as file:
-                stream = sound_of(path, source)
+                stream = sound_of(path, source, track)
                 rules = stamp_rules(path, source, stream, container.has_bad_bytes)
                 frames = frames_of(file, source, stream, is_strict=keeps_time)
                 pages = {start - (link[0] if link else 0) for start in container.pages_after_holes}
@@ -111,12 +127,12 @@ def _frames(path: Path, links: list[Link], container: Container, keeps_time: boo
             container.lost_links += 1
 
 
-def _counted_s(path: Path, links: list[Link], progress: Progress) -> float:
+def _counted_s(path: Path, links: list[Link], track: int | None, progress: Progress) -> float:
     """Add up the packets' lengths without decoding them, as far as the limit."""
     seconds = 0.0
     for link in links:
         with suppress(Undecodable), opened(path, link) as source:
-            stream = sound_of(path, source)
+            stream = sound_of(path, source, track)
             tick_s = float(stream.time_base or 0)
             for number, packet in enumerate(packets_of(source, stream)):
                 seconds += (packet.duration or 0) * tick_s
@@ -125,13 +141,6 @@ def _counted_s(path: Path, links: list[Link], progress: Progress) -> float:
                 if number % 1024 == 0:
                     progress(0)
     return seconds
-
-
-def _tags(source: InputContainer) -> dict[str, str]:
-    places = [*(stream.metadata for stream in source.streams.audio[:1]), source.metadata]
-    found = {name.lower(): text for place in places for name, text in place.items()}
-    found = {"tracknumber": found.get("track", ""), "artist": found.get("author", "")} | found
-    return {name: found[name] for name in TAG_NAMES if found.get(name)}
 
 
 def _sample_format(codec: str, frame: av.AudioFrame) -> str:

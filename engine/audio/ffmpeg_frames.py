@@ -11,7 +11,7 @@ import av
 from av.container import InputContainer
 
 from engine.audio.byte_clock import SYNC_BYTES, ByteClock
-from engine.audio.decoding import Undecodable
+from engine.audio.decoding import NoSuchTrack, Undecodable
 from engine.audio.timestamps import JITTER_S, Stamped, StampRules
 from engine.errors import FileError
 
@@ -44,11 +44,20 @@ def opened(path: Path, link: Link = None) -> Iterator[InputContainer]:
         raise Undecodable(path, "is damaged, or not a recording in a format that Secco reads") from error
 
 
-def sound_of(path: Path, container: InputContainer) -> av.AudioStream:
-    streams = [stream for stream in container.streams.audio if stream.codec_context]
+def sounds_of(container: InputContainer) -> list[av.AudioStream]:
+    return [stream for stream in container.streams.audio if stream.codec_context]
+
+
+def sound_of(path: Path, container: InputContainer, track: int | None = None) -> av.AudioStream:
+    """Return the sound track of this number, from 1, or else the default one."""
+    streams = sounds_of(container)
     if not streams:
         raise FileError(path, "has sound in an unknown coding" if container.streams.audio else "has no sound track")
-    return max(streams, key=lambda stream: av.stream.Disposition.default in stream.disposition)
+    if track is None:
+        return max(streams, key=lambda stream: av.stream.Disposition.default in stream.disposition)
+    if not 1 <= track <= len(streams):
+        raise NoSuchTrack(path, f"has no sound track {track}; it has {len(streams)}")
+    return streams[track - 1]
 
 
 def header_seconds(container: InputContainer, stream: av.AudioStream) -> float:

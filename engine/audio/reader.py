@@ -9,24 +9,31 @@ from pathlib import Path
 from engine.audio.audio import Audio
 from engine.audio.channel_map import wav_order
 from engine.audio.containers import Container, inspect_container
-from engine.audio.decoding import MOST_CHANNELS, Decoding, Outgrown, Undecodable, check_limits, guarded
+from engine.audio.decoding import MOST_CHANNELS, Decoding, NoSuchTrack, Outgrown, Undecodable, check_limits, guarded
 from engine.audio.recording import FileReference, Recording
 from engine.audio.sndfile_decoder import decode_with_sndfile
 from engine.audio.spool import Spool
 from engine.errors import FileError
 from engine.files import MEGABYTE, reading
 from engine.progress import Progress, share, silent
-from engine.text import as_label
 
 SOUND_FILES = ".wav .flac .mp3 .m4a .aac .ogg .oga .opus .aif .aiff .aifc .caf .w64 .au .wma .wv .ape .ac3 .amr .mka"
-VIDEO_FILES = ".mp4 .m4v .mov .mkv .webm .avi .wmv .3gp .mpg .mts"
+VIDEO_FILES = ".mp4 .m4v .mov .mkv .webm .avi .wmv .3gp .mpg .mts .m2ts .ts"
 EXTENSIONS = (*SOUND_FILES.split(), *VIDEO_FILES.split())  # for file dialogs
 DECODING_SHARE = 0.9
 
 
-def read_recording(path: Path, progress: Progress = silent) -> Recording:
-    """Decode the whole file into a working copy, so that nothing later depends on the file itself."""
-    return _read(path, progress, keeps_time=True)
+def read_recording(path: Path, progress: Progress = silent, track: int | None = None) -> Recording:
+    """Decode the whole file into a working copy, so that no sound later depends on the file itself.
+
+    `track` picks one of several sound tracks, from 1.
+    """
+    recording = _read(path, progress, track, keeps_time=True)
+    if track is None and recording.track and recording.streams:
+        tracks = "; ".join(f"{number}: {words}" for number, words in enumerate(recording.streams.sound_tracks, 1))
+        notice = f"{path.name}: has several sound tracks ({tracks}); track {recording.track} was read"
+        return replace(recording, notices=(*recording.notices, notice))
+    return recording
 
 
 def read_as_referred(path: Path, reference: FileReference, progress: Progress = silent) -> Recording:
@@ -34,23 +41,27 @@ def read_as_referred(path: Path, reference: FileReference, progress: Progress = 
 
     Release 0.1 closed up holes and late starts, and kept a stream's first shape. Its projects count time so.
     """
-    recording = read_recording(path, progress)
+    try:
+        recording = read_recording(path, progress, reference.track)
+    except NoSuchTrack:  # the track may have been written out to a file of its own
+        recording = read_recording(path, progress)
     if recording.audio.key != reference.sound_digest:
         with suppress(FileError):
-            closed_up = _read(path, progress, keeps_time=False)
+            closed_up = _read(path, progress, None, keeps_time=False)
             if closed_up.audio.key == reference.sound_digest:
                 return closed_up
     return recording
 
 
-def _read(path: Path, progress: Progress, keeps_time: bool) -> Recording:
+def _read(path: Path, progress: Progress, track: int | None, keeps_time: bool) -> Recording:
     with reading(path) as file:
         container = inspect_container(file)
     was_libsndfiles = container.suits_libsndfile or (container.is_ogg and not container.is_chained)
-    if (container.suits_libsndfile and not container.is_chained) if keeps_time else was_libsndfiles:
+    is_libsndfiles = container.suits_libsndfile and not container.is_chained and track in (None, 1)
+    if is_libsndfiles if keeps_time else was_libsndfiles:
         decoder = decode_with_sndfile(path, container, heeds_mapping=keeps_time)
         with suppress(Undecodable), guarded(path, "libsndfile"), decoder as decoding:
-            _complete(path, container, decoding)
+            _find_speakers(path, container, decoding)
             return _collect(path, decoding, progress, keeps_time)
     with guarded(path, "PyAV"):
         from engine.audio.ffmpeg_decoder import decode_with_ffmpeg
@@ -58,27 +69,28 @@ def _read(path: Path, progress: Progress, keeps_time: bool) -> Recording:
         shape = None
         while True:  # the shape only grows, and `check_limits` bounds it
             try:
-                with decode_with_ffmpeg(path, replace(container), progress, shape, keeps_time=keeps_time) as decoding:
+                decoder = decode_with_ffmpeg(
+                    path, replace(container), progress, shape, keeps_time=keeps_time, track=track
+                )
+                with decoder as decoding:
                     return _collect(path, decoding, progress, keeps_time)
             except Outgrown as outgrown:
                 shape = outgrown.shape
 
 
-def _complete(path: Path, container: Container, decoding: Decoding) -> None:
-    """Ask FFmpeg for what libsndfile does not read: ID3 tags, and the speakers of FLAC and AIFF."""
-    lacks_speakers = 2 < decoding.channels <= MOST_CHANNELS and container.speaker_mask is None
-    lacks_speakers &= not container.is_ogg
-    if container.has_id3 or lacks_speakers:
+def _find_speakers(path: Path, container: Container, decoding: Decoding) -> None:
+    """Ask FFmpeg for the speakers of FLAC and AIFF, which libsndfile does not read."""
+    if 2 < decoding.channels <= MOST_CHANNELS and container.speaker_mask is None and not container.is_ogg:
         with suppress(FileError), guarded(path, "PyAV"):
-            from engine.audio.ffmpeg_decoder import speakers_by_ffmpeg, tags_by_ffmpeg
+            from engine.audio.ffmpeg_decoder import speakers_by_ffmpeg
 
-            if container.has_id3:
-                decoding.tags |= tags_by_ffmpeg(path)
-            if lacks_speakers and len(speakers := speakers_by_ffmpeg(path)) == decoding.channels:
+            if len(speakers := speakers_by_ffmpeg(path)) == decoding.channels:
                 decoding.speakers = speakers
 
 
 def _collect(path: Path, decoding: Decoding, progress: Progress, sorts_channels: bool) -> Recording:
+    from engine.audio.tags.reading import read_carried
+
     rate, channels = decoding.rate, decoding.channels
     check_limits(path, rate, channels, decoding.promised_s)
     spool, digest = Spool(channels), hashlib.sha256(b"%d,%d," % (rate, channels))
@@ -94,17 +106,19 @@ def _collect(path: Path, decoding: Decoding, progress: Progress, sorts_channels:
     if not spool.frames:
         raise Undecodable(path, "holds no sound")
     audio = Audio(digest.hexdigest()[:32], rate, spool.frames, channels, spool.read)
-    tags = tuple((name, label) for name, text in decoding.tags.items() if (label := as_label(text)))
     notices = decoding.notices(audio.seconds)
     if spool.silenced:
         notices.append(f"samples that are not finite or far out of range were read as silence: {spool.silenced:,}")
     named = tuple(f"{path.name}: {notice}" for notice in notices)
-    file_digest = _file_digest(path, share(progress, DECODING_SHARE, 1))
+    file_digest = digest_of_file(path, share(progress, DECODING_SHARE, 1))
     speakers = tuple(decoding.speakers[channel] for channel in order)
-    return Recording(audio, path, decoding.sample_format, tags, named, file_digest, speakers)
+    carried = read_carried(path, decoding)
+    recording = Recording(audio, path, decoding.sample_format, carried.tags, named, file_digest, speakers)
+    recording = replace(recording, metadata=carried.metadata, codec=carried.codec, kbps=carried.kbps)
+    return replace(recording, peak=spool.peak, streams=decoding.streams, track=decoding.track)
 
 
-def _file_digest(path: Path, progress: Progress) -> str:
+def digest_of_file(path: Path, progress: Progress = silent) -> str:
     digest = hashlib.sha256()
     with reading(path) as file:
         size = os.fstat(file.fileno()).st_size

@@ -11,7 +11,7 @@ import soundfile
 from engine.arrays import Floats
 from engine.audio.channel_map import speakers_in, usual_speakers
 from engine.audio.containers import VORBIS_PLACES, Container
-from engine.audio.decoding import TAG_NAMES, Decoding, Undecodable
+from engine.audio.decoding import Decoding, Undecodable
 
 BLOCK_SAMPLES = 2**19
 UNKNOWN_LENGTH = 2**62  # libsndfile counts at least this many frames where the header gives none
@@ -28,13 +28,10 @@ def decode_with_sndfile(path: Path, container: Container, *, heeds_mapping: bool
     with file:
         if file.frames >= UNKNOWN_LENGTH:
             raise Undecodable(path, "is damaged")
-        tags = {name: getattr(file, name) for name in TAG_NAMES} | container.tags
         mask, channels = container.speaker_mask, file.channels
         is_vorbis_order = file.format == "OGG" and (mask is None or not heeds_mapping)
         blocks = _blocks(path, file, VORBIS_PLACES.get(channels) if is_vorbis_order else None)
-        decoding = Decoding(
-            file.samplerate, channels, file.frames / file.samplerate, _sample_format(file), tags, blocks
-        )
+        decoding = Decoding(file.samplerate, channels, file.frames / file.samplerate, _sample_format(file), blocks)
         decoding.speakers = usual_speakers(channels) if mask is None else speakers_in(mask, channels)
         decoding.is_cut_short = container.is_cut_short
         yield decoding

@@ -1,85 +1,101 @@
 """Writing sound to files. The extension picks the format."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from engine.arrays import Floats, spans
+from engine.arrays import spans
 from engine.audio.audio import Audio
-from engine.audio.decoding import TAG_NAMES
-from engine.audio.encoder import Encoding, encode
-from engine.audio.formats import FORMATS, format_of
+from engine.audio.convert import at_rate
+from engine.audio.dither import quantised
+from engine.audio.encoding import Encoding, encoding_for
+from engine.audio.export_settings import AS_INPUT, ExportSettings
+from engine.audio.formats import FORMATS, SAMPLE_BYTES, format_of
+from engine.audio.levels import Levelled, at_loudness, within_full_scale
 from engine.audio.recording import Recording
 from engine.audio.spool import IN_MEMORY_BYTES, Spool
-from engine.errors import FileError
+from engine.errors import FileError, SettingError
 from engine.files import check_outputs, replacing_together
 from engine.parallel import in_parallel
 from engine.progress import Progress, share, silent
-from engine.text import as_label
 
 EXTENSIONS = tuple(FORMATS)
 BLOCK_S = 10
 MOST_BLOCK_SAMPLES = 2**23  # of all outputs together, so that many stems at a high rate do not fill the memory
 ENCODED_FRAMES = 2**16  # a much larger write overflows the Vorbis encoder's stack
-RENDERING_SHARE = 0.85
+RENDERING_SHARE = 0.8
 
 
-def check_audio_outputs(paths: Iterable[Path | None], like: Recording | None = None) -> None:
+def check_audio_outputs(
+    paths: Iterable[Path | None], like: Recording | None = None, settings: ExportSettings = AS_INPUT
+) -> None:
     """Refuse, before any work is done, an unknown extension, or a format that cannot hold sound like this."""
     for path in filter(None, paths):
-        format_of(path, like.audio if like else None)
+        format_of(path)
+        if like:
+            encoding_for(path, like.audio, like, settings)
 
 
-def write_audio(outputs: Mapping[Path, Audio], like: Recording, progress: Progress = silent) -> list[str]:
+def write_audio(
+    outputs: Mapping[Path, Audio],
+    like: Recording,
+    progress: Progress = silent,
+    settings: ExportSettings = AS_INPUT,
+    *,
+    mix: Path | None = None,
+) -> list[str]:
     """Write sounds of one length in a single pass, so that they share their work. Return notices for the user.
 
-    They take their sample format and tags from `like`. Either every file is replaced, or none.
+    They take all that `settings` leaves open from `like`. Either every file is replaced, or none.
+    Several outputs are stems, which are never limited or brought to a loudness, but for the one that `mix` names.
     """
+    from engine.audio.encoder import encode
+
+    if len(outputs) == 1 and not like.is_stem:
+        (mix,) = outputs
+    if settings.loudness_lufs is not None and mix is None:
+        raise SettingError("A loudness target is for a mix. Stems keep their levels, so that they add up.")
     for path, audio in outputs.items():
-        _encoding(path, audio, like, is_loud=False)
-    check_outputs(outputs, [like.path])
+        if not audio.frames:
+            raise FileError(path, "would hold no sound")
+    encodings = [encoding_for(path, audio, like, settings) for path, audio in outputs.items()]
+    check_outputs(outputs, [like.path, like.streams and like.streams.path])
     spools = _render(outputs, share(progress, 0, RENDERING_SHARE))  # the peak decides how each is stored
     notices = []
     with replacing_together() as replacing:
-        for number, ((path, audio), spool) in enumerate(zip(outputs.items(), spools, strict=True)):
-            encoding = _encoding(path, audio, like, is_loud=spool.peak > 1)
-            gain = 1.0
-            if spool.peak > 1:
-                gain, notice = _meet_overload(path, like, spool.peak, is_alone=len(outputs) == 1)
-                notices += [f"{path.name}: {notice}"] if notice else []
-            if spool.silenced:
-                notices.append(f"{path.name}: samples that are not finite were written as silence: {spool.silenced:,}")
+        for number, ((path, audio), spool, encoding) in enumerate(zip(outputs.items(), spools, encodings, strict=True)):
             step = share(share(progress, RENDERING_SHARE, 1), number / len(outputs), (number + 1) / len(outputs))
+            said = [f"samples that are not finite were written as silence: {spool.silenced:,}"] * bool(spool.silenced)
+            sound, peak = replace(audio, source=spool.read), spool.peak
+            if encoding.rate != audio.rate:
+                sound = at_rate(sound, encoding.rate)
+                (resampled,) = _render({path: sound}, share(step, 0, 0.2))
+                sound, peak = replace(sound, source=resampled.read), resampled.peak
+                if not settings.rate:
+                    said.append(f"{encoding.title} has no rate of {audio.rate} Hz, so it has {encoding.rate} Hz")
+            levelled, is_turned = Levelled(sound, encoding), False
+            if path == mix and settings.loudness_lufs is not None:
+                levelled, is_turned = at_loudness(levelled, settings.loudness_lufs, share(step, 0.2, 0.5)), True
+            else:
+                is_alone = len(outputs) == 1
+                levelled = within_full_scale(
+                    path, levelled, peak, like, settings, is_mix=path == mix, is_alone=is_alone
+                )
+            loses_bits = is_turned or encoding.rate != audio.rate or _has_fewer_bits(encoding, like)
+            noise = np.random.default_rng(number) if settings.dithers and loses_bits else None
             with replacing(path) as temporary:
-                encode(temporary, encoding, _blocks(spool, gain, step))
+                blocks = _blocks(levelled, noise, share(step, 0.5, 1))
+                said += [levelled.notice, *encode(temporary, levelled.encoding, blocks, like, is_turned=is_turned)]
+            notices += [f"{path.name}: {notice}" for notice in said if notice]
     return notices
 
 
-def _encoding(path: Path, audio: Audio, like: Recording, *, is_loud: bool) -> Encoding:
-    if not audio.frames:
-        raise FileError(path, "would hold no sound")
-    chosen = format_of(path, audio)
-    coding = chosen.coding_for(like.sample_format)
-    if is_loud and coding.startswith("PCM"):
-        coding = chosen.loud_coding or coding
-    tags = {name: label for name, text in like.tags if name in TAG_NAMES and (label := as_label(text))}
-    container = chosen.container_for(path, audio, coding)
-    return Encoding(audio.rate, audio.channels, container, coding, chosen.compression, tags)
-
-
-def _meet_overload(path: Path, like: Recording, peak: float, *, is_alone: bool) -> tuple[float, str]:
-    """Return the gain for sound above full scale, and what to tell the user."""
-    chosen = format_of(path)
-    fact = f"peaks {math.ceil(200 * math.log10(peak)) / 10:.1f} dB above full scale"
-    if chosen.loud_coding == "FLOAT" and chosen.coding_for(like.sample_format).startswith("PCM"):
-        return 1, f"{fact}, so it was written as 32-bit float, which does not clip"
-    if chosen.loud_coding:
-        return 1, f"{fact}; the file holds that, but a player may clip it"
-    if is_alone:
-        return 1 / peak, f"{fact}, which {chosen.title} cannot hold, so it was turned down by that much"
-    raise FileError(path, f"{fact}, which {chosen.title} cannot hold, and stems are never turned down; choose .wav")
+def _has_fewer_bits(encoding: Encoding, like: Recording) -> bool:
+    """At the input's own depth there is no dither, so that whatever was not edited comes back bit for bit."""
+    return encoding.sample_bytes < SAMPLE_BYTES.get(like.sample_format, 4)
 
 
 def _render(outputs: Mapping[Path, Audio], progress: Progress) -> list[Spool]:
@@ -98,7 +114,7 @@ def _render(outputs: Mapping[Path, Audio], progress: Progress) -> list[Spool]:
     return spools
 
 
-def _blocks(spool: Spool, gain: float, progress: Progress) -> Iterator[Floats]:
-    for start, stop in spans(spool.frames, ENCODED_FRAMES):
-        yield spool.read(start, stop) * np.float32(gain)
-        progress(stop / spool.frames)
+def _blocks(sound: Levelled, noise: np.random.Generator | None, progress: Progress) -> Iterator[NDArray]:
+    for start, stop in spans(sound.audio.frames, ENCODED_FRAMES):
+        yield quantised(sound.audio.read(start, stop), sound.encoding.sample_format, noise)
+        progress(stop / sound.audio.frames)

@@ -8,15 +8,17 @@ import pytest
 import soundfile
 
 from engine import files
-from engine.audio import encoder, formats
+from engine.audio import sndfile_encoder, wav_encoder
 from engine.audio.audio import Audio
+from engine.audio.formats import SOUND_FORMATS
 from engine.audio.reader import read_recording
 from engine.audio.recording import Recording
-from engine.audio.writer import EXTENSIONS, check_audio_outputs, write_audio
+from engine.audio.writer import check_audio_outputs, write_audio
 from engine.errors import Cancelled, FileError
 from tests.disks import disk_with_room_for, held_open
 
 RATE = 44100
+EXTENSIONS = tuple(SOUND_FORMATS)
 TAGS = (("title", "Песня 歌 (été)"), ("artist", "Dvořák"))
 
 
@@ -51,7 +53,7 @@ def test_full_scale_does_not_wrap_round(tmp_path, sample_format):
 
 @pytest.mark.parametrize("suffix", EXTENSIONS)
 def test_every_format_keeps_the_length_the_timing_and_the_tags(tmp_path, suffix):
-    path, audio = tmp_path / f"歌 100%{suffix.upper()}", tones()
+    path, audio = tmp_path / f"歌 100%{suffix.upper()}", tones(rate=48000)
     write(path, audio)
     back = read_recording(path)
     np.testing.assert_allclose(back.audio.samples()[500:-500], audio.samples()[500:-500], atol=0.02)
@@ -61,20 +63,20 @@ def test_every_format_keeps_the_length_the_timing_and_the_tags(tmp_path, suffix)
     assert seen.items() >= dict(TAGS).items()
 
 
-@pytest.mark.parametrize("suffix", [".wav", ".flac", ".ogg"])
+@pytest.mark.parametrize("suffix", [".wav", ".flac", ".ogg", ".opus"])
 @pytest.mark.parametrize("channels", [3, 6, 8])
 def test_surround_channels_stay_in_their_places(tmp_path, suffix, channels):
-    audio = tones(channels)
+    audio = tones(channels, rate=48000)
     write(tmp_path / f"out{suffix}", audio)
     with av.open(str(tmp_path / f"out{suffix}")) as container:
         interleaving = av.AudioResampler("flt")
         frames = [block.to_ndarray() for frame in container.decode(audio=0) for block in interleaving.resample(frame)]
     for samples in (np.hstack(frames).reshape(-1, channels), read_recording(tmp_path / f"out{suffix}").audio.samples()):
-        strongest_hz = np.abs(np.fft.rfft(samples, RATE, axis=0)).argmax(axis=0)
+        strongest_hz = np.abs(np.fft.rfft(samples, 48000, axis=0)).argmax(axis=0)
         np.testing.assert_allclose(strongest_hz, 60 + 10 * np.arange(channels), atol=2)
 
 
-@pytest.mark.parametrize("suffix", EXTENSIONS)
+@pytest.mark.parametrize("suffix", [".wav", ".flac", ".ogg", ".mp3", ".aiff"])
 @pytest.mark.parametrize("rate", [8000, 48000, 88200, 192_000, 384_000, 96_001])
 def test_ten_samples_at_any_rate_are_written_or_refused_beforehand(tmp_path, suffix, rate):
     path, audio = tmp_path / f"out{suffix}", tones(1, rate=rate, seconds=10 / rate)
@@ -89,7 +91,13 @@ def test_ten_samples_at_any_rate_are_written_or_refused_beforehand(tmp_path, suf
 
 @pytest.mark.parametrize(
     ("suffix", "peak", "told"),
-    [(".wav", 2, "float"), (".aiff", 2, "float"), (".ogg", 2, "player"), (".mp3", 2, "player"), (".flac", 1, "down")],
+    [
+        (".wav", 2, "float"),
+        (".aiff", 2, "float"),
+        (".ogg", 2, "player"),
+        (".mp3", 2, "player"),
+        (".flac", 1, "limited"),
+    ],
 )
 def test_sound_above_full_scale_is_never_clipped_and_always_told(tmp_path, suffix, peak, told):
     audio = tones(peak=2)
@@ -108,7 +116,7 @@ def test_stems_are_never_turned_down_and_come_all_or_none(tmp_path):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("out.m4a", "must end in one of .wav"),
+        ("out.wma", "must end in one of .wav"),
         ("out.mp3", "up to 2 channels"),
         ("in.wav", "an input"),
         ("out.aif", "2 GB"),
@@ -121,7 +129,7 @@ def test_what_cannot_be_written_is_refused_before_any_rendering(tmp_path, name, 
 
 
 def test_a_wav_too_large_for_its_header_is_rf64(tmp_path, monkeypatch):
-    monkeypatch.setattr(formats, "WAV_LIMIT_BYTES", 200_000)
+    monkeypatch.setattr(wav_encoder, "WAV_LIMIT_BYTES", 200_000)
     write(tmp_path / "out.wav", tones(), "FLOAT")
     assert soundfile.info(tmp_path / "out.wav").format == "RF64"
     back = read_recording(tmp_path / "out.wav")
@@ -160,18 +168,18 @@ def test_a_full_temporary_folder_is_named(tmp_path, monkeypatch):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_ctrl_c_inside_the_encoder_stops_the_write(tmp_path, monkeypatch):
-    real_write, pressed = encoder._Sink.write, []
+    real_write, pressed = sndfile_encoder._Sink.write, []
 
     def interrupted(sink, content):
         if len(content) > 1000 and not pressed:
             pressed.append(os.kill(os.getpid(), signal.SIGINT))
         return real_write(sink, content)
 
-    monkeypatch.setattr(encoder._Sink, "write", interrupted)
+    monkeypatch.setattr(sndfile_encoder._Sink, "write", interrupted)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            write(tmp_path / "out.wav", tones(seconds=5))
+            write(tmp_path / "out.flac", tones(seconds=5))
     finally:
         signal.signal(signal.SIGINT, before)
     assert not list(tmp_path.iterdir())
