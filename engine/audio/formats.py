@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from engine.errors import FileError
+from engine.errors import FileError, SettingError
 
 SAMPLE_BYTES = {"PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 SAMPLE_TITLES = {
@@ -127,3 +127,10 @@ def own_suffix(path: Path | None, formats: Mapping[str, Format] = FORMATS) -> st
 
 def listed(words: list[str], last_joint: str = "and") -> str:
     return f" {last_joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def suffix_of(name: str) -> str:
+    """Return the extension for a format as the user names it: flac, .flac or FLAC."""
+    if (suffix := f".{name.lower().lstrip('.')}") not in FORMATS:
+        raise SettingError(f"There is no format named {name!r}; choose from {', '.join(own[1:] for own in FORMATS)}.")
+    return suffix

@@ -1,0 +1,1 @@
+"""The export dialog, which the window and the tools share."""
