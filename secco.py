@@ -28,6 +28,9 @@ from engine import arguments as _check
 from engine.alignment.onsets import played_onsets
 from engine.audio.audio import Audio
 from engine.audio.decoding import check_limits
+from engine.audio.export_settings import ExportSettings, sample_format_of
+from engine.audio.formats import suffix_of
+from engine.audio.loudness_meter import measure_loudness
 from engine.audio.reader import read_recording
 from engine.audio.recording import Recording
 from engine.audio.writer import write_audio
@@ -35,14 +38,19 @@ from engine.errors import SeccoError, SettingError
 from engine.files import check_outputs
 from engine.jobs import practice as _practice
 from engine.jobs.mix import remix_edits
+from engine.jobs.presets import preset_batch
 from engine.jobs.room import room_song
 from engine.jobs.score import aligned
 from engine.jobs.stems import voice_and_backing, with_model
 from engine.jobs.voice import melody_of, pitch_edits, separation_edits, shift_edits, tuned, tuning_key, with_vocal_stem
 from engine.memo import Memo
+from engine.project.analyses import analysed
 from engine.project.describe import describe_file
 from engine.project.edits import Edits
+from engine.project.export_model import export_model
+from engine.project.needed_analyses import heard_analyses
 from engine.project.open_save import open_song
+from engine.project.presets import Preset, find_preset
 from engine.project.render import render_stems, render_whole
 from engine.project.song import Song
 from engine.room.edits import RoomEdits
@@ -60,11 +68,14 @@ __all__ = [
     "SeccoError",
     "Sound",
     "align",
+    "apply_preset",
+    "batch",
     "dereverb",
     "find_beats",
     "find_pitch",
     "info",
     "load",
+    "loudness",
     "models",
     "practice_tracks",
     "remix",
@@ -119,11 +130,24 @@ class Sound:
         span_s = np.clip([_check.as_number("start_s", start_s), end_s], 0, self.seconds)
         return self._recording.audio.read(*(round(time_s * self.rate) for time_s in span_s.tolist())).copy()
 
-    def save(self, path: _File) -> None:
-        """Write it in the format that the extension names. No file that it was made from is ever replaced."""
-        output = _check.as_path("path", path)
+    def save(
+        self,
+        path: _File,
+        *,
+        bits: int | str | None = None,
+        rate: int | None = None,
+        bitrate: float | None = None,
+        loudness: float | None = None,
+        limit: bool = False,
+        dither: bool = True,
+    ) -> None:
+        """Write it in the format that the extension names. No file that it was made from is ever replaced.
+
+        `bits` is 16, 24, 32 or "float", `bitrate` is in kbit/s and `loudness` in LUFS. None keeps the input's.
+        """
+        output, settings = _check.as_path("path", path), _export_settings(bits, rate, bitrate, loudness, limit, dither)
         check_outputs([output], self._sources)
-        _warn(write_audio({output: self._recording.audio}, replace(self._recording, path=None)))
+        _warn(write_audio({output: self._recording.audio}, replace(self._recording, path=None), settings=settings))
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,9 +180,16 @@ class Beats:
     confidence: NDArray[np.float64]
 
 
-def load(path: _File) -> Sound:
-    """Open a recording, or the sound of a video."""
-    return _sound(path)
+def load(path: _File, *, track: int | None = None) -> Sound:
+    """Open a recording, or the sound of a video. `track` picks one of several sound tracks, from 1."""
+    return _sound(path, _whole("track", track))
+
+
+def loudness(sound: Sound | _File) -> tuple[float, float]:
+    """Return the integrated loudness in LUFS and the true peak in dBTP, after ITU-R BS.1770."""
+    recording = _sound(sound)._recording
+    found = measure_loudness(recording.audio, recording.speakers)
+    return found.lufs, found.true_peak_db
 
 
 def info(path: _File) -> dict[str, str | int | float]:
@@ -213,13 +244,13 @@ def separate(sound: Sound | _File, *, method: str = "auto", model: _File = "buil
     """Return (voice, backing), which sum to the sound. `model` is a name from `models`, or a model's path."""
     edits, source = _with_model(separation_edits(_check.as_text("method", method)), model), _sound(sound)
     voice, backing = voice_and_backing(render_stems(Song(source._recording, edits=edits)))
-    return _made(voice, source), _made(backing, source)
+    return _stem(voice, source), _stem(backing, source)
 
 
 def split_stems(sound: Sound | _File, *, model: _File = "built-in") -> dict[str, Sound]:
     """Return every stem that the model gives, by such names as "voice" and "drums". They sum to the sound."""
     edits, source = _with_model(Edits(), model, needs_voice=False), _sound(sound)
-    return {stem.id: _made(audio, source) for stem, audio in render_stems(Song(source._recording, edits=edits)).items()}
+    return {stem.id: _stem(audio, source) for stem, audio in render_stems(Song(source._recording, edits=edits)).items()}
 
 
 def models(*, download: str | None = None, remove: str | None = None) -> dict[str, bool]:
@@ -288,7 +319,7 @@ def split_parts(sound: Sound | _File, score: _File) -> list[tuple[str, Sound]]:
     """Return (name, stem) for each part of the score, in its order. The stems sum to the sound."""
     path, source = _check.as_path("score", score), _sound(sound)
     song = aligned(Song(source._recording, edits=remix_edits(path)), path)
-    return [(stem.name, _made(audio, source, path)) for stem, audio in render_stems(song).items()]
+    return [(stem.name, _stem(audio, source, path)) for stem, audio in render_stems(song).items()]
 
 
 def remix(sound: Sound | _File, score: _File, gains_db: Mapping[str | int, float]) -> Sound:
@@ -325,7 +356,7 @@ def stretch(
     source = _sound(sound)
     song, notices = _practice.stretched_song(source._recording, practice, a440=bool(a440))
     _warn(notices)
-    return _made(render_whole(song), source)
+    return _exported(song, source._sources)
 
 
 def find_beats(sound: Sound | _File) -> Beats:
@@ -342,7 +373,8 @@ def practice_tracks(
     practice = _practice.practice_edits(_check.as_number("speed", speed), _check.as_number("semitones", semitones))
     path, source = _check.as_path("score", score), _sound(sound)
     song = aligned(Song(source._recording, edits=replace(remix_edits(path), practice=practice)), path)
-    return [(stem.name, _made(audio, source, path)) for stem, audio in _practice.practice_tracks(song, kind).items()]
+    like, tracks = export_model(song), _practice.practice_tracks(song, kind)
+    return [(stem.name, _wrap(replace(like, audio=audio), [*source._sources, path])) for stem, audio in tracks.items()]
 
 
 def render(project: _File) -> Sound:
@@ -350,16 +382,87 @@ def render(project: _File) -> Sound:
     path = _check.as_path("project", project)
     song = open_song(path, Memo())
     _warn(song.recording.notices)
-    return _wrap(replace(song.recording, audio=render_whole(song)), [path, *song.source_paths])
+    return _exported(song, [path, *song.source_paths])
 
 
-def _sound(sound: Sound | _File) -> Sound:
+def apply_preset(sound: Sound | _File, preset: _File) -> Sound:
+    """Return the sound with a preset's room, mix, speed and key. Give its name, or the path of a preset or project."""
+    (found, notices), source = _preset(preset), _sound(sound)
+    _warn(notices)
+    return _exported(Song(source._recording, edits=found.edits), source._sources)
+
+
+def batch(
+    inputs: _File | Iterable[_File],
+    folder: _File,
+    *,
+    preset: _File | None = None,
+    stems: bool = False,
+    format: str | None = None,
+    bits: int | str | None = None,
+    rate: int | None = None,
+    bitrate: float | None = None,
+    loudness: float | None = None,
+    limit: bool = False,
+    dither: bool = True,
+) -> dict[Path, list[Path] | SeccoError]:
+    """Run a preset over recordings or folders of them, and return each one's outputs, or else why it failed.
+
+    Files that an earlier call finished with the same settings are passed over.
+    """
+    listed = inputs if isinstance(inputs, Iterable) and not isinstance(inputs, str | bytes) else [inputs]
+    paths, place = [_check.as_path("inputs", path) for path in listed], _check.as_path("folder", folder)
+    suffix = None if format is None else suffix_of(_check.as_text("format", format))
+    settings = _export_settings(bits, rate, bitrate, loudness, limit, dither)
+    found, notices = (Preset(), []) if preset is None else _preset(preset)
+    _warn(notices)
+    job = preset_batch(paths, place, found, suffix, settings, as_stems=bool(stems))
+    job.make_folders()
+    results: dict[Path, list[Path] | SeccoError] = {}
+    for task in job.tasks:
+        outcome = job.run(task)
+        _warn(outcome.notices)
+        results[task.input] = SeccoError(*outcome.notices) if outcome.state == "failed" else list(task.outputs)
+    return results
+
+
+def _preset(preset: _File) -> tuple[Preset, list[str]]:
+    return find_preset(preset if isinstance(preset, str) else _check.as_path("preset", preset))
+
+
+def _export_settings(
+    bits: object, rate: object, kbps: object, lufs: object, limit: bool, dither: bool
+) -> ExportSettings:
+    bitrate = None if kbps is None else _check.as_number("bitrate", kbps)
+    target = None if lufs is None else _check.as_number("loudness", lufs)
+    return ExportSettings(sample_format_of(bits), _whole("rate", rate), bitrate, target, bool(dither), bool(limit))
+
+
+def _whole(name: str, value: object) -> int | None:
+    if value is None:
+        return None
+    if not (number := _check.as_number(name, value)).is_integer():
+        raise SettingError(f"`{name}` must be a whole number, not {number:g}.")
+    return int(number)
+
+
+def _exported(song: Song, sources: Iterable[Path]) -> Sound:
+    """For a song whose speed or count-in may move the times that its file carried."""
+    song = analysed(song, heard_analyses(song))
+    return _wrap(replace(export_model(song), audio=render_whole(song)), sources)
+
+
+def _stem(audio: Audio, source: Sound, *also_from: Path) -> Sound:
+    return _wrap(replace(source._recording, audio=audio, is_stem=True), [*source._sources, *also_from])
+
+
+def _sound(sound: Sound | _File, track: int | None = None) -> Sound:
     if isinstance(sound, Sound):
         return sound
     if not isinstance(sound, str | os.PathLike):
         raise SettingError(f"Give a path or a Sound(samples, rate), not a bare {type(sound).__name__}.")
     path = _check.as_path("sound", sound)
-    recording = read_recording(path)
+    recording = read_recording(path, track=track)
     _warn(recording.notices)
     return _wrap(recording, [path])
 

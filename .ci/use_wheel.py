@@ -35,6 +35,12 @@ assert (ICONS / "play.svg").exists() and Path("out/window.png").stat().st_size >
 
 save_song(Path("demo.secco"), Song(read_recording(Path("out/Demo.flac"))))
 used += run("secco", "render", "demo.secco", "-o", "rendered.wav")
+used += run("secco", "presets", "--save", "Demo", "--from", "demo.secco")
+used += run("secco", "batch", "out/Demo.flac", "-o", "batch", "--preset", "Demo", "--format", "m4a")
+used += run("secco", "stretch", "batch/Demo.m4a", "--speed", "1.25", "-o", "faster.opus")
+assert abs(1.25 * soundfile.info("faster.opus").duration - soundfile.info("out/Demo.flac").duration) < 0.1
+used += run("secco", "beats", "out/Demo.flac", "-o", "beats.csv")
+used += run("secco", "models")
 
 for name, codec in (("demo.mp3", "mp3"), ("demo.m4a", "aac")):
     encode("out/Demo.flac", name, codec)

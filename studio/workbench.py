@@ -1,20 +1,26 @@
 """What the window and every tool share."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
 
 from engine.audio.audio import Audio
+from engine.audio.export_settings import AS_INPUT, ExportSettings
+from engine.audio.file_reference import refer_to
 from engine.files import check_outputs
 from engine.progress import Progress, share
+from engine.project.analyses import analysed
 from engine.project.cache import DiskCache
+from engine.project.export_model import export_model
+from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
 from engine.project.source_files import check_not_sources
 from studio.analysis_scheduler import AnalysisScheduler
 from studio.canvas.canvas import Canvas
-from studio.document import Document
+from studio.document import Document, Span
 from studio.folders import cache_folder
 from studio.jobs import WRITING, Jobs
 from studio.messages import Messages
@@ -70,18 +76,29 @@ class Workbench(QObject):
 
         self.jobs.start(f"{WRITING}{path}", work, partial(self._report, path), title=f"Writing {path.name}")
 
-    def export_audio(self, path: Path, make: Callable[[Song, Progress], Mapping[Path, Audio]]) -> None:
-        """Write the sounds that `make` gives. `path` is the one file, or the folder of several."""
-        sources = self.sources.in_use.values()
+    def export_audio(
+        self,
+        path: Path,
+        make: Callable[[Song, Progress], Mapping[Path, Audio]],
+        settings: ExportSettings = AS_INPUT,
+        *,
+        span: Span | None = None,
+        are_mixes: bool = False,
+    ) -> None:
+        """Write the sounds that `make` gives, of the whole song or this span. `path` is the file, or their folder."""
+        sources = self.sources.in_use
 
         def write(song: Song, progress: Progress) -> list[str]:
             from engine.audio.writer import check_audio_outputs, write_audio
 
-            check_audio_outputs([] if path.is_dir() else [path], song.recording)
-            outputs = make(song, share(progress, 0, 0.2))
+            check_audio_outputs([] if path.is_dir() else [path], export_model(song, span), settings)
+            song = analysed(song, heard_analyses(song), share(progress, 0, 0.1))  # a count-in waits for the beats
+            like, outputs = export_model(song, span), make(song, share(progress, 0.1, 0.2))
+            if like.streams and (source := sources.get(refer_to(song.recording))):  # it may have been renamed
+                like = replace(like, streams=replace(like.streams, path=source.path))
             check_outputs(outputs, song.source_paths)
-            check_not_sources(outputs, sources)
-            return write_audio(outputs, song.recording, share(progress, 0.2, 1))
+            check_not_sources(outputs, sources.values())
+            return write_audio(outputs, like, share(progress, 0.2, 1), settings, mixes=outputs if are_mixes else ())
 
         self.export(path, write)
 

@@ -69,9 +69,6 @@ def stereo_shares(channels: int, speakers: tuple[str, ...] = ()) -> tuple[tuple[
     return tuple(SPEAKERS[name] for name in speakers or usual_speakers(channels))
 
 
-STEREO_SHARES = {channels: stereo_shares(channels) for channels in USUAL_MASKS}
-
-
 def in_channels(audio: Audio, channels: int, speakers: tuple[str, ...] = ()) -> Audio:
     """Return sound for `speakers` folded to mono, or to stereo on the first two of this many channels."""
     if channels == audio.channels:

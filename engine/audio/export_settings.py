@@ -8,6 +8,7 @@ from engine.errors import SettingError, check_range
 SAMPLE_FORMATS = {"16": "PCM_16", "24": "PCM_24", "32": "PCM_32", "float": "FLOAT"}
 KBPS_RANGE = (6, 6144)
 LOUDNESS_RANGE_LUFS = (-40.0, -5.0)
+STEMS_KEEP_LEVELS = "A loudness target is for a mix. Stems keep their levels, so that they add up."
 TRUE_PEAK_CEILING_DB = -1.0  # with a loudness target, as EBU R 128 asks
 
 

@@ -23,6 +23,7 @@ FRAME_FORMATS = {"PCM_16": "s16", "PCM_24": "s32", "PCM_32": "s32", "FLOAT": "fl
 MP2_KBPS = (32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384)  # its encoder takes no other
 ALAC_LAYOUTS = {4: "FL FR FC BC", 7: "FL FR FC LFE BL BR BC", 8: "FL FR FC LFE BL BR FLC FRC"}
 PCM_PACKET_FRAMES = 2048
+FAST_AAC_KBPS = 64  # for each channel. From here up FFmpeg's plain coder errs less, and its default can add bursts
 MILLISECOND = Fraction(1, 1000)
 
 
@@ -111,6 +112,8 @@ def _configure(context: Any, encoding: Encoding, speakers: tuple[str, ...]) -> N
     if kbps := encoding.kbps:
         kbps = min(MP2_KBPS, key=lambda step: abs(step - kbps)) if encoding.codec.name == "mp2" else kbps
         context.bit_rate = 1000 * round(kbps)
+        if encoding.codec.name == "aac" and kbps / encoding.channels >= FAST_AAC_KBPS:
+            context.options = {"aac_coder": "fast"}
 
 
 def _set_chapters(container: Any, chapters: list[Cue], cargo: Cargo) -> None:

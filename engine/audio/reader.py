@@ -23,13 +23,15 @@ EXTENSIONS = (*SOUND_FILES.split(), *VIDEO_FILES.split())  # for file dialogs
 DECODING_SHARE = 0.9
 
 
-def read_recording(path: Path, progress: Progress = silent, track: int | None = None) -> Recording:
+def read_recording(
+    path: Path, progress: Progress = silent, track: int | None = None, *, names_tracks: bool = True
+) -> Recording:
     """Decode the whole file into a working copy, so that no sound later depends on the file itself.
 
-    `track` picks one of several sound tracks, from 1.
+    `track` picks one of several sound tracks, from 1. Without it, a notice `names_tracks` that were passed over.
     """
-    recording = _read(path, progress, track, keeps_time=True)
-    if track is None and recording.track and recording.streams:
+    recording = _read(path, progress, keeps_time=True, track=track)
+    if names_tracks and track is None and recording.track and recording.streams:
         tracks = "; ".join(f"{number}: {words}" for number, words in enumerate(recording.streams.sound_tracks, 1))
         notice = f"{path.name}: has several sound tracks ({tracks}); track {recording.track} was read"
         return replace(recording, notices=(*recording.notices, notice))
@@ -47,13 +49,13 @@ def read_as_referred(path: Path, reference: FileReference, progress: Progress = 
         recording = read_recording(path, progress)
     if recording.audio.key != reference.sound_digest:
         with suppress(FileError):
-            closed_up = _read(path, progress, None, keeps_time=False)
+            closed_up = _read(path, progress, keeps_time=False)
             if closed_up.audio.key == reference.sound_digest:
                 return closed_up
     return recording
 
 
-def _read(path: Path, progress: Progress, track: int | None, keeps_time: bool) -> Recording:
+def _read(path: Path, progress: Progress, keeps_time: bool, track: int | None = None) -> Recording:
     with reading(path) as file:
         container = inspect_container(file)
     was_libsndfiles = container.suits_libsndfile or (container.is_ogg and not container.is_chained)

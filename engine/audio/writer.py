@@ -1,6 +1,6 @@
 """Writing sound to files. The extension picks the format."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from engine.audio.audio import Audio
 from engine.audio.convert import at_rate
 from engine.audio.dither import quantised
 from engine.audio.encoding import Encoding, encoding_for
-from engine.audio.export_settings import AS_INPUT, ExportSettings
+from engine.audio.export_settings import AS_INPUT, STEMS_KEEP_LEVELS, ExportSettings
 from engine.audio.formats import FORMATS, SAMPLE_BYTES, format_of
 from engine.audio.levels import Levelled, at_loudness, within_full_scale
 from engine.audio.recording import Recording
@@ -45,19 +45,19 @@ def write_audio(
     progress: Progress = silent,
     settings: ExportSettings = AS_INPUT,
     *,
-    mix: Path | None = None,
+    mixes: Collection[Path | None] = (),
 ) -> list[str]:
     """Write sounds of one length in a single pass, so that they share their work. Return notices for the user.
 
     They take all that `settings` leaves open from `like`. Either every file is replaced, or none.
-    Several outputs are stems, which are never limited or brought to a loudness, but for the one that `mix` names.
+    Several outputs are stems, which are never limited or brought to a loudness, but for any `mixes`.
     """
     from engine.audio.encoder import encode
 
     if len(outputs) == 1 and not like.is_stem:
-        (mix,) = outputs
-    if settings.loudness_lufs is not None and mix is None:
-        raise SettingError("A loudness target is for a mix. Stems keep their levels, so that they add up.")
+        mixes = list(outputs)
+    if settings.loudness_lufs is not None and not any(mixes):
+        raise SettingError(STEMS_KEEP_LEVELS)
     for path, audio in outputs.items():
         if not audio.frames:
             raise FileError(path, "would hold no sound")
@@ -77,12 +77,12 @@ def write_audio(
                 if not settings.rate:
                     said.append(f"{encoding.title} has no rate of {audio.rate} Hz, so it has {encoding.rate} Hz")
             levelled, is_turned = Levelled(sound, encoding), False
-            if path == mix and settings.loudness_lufs is not None:
+            if path in mixes and settings.loudness_lufs is not None:
                 levelled, is_turned = at_loudness(levelled, settings.loudness_lufs, share(step, 0.2, 0.5)), True
             else:
                 is_alone = len(outputs) == 1
                 levelled = within_full_scale(
-                    path, levelled, peak, like, settings, is_mix=path == mix, is_alone=is_alone
+                    path, levelled, peak, like, settings, is_mix=path in mixes, is_alone=is_alone
                 )
             loses_bits = is_turned or encoding.rate != audio.rate or _has_fewer_bits(encoding, like)
             noise = np.random.default_rng(number) if settings.dithers and loses_bits else None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.audio.encoding import fitted
-from engine.audio.export_settings import ExportSettings
+from engine.audio.export_settings import STEMS_KEEP_LEVELS, ExportSettings
 from engine.audio.formats import format_of, own_suffix
 from engine.audio.reader import read_recording
 from engine.errors import SettingError
@@ -31,6 +31,8 @@ def preset_batch(
 ) -> Batch:
     """Without a `suffix`, a mix has its input's format and stems are WAV."""
     edits, recordings = preset.edits, recordings_in(inputs)
+    if as_stems and settings.loudness_lufs is not None:
+        raise SettingError(STEMS_KEEP_LEVELS)
     if not recordings:
         raise SettingError("There are no recordings to work on.")
 

@@ -24,6 +24,7 @@ class Balance:
     stem_filter: StemFilter
     stems: tuple[Stem, ...]  # the filter's, and then any that a line adds
     mix: MixEdits
+    speakers: tuple[str, ...] = ()
 
     def mixed(self) -> Audio:
         """Return the sum of the strips, before the master's fader."""
@@ -53,7 +54,7 @@ class Balance:
         for own, stem in zip(matrices, self.stems, strict=True):
             strip = strip_of(self.mix, stem)
             if not strip.mute:
-                own[slice(None) if strip.solo or not soloing else SOLOED] = strip_matrix(strip, channels)
+                own[slice(None) if strip.solo or not soloing else SOLOED] = strip_matrix(strip, channels, self.speakers)
                 own[MUTED] = 0
         return matrices.reshape(-1, channels, channels)
 
@@ -108,9 +109,9 @@ def with_changes(source: Audio, changes: tuple[LineChange, ...]) -> Audio:
     return reduce(Audio.plus, (change.audio for change in changes), source)
 
 
-def through_strip(audio: Audio, strip: Strip) -> Audio:
+def through_strip(audio: Audio, strip: Strip, speakers: tuple[str, ...] = ()) -> Audio:
     """Return a whole sound with a strip's gain, pan and mute."""
-    matrix = strip_matrix(strip, audio.channels) * np.float32(not strip.mute)
+    matrix = strip_matrix(strip, audio.channels, speakers) * np.float32(not strip.mute)
     if np.array_equal(matrix, np.eye(audio.channels)):
         return audio
     return audio.derived(partial(_read_through, audio, matrix), "strip", matrix)

@@ -5,35 +5,37 @@ import math
 import numpy as np
 
 from engine.arrays import Floats
-from engine.audio.channel_map import CENTRE, STEREO_SHARES
+from engine.audio.channel_map import usual_speakers
 from engine.mixer.edits import SILENT_DB, Strip
 
+PAIRS = (("FL", "FR"), ("BL", "BR"), ("FLC", "FRC"), ("SL", "SR"), ("TFL", "TFR"), ("TBL", "TBR"))
 
-def strip_matrix(strip: Strip, channels: int) -> Floats:
+
+def strip_matrix(strip: Strip, channels: int, speakers: tuple[str, ...] = ()) -> Floats:
     """Return (from, to) gains, whatever the mute and solo. They are exactly the identity at rest."""
     gain = 10 ** (strip.gain_db / 20) if strip.gain_db > SILENT_DB else 0.0
-    return (gain * _pan_matrix(strip.pan, channels)).astype(np.float32)
+    return (gain * _pan_matrix(strip.pan, speakers or usual_speakers(channels))).astype(np.float32)
 
 
-def _pan_matrix(pan: float, channels: int) -> np.ndarray:
+def _pan_matrix(pan: float, speakers: tuple[str, ...]) -> np.ndarray:
     """Move each channel of the far side, and the centre, towards the near side.
 
     A balance control would only turn the far side down, and so lose a part that was recorded there. Sound that
     lies midway keeps its power.
     """
-    matrix = np.eye(channels)
-    if channels == 1 or not pan:
+    matrix = np.eye(len(speakers))
+    if not pan:
         return matrix
     moved = math.sin(abs(pan) * math.pi / 2)
     kept = math.sqrt(1 - moved**2)
-    layout = STEREO_SHARES[channels]
-    for channel, (to_left, to_right) in enumerate(layout):
-        if to_left and not to_right:
-            far, near = (channel, channel + 1) if pan > 0 else (channel + 1, channel)
+    for pair in PAIRS:
+        if set(pair) <= set(speakers):
+            far, near = map(speakers.index, pair if pan > 0 else pair[::-1])
             matrix[far, [far, near]] = kept, moved
             matrix[[far, near]] /= math.sqrt(1 + moved)
-        elif layout[channel] == CENTRE:
-            matrix[channel, [channel, int(pan > 0)]] = kept, moved
+    if {"FC", side := "FR" if pan > 0 else "FL"} <= set(speakers):
+        centre = speakers.index("FC")
+        matrix[centre, [centre, speakers.index(side)]] = kept, moved
     return matrix
 
 

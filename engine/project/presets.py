@@ -57,7 +57,9 @@ class Preset:
             changes += [f"panned {strip.pan:+g}"] * bool(strip.pan)
             words += [f"{name} {' '.join(changes)}"] * bool(changes)
         words += [f"master {self.mix.master_db:+g} dB"] * bool(self.mix.master_db)
-        words += [f"speed {self.speed:g}"] * (self.speed != 1) + [f"{self.semitones:+g} semitones"] * bool(self.semitones)
+        words += [f"speed {self.speed:g}"] * (self.speed != 1) + [f"{self.semitones:+g} semitones"] * bool(
+            self.semitones
+        )
         if self.stems.outputs:
             words.append(f"model {self.stems.model_file.title if self.stems.model_file else self.stems.model}")
         return ", ".join(words) or "no change"

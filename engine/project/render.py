@@ -104,7 +104,7 @@ def pitch_sources(song: Song) -> dict[float, Audio]:
 
 def room_strip_sound(song: Song) -> Audio:
     """Return the reverb that is left at the room's amount, with any made room, after the Room's pan and mute."""
-    return through_strip(in_room(song).minus(_dry(song)), song.edits.mix.room)
+    return through_strip(in_room(song).minus(_dry(song)), song.edits.mix.room, song.recording.speakers)
 
 
 def _roomed(song: Song) -> Audio:
@@ -150,4 +150,6 @@ def _line_changes(song: Song) -> tuple[LineChange, ...]:
 
 def _balance(song: Song, source: Audio, changes: tuple[LineChange, ...]) -> Balance | None:
     stem_filter = source_of(song.edits).stem_filter(song)
-    return None if stem_filter is None else Balance(source, changes, stem_filter, stems_of(song.edits), song.edits.mix)
+    if stem_filter is None:
+        return None
+    return Balance(source, changes, stem_filter, stems_of(song.edits), song.edits.mix, song.recording.speakers)

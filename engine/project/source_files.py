@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.audio.file_reference import is_referred_to, refer_to
-from engine.audio.reader import read_recording
+from engine.audio.reader import read_as_referred
 from engine.audio.recording import Recording
 from engine.errors import FileError
 from engine.files import MEGABYTE, reading
@@ -82,8 +82,9 @@ class SourceFile:
         if digest is None:
             return None
         if digest != self.recording.file_digest:
+            reference = refer_to(self.recording)
             try:
-                if not is_referred_to(read_recording(path, share(progress, 0.2, 1)), refer_to(self.recording)):
+                if not is_referred_to(read_as_referred(path, reference, share(progress, 0.2, 1)), reference):
                     return None
             except FileError:
                 return None
@@ -94,7 +95,7 @@ class SourceFile:
         from engine.audio.writer import write_audio
 
         for sample_format in dict.fromkeys((self.recording.sample_format, "FLOAT")):
-            like = replace(self.recording, path=None, sample_format=sample_format)
+            like = replace(self.recording, path=None, streams=None, sample_format=sample_format)
             write_audio({path: like.audio}, like, share(progress, 0, 0.7))
             if found := self.found_at(path, share(progress, 0.7, 1)):
                 return found

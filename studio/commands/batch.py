@@ -16,7 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", type=Path, metavar="IN", help="recordings, or folders of them")
     add("-o", "--output", type=Path, required=True, metavar="DIR", help="a folder for the results")
-    add("--preset", metavar="NAME", help="from `secco presets`, or a preset's or a project's file; with none it converts")
+    add(
+        "--preset",
+        metavar="NAME",
+        help="from `secco presets`, or a preset's or a project's file; with none it converts",
+    )
     add("--stems", action="store_true", help="write each recording's stems, in place of its mix")
     add_batch_arguments(parser)
     add_output_arguments(parser)

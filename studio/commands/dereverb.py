@@ -1,33 +1,38 @@
 """`secco dereverb`: turn the room down or up, in one recording or many."""
 
 import argparse
-import os
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from engine.audio.formats import FORMATS, SOUND_FORMATS
 from engine.curve_times import outside_notices
-from engine.errors import FileError, SeccoError, SettingError
-from engine.files import check_outputs, make_folder
+from engine.errors import FileError, SettingError
+from engine.files import check_outputs
+from engine.jobs.batch import Batch, Task, plan, recordings_in
 from engine.jobs.room import check_tail, room_song
-from engine.progress import share
+from engine.progress import Progress, share
 from engine.project.room_stage import found_reverb, measured_room
 from engine.room.analysis import RoomAnalysis
 from engine.room.edits import TAIL_FACTOR_RANGE, USUAL_MADE_LEVEL, MadeRoom, RoomEdits
 from engine.room.methods import METHODS
 from engine.tables import read_table
 from studio.commands.console import say_all, showing
+from studio.commands.many_files import add_batch_arguments, is_batch, run_batch, settings_for, suffix_for
+from studio.commands.output_flags import add_output_arguments, export_settings, in_format
 from studio.commands.reading import read_while_warming_up
-from studio.terminal import BAD_INPUT, say
 
 EXAMPLE = "secco dereverb concert.flac -o drier.flac --amount 0.8"
+# Scripts count on release 0.1's names: a file that is listed gives a WAV, unless it is in one of these formats.
+KEPT_WHEN_LISTED = {suffix: own for suffix, own in SOUND_FORMATS.items() if suffix not in (".m4a", ".opus")}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     usual = RoomEdits()
     add = parser.add_argument
-    add("inputs", nargs="+", type=Path, metavar="IN", help="a recording, or several")
+    add("inputs", nargs="+", type=Path, metavar="IN", help="a recording, several, or a folder of them")
     add("-o", "--output", required=True, type=Path, metavar="OUT", help="the result, or a folder for the results")
     amount = parser.add_mutually_exclusive_group().add_argument
     amount("--amount", type=float, default=1.0, metavar="A", help="from -1 (more room) to 1.5; 1, the default, is dry")
@@ -74,16 +79,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--noise-from", nargs=2, type=float, metavar=("START", "END"), help="these seconds hold only the noise")
     add("--only", metavar="STEM", help="treat one stem, such as voice or backing, and leave the others' reverb")
     add("--method", choices=METHODS, default="auto", metavar="M", help=", ".join(METHODS))
+    add_batch_arguments(parser)
+    add_output_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    edits = _edits(options)
-    inputs: list[Path] = options.inputs
-    if len(inputs) == 1 and not os.path.isdir(options.output):  # noqa: PTH112 (pathlib raises on some bad names)
-        check_outputs([options.output, options.reverb], [*inputs, options.curve, options.response, options.room_of])
-        _treat(inputs[0], options.output, options.reverb, edits, options.tail)
-        return 0
-    return _treat_all(options, edits)
+    settings, edits = export_settings(options), _edits(options)
+    others = [options.curve, options.response, options.room_of]
+    if is_batch(options):
+        tasks = plan(recordings_in(options.inputs), partial(_outputs, options))
+        recipe = ("dereverb", edits, options.tail, settings, options.track)
+        return run_batch(Batch(tasks, partial(_treat, options, edits, True), recipe, others), options)
+    in_format(options, "output", "reverb")
+    task = Task(options.inputs[0], tuple(filter(None, (options.output, options.reverb))))
+    check_outputs(task.outputs, [task.input, *others])
+    with showing(task.input.name) as progress:
+        notices = _treat(options, edits, False, task, progress)
+    say_all(notices)
+    return 0
 
 
 def _edits(options: argparse.Namespace) -> RoomEdits:
@@ -124,54 +137,31 @@ def _made_room(options: argparse.Namespace) -> MadeRoom:
     return replace(found, level=made.level or found.level)
 
 
-def _treat_all(options: argparse.Namespace, edits: RoomEdits) -> int:
-    from engine.audio.writer import EXTENSIONS
-
-    inputs: list[Path] = options.inputs
-    for folder in filter(None, (options.output, options.reverb)):
-        if folder.suffix.lower() in EXTENSIONS and not os.path.isdir(folder):  # noqa: PTH112
-            raise FileError(folder, "names one recording, but a folder is needed")
-        make_folder(folder)
-    failed: list[Path] = []
-    taken = [*inputs, options.curve, options.response, options.room_of]
-    for path in inputs:
-        suffix = path.suffix if path.suffix.lower() in EXTENSIONS else ".wav"
-        output = options.output / f"{path.stem}{suffix}"
-        reverb = options.reverb and options.reverb / f"{path.stem}-reverb{suffix}"
-        try:
-            check_outputs([output, reverb], taken)
-            _treat(path, output, reverb, edits, options.tail)
-            taken += [output, reverb]
-        except SeccoError as error:
-            say(error)
-            failed.append(path)
-    if failed and len(inputs) > 1:
-        say(f"{len(failed)} of {len(inputs)} failed: {', '.join(map(str, failed))}")
-    return BAD_INPUT if failed else 0
+def _outputs(options: argparse.Namespace, path: Path, name: str) -> list[Path]:
+    suffix = suffix_for(options, path, KEPT_WHEN_LISTED if path in options.inputs else FORMATS)
+    return [
+        options.output / f"{name}{suffix}",
+        *([options.reverb / f"{name}-reverb{suffix}"] if options.reverb else []),
+    ]
 
 
-def _treat(path: Path, output: Path, reverb: Path | None, edits: RoomEdits, tail_s: float | None) -> None:
+def _treat(options: argparse.Namespace, edits: RoomEdits, is_many: bool, task: Task, progress: Progress) -> list[str]:
     from engine.audio.writer import check_audio_outputs, write_audio
     from engine.project.render import render
 
-    with showing(path.name) as progress:
-        recording = read_while_warming_up(path, share(progress, 0.0, 0.1))
-        check_audio_outputs([output, reverb], recording)
-        song = room_song(
-            recording, edits, tail_s=tail_s, always_measure=bool(reverb), progress=share(progress, 0.1, 0.5)
-        )
-        notices = list(recording.notices)
-        if room := measured_room(song):
-            notices += [f"{path}: {remark}" for remark in _remarks(room, song.edits.room)]
-        times_s, amounts = np.array(edits.curve).reshape(-1, 2).T
-        notices += [
-            f"{path}: {notice}"
-            for notice in outside_notices(times_s, amounts != edits.amount_at(0), song.audio.seconds)
-        ]
-        outputs = {reverb: layer} if reverb and (layer := found_reverb(song)) else {}
-        outputs[output] = render(song)
-        notices += write_audio(outputs, recording, share(progress, 0.5, 1.0))
-    say_all(notices)
+    path, (output, *reverb) = task.input, task.outputs
+    recording = read_while_warming_up(path, share(progress, 0.0, 0.1), options.track)
+    settings = settings_for(options, output, recording, is_many=is_many)
+    check_audio_outputs(task.outputs, recording, settings)
+    measuring = share(progress, 0.1, 0.5)
+    song = room_song(recording, edits, tail_s=options.tail, always_measure=bool(reverb), progress=measuring)
+    remarks = _remarks(room, song.edits.room) if (room := measured_room(song)) else []
+    times_s, amounts = np.array(edits.curve).reshape(-1, 2).T
+    remarks += outside_notices(times_s, amounts != edits.amount_at(0), song.audio.seconds)
+    outputs = {reverb[0]: layer} if reverb and (layer := found_reverb(song)) else {}
+    outputs[output] = render(song)
+    notices = write_audio(outputs, recording, share(progress, 0.5, 1.0), settings, mixes=[output])
+    return [*recording.notices, *(f"{path}: {remark}" for remark in remarks), *notices]
 
 
 def _remarks(analysis: RoomAnalysis, edits: RoomEdits) -> list[str]:

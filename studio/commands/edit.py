@@ -14,6 +14,7 @@ from engine.voice.editing.methods import METHODS
 from engine.voice.editing.shift_curve import read_curve
 from engine.voice.editing.time_map import read_time_map
 from studio.commands.console import say_all, showing
+from studio.commands.output_flags import add_output_arguments, export_settings, in_format
 from studio.commands.reading import read_while_warming_up
 from studio.commands.vocal_stem import add_stem_argument, with_stem
 from studio.terminal import say
@@ -32,10 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help="the edited song")
     add_stem_argument(parser)
     parser.add_argument("--method", choices=METHODS, default="auto", help="auto is the best; cqt is the paper's")
+    add_output_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     _check_flags(options)
+    in_format(options, "output")
+    settings = export_settings(options)
     check_outputs([options.output], [options.input, options.curve, options.timing, options.stem])
     curve = read_curve(options.curve) if options.curve else None
     timing = read_time_map(options.timing) if options.timing else None
@@ -45,13 +49,13 @@ def run(options: argparse.Namespace) -> int:
     from engine.project.render import render
 
     with showing("Editing") as progress:
-        recording = read_while_warming_up(options.input, share(progress, 0, 0.05))
-        check_audio_outputs([options.output], recording)
+        recording = read_while_warming_up(options.input, share(progress, 0, 0.05), options.track)
+        check_audio_outputs([options.output], recording, settings)
         song = with_stem(Song(recording, edits=edits), options.stem, share(progress, 0.05, 0.1))
         if options.tune:
             song, done = tuned(song, key, strength, share(progress, 0.1, 0.4))
         song = analysed(song, heard_analyses(song), share(progress, 0.4 if options.tune else 0.1, 0.4))
-        notices = write_audio({options.output: render(song)}, recording, share(progress, 0.4, 1))
+        notices = write_audio({options.output: render(song)}, recording, share(progress, 0.4, 1), settings)
     say_all([*recording.notices, *notices])
     for path, table in ((options.curve, curve), (options.timing, timing)):
         say_all(f"{path}: {notice}" for notice in (table.notices(recording.audio.seconds) if table else ()))

@@ -31,6 +31,8 @@ COMMANDS = {
     "stretch": "change the speed and the key",
     "beats": "find the beats and bars without a score",
     "render": "write what the editor plays for a project",
+    "batch": "run a preset over a list or a folder of recordings",
+    "presets": "list, save and remove named settings",
     "info": "describe a recording or a score, as JSON",
 }
 LEAVES_WILDCARDS = sys.platform == "win32"  # its shells pass *.flac on as it is

@@ -7,7 +7,7 @@ from engine.audio.recording import Recording
 from engine.progress import Progress
 
 
-def read_while_warming_up(path: Path, progress: Progress) -> Recording:
+def read_while_warming_up(path: Path, progress: Progress, track: int | None = None) -> Recording:
     """Read a recording while another thread loads the libraries, which takes about as long as decoding a song."""
     from engine.audio.reader import read_recording
 
@@ -18,7 +18,7 @@ def read_while_warming_up(path: Path, progress: Progress) -> Recording:
             loader.start()
         progress(fraction)
 
-    recording = read_recording(path, watch)
+    recording = read_recording(path, watch, track)
     if loader.ident is not None:
         loader.join()
     return recording

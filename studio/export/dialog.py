@@ -33,14 +33,16 @@ MakeSound = Callable[[Song, Progress], Audio]
 
 
 class ExportDialog(QDialog):
-    """With no `make`, it is for stems, whose levels are never changed."""
+    """With no `make` it is for a set of files, and measures nothing."""
 
     def __init__(self, bench: Workbench, title: str, like: Recording, make: MakeSound | None) -> None:
         super().__init__(QApplication.activeWindow())
         self.setWindowTitle(title)
         self._like, self._loudness = like, list[Loudness]()
-        self.fields = ExportFields(bench.settings, "mix" if make else "stems", like, is_mix=make is not None)
-        self.measured = label("Measuring the loudness…" if make else "Stems keep their levels, so that they add up.")
+        self.fields = ExportFields(bench.settings, "mix" if make else "set", like, is_mix=not like.is_stem)
+        self.measured = label(
+            "Measuring the loudness…" if make else "Stems keep their levels, so that they add up." * like.is_stem
+        )
         self.effect, self.note = _lines(2, "hint"), _lines(3, "warning")
         self.go = button("Export…", "Choose where to write it", self.accept, "primary")
         cancel = button("Cancel", "Write nothing", self.reject)
@@ -77,14 +79,14 @@ class ExportDialog(QDialog):
             self.effect.setText(_effect(loudness, self.fields.choice))
 
 
-def export_mix(bench: Workbench, title: str, ending: str, make: MakeSound, span: Span | None = None) -> None:
+def ask_and_export(bench: Workbench, title: str, ending: str, make: MakeSound, span: Span | None = None) -> None:
     """Ask how and where, and write what `make` gives. The suggested name is the song's, with this `ending`."""
     bench.take_typed()
     like = export_model(bench.document.song, span)
     if (choice := _ask(bench, title, like, make)) is None:
         return
     kinds = dialogs.WRITTEN_SOUNDS
-    if like.streams:
+    if (like.streams and like.streams.has_picture) or choice.suffix in VIDEO_FORMATS:
         kinds = {**kinds, "Video": sorted(VIDEO_FORMATS, key=lambda suffix: suffix != choice.suffix)}
     name = f"{safe_name(f'{bench.document.path.stem} {ending}')}{choice.suffix}"
     if (path := dialogs.choose_output(bench.settings, title, name, kinds)) is None:
@@ -95,10 +97,10 @@ def export_mix(bench: Workbench, title: str, ending: str, make: MakeSound, span:
     bench.export_audio(path, lambda song, progress: {path: make(song, progress)}, settings, span=span)
 
 
-def ask_for_set(bench: Workbench, title: str) -> ExportChoice | None:
-    """Ask how to write a set of files, such as stems."""
+def ask_for_set(bench: Workbench, title: str, *, are_mixes: bool = False) -> ExportChoice | None:
+    """Ask how to write a set of stems, or of mixes."""
     bench.take_typed()
-    return _ask(bench, title, replace(export_model(bench.document.song), streams=None), None)
+    return _ask(bench, title, replace(export_model(bench.document.song), streams=None, is_stem=not are_mixes), None)
 
 
 def in_format(paths: list[Path], choice: ExportChoice) -> list[Path]:

@@ -126,7 +126,9 @@ class ExportFields(QWidget):
         _show(self.depth, self._depths(suffix, codecs), wished.sample_format)
         settings = ExportSettings(self.depth.value, kbps=None if self.depth.value and codecs else wished.kbps)
         codec = codec_for(FORMATS[suffix], like, settings) if like and suffix else None
-        codec = codec or next((own for own in codecs if own.is_lossy != bool(self.depth.value)), next(iter(codecs), None))
+        codec = codec or next(
+            (own for own in codecs if own.is_lossy != bool(self.depth.value)), next(iter(codecs), None)
+        )
         _show(self.rate, self._rates(codec), wished.rate)
         _show(self.bit_rate, self._bit_rates(suffix, codecs), wished.kbps)
         is_lossy, has_target = bool(codec and codec.is_lossy), self._is_mix and wished.loudness_lufs is not None

@@ -3,36 +3,33 @@
 from pathlib import Path
 
 from engine.audio.audio import Audio
-from engine.files import safe_name
 from engine.mixer.stem import ROOM
 from engine.mixer.stem_files import song_stem_paths
 from engine.progress import Progress
 from engine.project.song import Song
 from engine.project.stem_sources import stems_of
+from studio.export.dialog import ask_and_export, ask_for_set, in_format
 from studio.widgets import dialogs
 from studio.workbench import Workbench
 
 
 def export_mix(bench: Workbench) -> None:
-    name = safe_name(f"{bench.document.path.stem} mix") + ".wav"
-    path = dialogs.choose_output(bench.settings, "Export the mix", name, dialogs.WRITTEN_SOUNDS)
-    if path is None:
-        return
-
-    def make(song: Song, progress: Progress) -> dict[Path, Audio]:
+    def make(song: Song, progress: Progress) -> Audio:
         from engine.project.render import render_whole
 
-        return {path: render_whole(song, progress)}
+        return render_whole(song, progress)
 
-    bench.export_audio(path, make)
+    ask_and_export(bench, "Export the mix", "mix", make)
 
 
 def export_stems(bench: Workbench, *, room_apart: bool) -> None:
+    if (choice := ask_for_set(bench, "Export the stems")) is None:
+        return
     folder = dialogs.choose_folder(bench.settings, "Choose a folder for the stems")
     stems = (*stems_of(bench.document.committed), *[ROOM] * room_apart)
     if folder is None:
         return
-    paths = song_stem_paths(folder, bench.document.path.stem, stems, bench.document.committed.mix)
+    paths = in_format(song_stem_paths(folder, bench.document.path.stem, stems, bench.document.committed.mix), choice)
     if not dialogs.may_replace(paths):
         return
 
@@ -41,4 +38,4 @@ def export_stems(bench: Workbench, *, room_apart: bool) -> None:
 
         return dict(zip(paths, render_stems(song, room_apart=room_apart, progress=progress).values(), strict=True))
 
-    bench.export_audio(folder, make)
+    bench.export_audio(folder, make, choice.settings)

@@ -32,6 +32,7 @@ class Request:
     stage: LastStage = field(default_factory=LastStage)
     drums: Audio | None = None  # the part of `audio` that is not transposed
     counts_in: bool = False
+    speakers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,8 +164,8 @@ class Buffer:
             return Take(
                 request, origin, start, Audio.of(np.zeros((0, self.channels), np.float32), self.rate), song_rate
             )
-        sound = in_channels(along(request.audio, route), self.channels)
-        drums = request.drums and in_channels(along(request.drums, route), self.channels)
+        sound = in_channels(along(request.audio, route), self.channels, request.speakers)
+        drums = request.drums and in_channels(along(request.drums, route), self.channels, request.speakers)
         heard = at_rate(stage.applied(sound, drums, route, start, is_live=True), self.rate)
         return Take(request, origin, start, heard, song_rate)
 

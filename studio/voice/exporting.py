@@ -10,8 +10,10 @@ from engine.project.analyses import MELODY, analysed
 from engine.project.beats import BEATS, beat_times_s
 from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
+from engine.project.speed_and_key import at_speed_and_key
 from engine.voice.editing.heard_melody import as_edited
 from engine.voice.melody import Melody
+from studio.export.dialog import ask_for_set
 from studio.tool import Menu
 from studio.voice import monitor_mixes
 from studio.voice.commands import Commands
@@ -47,19 +49,21 @@ class Exporting(Commands):
 
     def _stems(self) -> None:
         bench = self.controller.bench
+        if (choice := ask_for_set(bench, "Export the stems")) is None:
+            return
         if (folder := dialogs.choose_folder(bench.settings, "Export the stems")) is None:
             return
-        voice_path, backing_path = (folder / self._name(what, ".wav") for what in ("voice", "backing"))
+        voice_path, backing_path = (folder / self._name(what, choice.suffix or ".wav") for what in ("voice", "backing"))
 
         def make(song: Song, progress: Progress) -> dict[Path, Audio]:
             song = analysed(song, [*heard_analyses(song), MELODY], progress)
             return {
-                voice_path: monitor_mixes.stem(song, monitor_mixes.VOICE),
-                backing_path: monitor_mixes.stem(song, monitor_mixes.BACKING),
+                voice_path: at_speed_and_key(song, monitor_mixes.stem(song, monitor_mixes.VOICE), has_click=False),
+                backing_path: at_speed_and_key(song, monitor_mixes.stem(song, monitor_mixes.BACKING), has_click=False),
             }
 
         if dialogs.may_replace([voice_path, backing_path]):
-            bench.export_audio(folder, make)
+            bench.export_audio(folder, make, choice.settings)
 
     def _contour(self) -> None:
         def write(path: Path, melody: Melody, song: Song, progress: Progress) -> None:

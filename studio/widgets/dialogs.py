@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
-from engine.audio.formats import FORMATS
+from engine.audio.formats import SOUND_FORMATS
 from engine.audio.reader import EXTENSIONS as SOUND_EXTENSIONS
 from engine.files import free_path
 from engine.score.reader import EXTENSIONS as SCORE_EXTENSIONS
@@ -16,7 +16,9 @@ Kinds = Mapping[str, Sequence[str]]
 """The endings of each kind of file, by its name: {"MIDI": [".mid"]}."""
 
 RECORDINGS, SCORES = SOUND_EXTENSIONS, SCORE_EXTENSIONS
-WRITTEN_SOUNDS: Kinds = {own.title: [end for end in FORMATS if FORMATS[end] is own] for own in FORMATS.values()}
+WRITTEN_SOUNDS: Kinds = {
+    own.title: [end for end in SOUND_FORMATS if SOUND_FORMATS[end] is own] for own in SOUND_FORMATS.values()
+}
 
 
 def ask(question: str, detail: str, answers: Sequence[str], *, default: str, escape: str) -> str:
@@ -69,7 +71,7 @@ def choose_output(settings: Settings, title: str, name: str, kinds: Kinds) -> Pa
             return None
         if not any(path.suffix.lower() in known for known in endings.values()):
             ending = endings.get(kind, next(iter(endings.values())))[0]
-            if kinds is WRITTEN_SOUNDS and path.suffix.lower() in RECORDINGS:  # the user meant that format
+            if kinds.keys() >= WRITTEN_SOUNDS.keys() and path.suffix.lower() in RECORDINGS:  # a format was meant
                 suggestion, question = path.with_suffix(ending), f"{path.name} cannot be written as {path.suffix}."
                 ask(question, f"Choose from {', '.join(kinds)}.", ("OK",), default="OK", escape="OK")
                 continue

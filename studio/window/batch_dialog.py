@@ -49,7 +49,9 @@ class BatchDialog(QDialog):
         )
         self.folder = QLineEdit(bench.settings.text("batch/folder"), placeholderText="A folder for the results")
         described(self.folder, "Folder", "Where the results go. No input is ever replaced")
-        self.start = button("Start", "Work through the list. What is finished already is passed over", self._start, "primary")
+        self.start = button(
+            "Start", "Work through the list. What is finished already is passed over", self._start, "primary"
+        )
         self.stop = button("Stop", "Stop now. Start goes on from here", partial(bench.jobs.cancel, JOB))
         self._lay_out()
         self.presets.said.connect(self.details.setText)
@@ -136,7 +138,9 @@ class BatchDialog(QDialog):
         others = [*bench.document.song.source_paths, *(source.path for source in bench.sources.in_use.values())]
         try:
             preset, as_stems = self.presets.chosen()[0], self.stems.isChecked()
-            batch = preset_batch(self._paths, folder, preset, choice.suffix, choice.settings, as_stems=as_stems, others=others)
+            batch = preset_batch(
+                self._paths, folder, preset, choice.suffix, choice.settings, as_stems=as_stems, others=others
+            )
             batch.make_folders()
         except SeccoError as error:
             self.details.setText(str(error))

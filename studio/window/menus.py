@@ -15,6 +15,7 @@ from studio.widgets import dialogs
 from studio.widgets.actions import action, switch_keys
 from studio.window import utility_windows
 from studio.window.actions import Actions
+from studio.window.batch_dialog import show_batch_dialog
 from studio.window.side_panel import SidePanel, actions_in, usual_context
 from studio.window.spectrogram_menu import spectrogram_menu
 from studio.workbench import Workbench
@@ -97,7 +98,9 @@ class Menus(QObject):
         ]
         zooms: Menu = [a.zoom_in, a.zoom_out, a.zoom_pitch_in, a.zoom_pitch_out, a.zoom_to_selection, a.zoom_to_fit]
         moves: Menu = [a.go_to_start, a.go_to_end, a.skip_back, a.skip_on]
-        writes: Menu = [a.save, a.save_as, None, a.export, a.export_selection]
+        tip = "Keep these settings under a name, or run them over many files"
+        batch = make("Presets and &batches…", tip, partial(show_batch_dialog, window, bench), "Ctrl+Shift+B")
+        writes: Menu = [a.save, a.save_as, None, a.export, a.export_selection, batch]
         return {
             "&File": [a.open, a.open_demo, None, *writes, None, self.cache, None, leave],
             "&Edit": [a.undo, a.redo, self.history, None, a.select_all, a.select_from, a.select_to, escape],

@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.audio.reader import read_recording
+from engine.audio.recording import Recording
 from engine.errors import Cancelled, FileError
 from engine.files import safe_name
 from engine.folders import data_folder
@@ -79,7 +80,13 @@ class OpenSave(QObject):
             title="Making the demo",
         )
 
-    def load(self, path: Path, opened: Callable[[Loaded], object], recording_path: Path | None = None) -> None:
+    def load(
+        self,
+        path: Path,
+        opened: Callable[[Loaded], object],
+        recording_path: Path | None = None,
+        track: int | None = None,
+    ) -> None:
         """Read a file in the background, ask about unsaved work, and then hand it to `opened`."""
 
         def show(loaded: Loaded) -> None:
@@ -93,7 +100,15 @@ class OpenSave(QObject):
                     self._bench.messages.warn("\n".join(notices))
 
         def done(loaded: Loaded) -> None:
-            self.leave(partial(show, loaded))
+            if (
+                loaded.is_project
+                or track
+                or not loaded.song.recording.track
+                or (chosen := _ask_for_track(loaded.song.recording)) == loaded.song.recording.track
+            ):
+                self.leave(partial(show, loaded))
+            elif chosen:
+                self.load(path, opened, track=chosen)
 
         def failed(error: Exception) -> None:
             if isinstance(error, RecordingMissing) and (found := self._ask_for_recording(error)):
@@ -101,7 +116,7 @@ class OpenSave(QObject):
             elif not isinstance(error, Cancelled):
                 self._bench.messages.warn(describe(error))
 
-        work = partial(_read, path, recording_path, LastingMemo(self._bench.cache))
+        work = partial(_read, path, recording_path, track, LastingMemo(self._bench.cache))
         self._bench.jobs.start(OPENING, work, done, title=f"Opening {path.name}", failed=failed)
 
     def leave(self, then: Then) -> None:
@@ -198,9 +213,20 @@ class OpenSave(QObject):
         self.recent_changed.emit()
 
 
-def _read(path: Path, recording_path: Path | None, memo: Memo, progress: Progress) -> Loaded:
+def _ask_for_track(recording: Recording) -> int | None:
+    assert recording.streams and recording.track
+    tracks = {f"Track {number}": words for number, words in enumerate(recording.streams.sound_tracks, 1)}
+    question = f"{recording.streams.path.name} has {len(tracks)} sound tracks. Which do you want to work on?"
+    detail = "\n".join(
+        [*(f"{name}: {words}" for name, words in tracks.items()), "", "An exported video keeps the others."]
+    )
+    answer = dialogs.ask(question, detail, (*tracks, "Cancel"), default=f"Track {recording.track}", escape="Cancel")
+    return list(tracks).index(answer) + 1 if answer in tracks else None
+
+
+def _read(path: Path, recording_path: Path | None, track: int | None, memo: Memo, progress: Progress) -> Loaded:
     if looks_like_project(path):
         stamp, digest = stamp_of(path), digest_of(path)
         song = open_song(path, memo, recording_path=recording_path, progress=progress)
         return Loaded(song, True, stamp, digest, read_project(path).view)
-    return Loaded(Song(read_recording(path, progress), memo), False)
+    return Loaded(Song(read_recording(path, progress, track, names_tracks=False), memo), False)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QScrollArea, QWidget
 
+from studio.export.dialog import ExportDialog
 from studio.widgets import dialogs
 from studio.widgets.basics import Section
 from studio.window.window import Window
@@ -22,7 +23,9 @@ class Editor:
     def __init__(self, qtbot, monkeypatch, folder, **options):
         self.folder, self.card = folder, options.pop("card", None) or MemoryCard()
         self.answers, self.questions, self.files, self.warnings = [], [], [], []
+        self.in_export_dialog = []
         monkeypatch.setattr(dialogs, "ask", self._answer)
+        monkeypatch.setattr(ExportDialog, "exec", lambda dialog: self._use_export_dialog(dialog))
         for name in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, name, lambda *_, **__: (str(self.files.pop(0)), ""))
         monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_, **__: str(self.files.pop(0)))
@@ -49,6 +52,15 @@ class Editor:
         answer = self.answers.pop(0) if self.answers else default
         assert answer in answers
         return answer
+
+    def _use_export_dialog(self, dialog):
+        """Hands it to the next of `self.in_export_dialog`, if there is one, and then presses Export."""
+        if self.in_export_dialog:
+            dialog.show()
+            self.in_export_dialog.pop(0)(dialog)
+        dialog.go.click()
+        dialog.hide()
+        return dialog.result()
 
     def close(self):
         self.window.shut_down()

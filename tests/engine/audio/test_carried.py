@@ -81,8 +81,9 @@ def marked(tmp_path):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_tags_cover_and_chapters_go_into_every_format_and_come_back(tagged, tmp_path, suffix):
     has_chapters = HAS_CHAPTERS or suffix != ".m4a"
-    assert bool(copied(tagged, first := tmp_path / f"first{suffix}")) != has_chapters
-    assert copied(first, second := tmp_path / f"second{suffix}") == ""
+    first, second = tmp_path / f"first{suffix}", tmp_path / f"second{suffix}"
+    assert bool(copied(tagged, first)) != has_chapters
+    assert copied(first, second) == ""
     assert copied(second, tmp_path / "back.flac") == ""
 
     back = FLAC(tmp_path / "back.flac")
@@ -186,7 +187,8 @@ def test_cues_and_loops_pass_through_aiff(marked, tmp_path):
 def test_the_speakers_stay(tmp_path, suffix, speakers, layout):
     soundfile.write(tmp_path / "in.wav", tones(len(speakers.split())).samples(), RATE)
     recording = replace(read_recording(tmp_path / "in.wav"), speakers=tuple(speakers.split()))
-    assert write_audio({(out := tmp_path / f"out{suffix}"): recording.audio}, recording) == []
+    out = tmp_path / f"out{suffix}"
+    assert write_audio({out: recording.audio}, recording) == []
     assert probe(out)["streams"][0]["channel_layout"] == layout
     back = read_recording(out)
     assert back.speakers == recording.speakers and back.tags == ()
@@ -197,5 +199,5 @@ def test_the_speakers_stay(tmp_path, suffix, speakers, layout):
 
 def test_damaged_tags_do_not_keep_the_sound_from_opening_and_the_export_says_so(marked, tmp_path):
     add_chunks(marked, chunk(b"id3 ", b"ID3\x09\0\0\0\0\0\4junk"))
-    assert "damaged tags" in copied(marked, out := tmp_path / "out.wav")
-    assert b"bext" in chunks_of(out.read_bytes())
+    assert "damaged tags" in copied(marked, tmp_path / "out.wav")
+    assert b"bext" in chunks_of((tmp_path / "out.wav").read_bytes())

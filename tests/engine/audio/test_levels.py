@@ -65,7 +65,7 @@ def test_the_limiter_adds_no_harmonics_and_gives_any_span_alike(hz):
 def test_beside_a_limited_mix_the_stems_stay_whole(tmp_path):
     loud = Audio.of(sine(100, 0.5, 1.5), RATE)
     mix, stem = tmp_path / "mix.wav", tmp_path / "stem.wav"
-    write_audio({mix: loud, stem: loud}, Recording(loud), settings=ExportSettings("PCM_16", limits=True), mix=mix)
+    write_audio({mix: loud, stem: loud}, Recording(loud), settings=ExportSettings("PCM_16", limits=True), mixes=[mix])
     assert soundfile.info(mix).subtype == "PCM_16"
     np.testing.assert_array_equal(soundfile.read(stem, always_2d=True)[0], loud.samples())
     with pytest.raises(SettingError, match="Stems keep their levels"):
@@ -81,7 +81,7 @@ def test_a_float_file_keeps_its_own_overs(tmp_path):
 
 @pytest.mark.parametrize("rate", [16000, 48000, 96000])
 def test_the_meter_reads_the_standards_signals(rate):
-    """As in EBU Tech 3341: a 1 kHz pair at -23 dBFS, whose quiet ends the gate leaves out, and a peak between samples."""
+    """A 1 kHz pair at -23 dBFS, whose quiet ends the gate leaves out, and a peak between samples."""
     parts = [sine(1000, seconds, 10 ** (level_db / 20), rate) for seconds, level_db in ((1, -50), (20, -23), (1, -80))]
     assert measure_loudness(Audio.of(np.vstack(parts) * [1, 1], rate)).lufs == pytest.approx(-23, abs=0.15)
     between = sine(rate / 4, 1, 0.5, rate, np.pi / 4) * np.hanning(rate)[:, None]

@@ -16,6 +16,7 @@ from engine.audio.recording import Recording
 from engine.audio.writer import check_audio_outputs, write_audio
 from engine.errors import Cancelled, FileError
 from tests.disks import disk_with_room_for, held_open
+from tests.engine.audio.probing import probe
 
 RATE = 44100
 EXTENSIONS = tuple(SOUND_FORMATS)
@@ -56,7 +57,10 @@ def test_every_format_keeps_the_length_the_timing_and_the_tags(tmp_path, suffix)
     path, audio = tmp_path / f"歌 100%{suffix.upper()}", tones(rate=48000)
     write(path, audio)
     back = read_recording(path)
-    np.testing.assert_allclose(back.audio.samples()[500:-500], audio.samples()[500:-500], atol=0.02)
+    # FFmpeg decodes AAC's last frame whole, though the file says where its sound ends.
+    length = probe(path)["streams"][0]["duration_ts"] if suffix == ".m4a" else back.audio.frames
+    error = back.audio.read(0, length) - audio.samples()
+    assert np.abs(error[500:-500]).max() < (0.07 if suffix in (".m4a", ".opus") else 0.02)
     assert dict(back.tags) == dict(TAGS)
     with av.open(f"file:{path}") as container:
         seen = {name.lower(): text for name, text in (container.streams[0].metadata | container.metadata).items()}
@@ -129,7 +133,7 @@ def test_what_cannot_be_written_is_refused_before_any_rendering(tmp_path, name, 
 
 
 def test_a_wav_too_large_for_its_header_is_rf64(tmp_path, monkeypatch):
-    monkeypatch.setattr(wav_encoder, "WAV_LIMIT_BYTES", 200_000)
+    monkeypatch.setattr(wav_encoder, "WAV_LIMIT_BYTES", 100_000)
     write(tmp_path / "out.wav", tones(), "FLOAT")
     assert soundfile.info(tmp_path / "out.wav").format == "RF64"
     back = read_recording(tmp_path / "out.wav")

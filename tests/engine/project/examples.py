@@ -77,7 +77,7 @@ def with_new_fields(edits):
         harmonies=(Harmony("harmony above", "Above", second.line, ShiftCurve([0.2, 0.4], [300, 300])),),
         unvoiced=(UnvoicedSound("breath", 0.0, 0.1, -6),),
     )
-    drums = StemFile("drums", "Kit", VocalStem(FileReference("/music/drums.wav", "ab", "cd"), 0.5, (0.9,)))
+    drums = StemFile("drums", "Kit", VocalStem(FileReference("/music/drums.wav", "ab", "cd", 2), 0.5, (0.9,)))
     own = ModelFile("/models/mdx.onnx", "ef", ("voice", "backing"), 6144, 1.03)
     edits = replace(edits, stems=StemEdits("htdemucs", own, (drums,), has_rest=True))
     edits = edits.with_mix(names=(StemName("drums", "Beat"),))

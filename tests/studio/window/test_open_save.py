@@ -153,12 +153,12 @@ def test_enter_keeps_an_older_export_and_the_recording_is_never_replaced(edited)
 
 
 def test_a_format_that_is_only_read_is_asked_for_again(edited):
-    edited.files += [edited.folder / "phone.m4a", edited.folder / "take 1.2"]
+    edited.files += [edited.folder / "phone.wma", edited.folder / "take 1.2"]
 
     edited.keys("Ctrl+Shift+E")
     edited.settle()
 
-    assert edited.questions == ["phone.m4a cannot be written as .m4a."]
+    assert edited.questions == ["phone.wma cannot be written as .wma."]
     assert not list(edited.folder.glob("phone*")) and (edited.folder / "take 1.2.wav").exists()
 
 
