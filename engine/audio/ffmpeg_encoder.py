@@ -110,7 +110,8 @@ def _configure(context: Any, encoding: Encoding, speakers: tuple[str, ...]) -> N
     context.sample_rate, context.time_base = encoding.rate, Fraction(1, encoding.rate)
     context.layout = "+".join(speakers)
     if kbps := encoding.kbps:
-        kbps = min(MP2_KBPS, key=lambda step: abs(step - kbps)) if encoding.codec.name == "mp2" else kbps
+        if encoding.codec.name == "mp2":
+            kbps = MP2_KBPS[np.abs(np.subtract(MP2_KBPS, kbps)).argmin()]
         context.bit_rate = 1000 * round(kbps)
         if encoding.codec.name == "aac" and kbps / encoding.channels >= FAST_AAC_KBPS:
             context.options = {"aac_coder": "fast"}

@@ -45,7 +45,7 @@ def chapters_of(source: Any) -> list[dict[str, Any]]:
     return source.chapters() if HAS_CHAPTERS else []
 
 
-def hides_chapters(source: InputContainer) -> bool:
+def hides_chapters(source: Any) -> bool:
     return not HAS_CHAPTERS and "Chapter #" in source.dumps_format()
 
 

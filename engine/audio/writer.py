@@ -62,7 +62,7 @@ def write_audio(
         if not audio.frames:
             raise FileError(path, "would hold no sound")
     encodings = [encoding_for(path, audio, like, settings) for path, audio in outputs.items()]
-    check_outputs(outputs, [like.path, like.streams and like.streams.path])
+    check_outputs(outputs, [like.path, like.streams.path if like.streams else None])
     spools = _render(outputs, share(progress, 0, RENDERING_SHARE))  # the peak decides how each is stored
     notices = []
     with replacing_together() as replacing:

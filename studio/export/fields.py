@@ -41,7 +41,7 @@ class ExportFields(QWidget):
         self._store, self._key, self._like, self._is_mix = store, f"export/{purpose}", like, is_mix
         self._suffix, self._wished = self._recalled()
         self.format = Choice("Format", "The kind of file")
-        self.depth = Choice("Bit depth", "How finely each sample is stored")
+        self.bit_depth = Choice("Bit depth", "How finely each sample is stored")
         self.rate = Choice("Sample rate", "Samples a second")
         self.bit_rate = Choice("Bit rate", "A lossy file's size, and with it its quality")
         self.dither = check_box(
@@ -61,13 +61,13 @@ class ExportFields(QWidget):
             "Bring the loudness to", tip, lambda is_on: self._wish(loudness_lufs=self.target.value() if is_on else None)
         )
         self.format.chosen.connect(self._choose_format)
-        self.depth.chosen.connect(lambda value: self._wish(sample_format=value))
+        self.bit_depth.chosen.connect(lambda value: self._wish(sample_format=value))
         self.rate.chosen.connect(lambda value: self._wish(rate=value))
         self.bit_rate.chosen.connect(lambda value: self._wish(kbps=value))
         self.target.entered.connect(lambda value: self._wish(loudness_lufs=value))
         form = QFormLayout(self, fieldGrowthPolicy=QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         form.setContentsMargins(0, 0, 0, 0)
-        for choice in (self.format, self.depth, self.rate, self.bit_rate):
+        for choice in (self.format, self.bit_depth, self.rate, self.bit_rate):
             form.addRow(choice.accessibleName(), choice)
         form.addRow("", self.dither)
         form.addRow("", self.limit)
@@ -77,9 +77,9 @@ class ExportFields(QWidget):
     @property
     def choice(self) -> ExportChoice:
         """What is shown. A wish that this format cannot meet waits for one that can."""
-        settings = replace(self._wished, sample_format=self.depth.value, rate=self.rate.value, kbps=self.bit_rate.value)
+        settings = replace(self._wished, sample_format=self.bit_depth.value, rate=self.rate.value, kbps=self.bit_rate.value)
         settings = settings if self._is_mix else replace(settings, loudness_lufs=None, limits=False)
-        return ExportChoice(self.format.value or (self._like and self._own_suffix(self._like)), settings)
+        return ExportChoice(self._chosen_suffix(), settings)
 
     @property
     def refusal(self) -> str:
@@ -112,6 +112,9 @@ class ExportFields(QWidget):
         self._wished = replace(self._wished, **changes)
         self._refresh()
 
+    def _chosen_suffix(self) -> str | None:
+        return self.format.value or (self._own_suffix(self._like) if self._like else None)
+
     def _own_suffix(self, like: Recording) -> str:
         """Stems are WAV unless the user says otherwise, since only that is sure to hold their peaks."""
         if not self._is_mix:
@@ -121,13 +124,13 @@ class ExportFields(QWidget):
     def _refresh(self) -> None:
         like, wished = self._like, self._wished
         _show(self.format, self._formats(), self._suffix)
-        suffix = self._suffix or (like and self._own_suffix(like))
+        suffix = self._chosen_suffix()
         codecs = FORMATS[suffix].codecs if suffix else ()
-        _show(self.depth, self._depths(suffix, codecs), wished.sample_format)
-        settings = ExportSettings(self.depth.value, kbps=None if self.depth.value and codecs else wished.kbps)
+        _show(self.bit_depth, self._depths(suffix, codecs), wished.sample_format)
+        settings = ExportSettings(self.bit_depth.value, kbps=None if self.bit_depth.value and codecs else wished.kbps)
         codec = codec_for(FORMATS[suffix], like, settings) if like and suffix else None
         codec = codec or next(
-            (own for own in codecs if own.is_lossy != bool(self.depth.value)), next(iter(codecs), None)
+            (own for own in codecs if own.is_lossy != bool(self.bit_depth.value)), next(iter(codecs), None)
         )
         _show(self.rate, self._rates(codec), wished.rate)
         _show(self.bit_rate, self._bit_rates(suffix, codecs), wished.kbps)
@@ -182,7 +185,7 @@ class ExportFields(QWidget):
 
     def _bit_rates(self, suffix: str | None, codecs: tuple[Codec, ...]) -> Options:
         like = self._like
-        if codecs and (self.depth.value or not any(own.is_lossy for own in codecs)):
+        if codecs and (self.bit_depth.value or not any(own.is_lossy for own in codecs)):
             return [(None, "None: it is lossless")]
         options: Options = [(kbps, f"{kbps} kbit/s") for kbps in KBPS]
         if like is None or suffix is None:

@@ -100,12 +100,10 @@ class OpenSave(QObject):
                     self._bench.messages.warn("\n".join(notices))
 
         def done(loaded: Loaded) -> None:
-            if (
-                loaded.is_project
-                or track
-                or not loaded.song.recording.track
-                or (chosen := _ask_for_track(loaded.song.recording)) == loaded.song.recording.track
-            ):
+            recording = loaded.song.recording
+            must_ask = recording.track and not (loaded.is_project or track)
+            chosen = _ask_for_track(recording) if must_ask else recording.track
+            if chosen == recording.track:
                 self.leave(partial(show, loaded))
             elif chosen:
                 self.load(path, opened, track=chosen)

@@ -30,7 +30,8 @@ SYNC_POINT = re.compile(rb"<SYNC_POINT>.*?</SYNC_POINT>", re.DOTALL)
 
 def read(chunks: Iterable[tuple[bytes, bytes]], order: Order, rate: int) -> tuple[Tags, Metadata]:
     tags: Tags = ()
-    metadata, info, notes, points, loops, kept = Metadata(), [], [], [], [], []
+    notes: list[tuple[bytes, bytes]] = []
+    metadata, info, points, loops, kept = Metadata(), [], [], [], []
     for name, body in chunks:
         if name.upper() == b"ID3 ":
             tags, metadata = id3.read(BytesIO(body))

@@ -36,7 +36,7 @@ def choose(choice, words):
 
 
 def shown(fields):
-    return [choice.currentText() for choice in (fields.format, fields.depth, fields.rate)]
+    return [choice.currentText() for choice in (fields.format, fields.bit_depth, fields.rate)]
 
 
 def export(editor, name, use=None, keys="Ctrl+Shift+E"):
@@ -58,7 +58,7 @@ def test_the_defaults_are_the_inputs_and_choices_are_obeyed_and_remembered(edito
         place = dialog.go.pos()
         editor.wait_until(lambda: "LUFS" in dialog.measured.text())
         assert f"{-secco.loudness(editor.folder / 'song.flac')[0]:.1f} LUFS, true peak" in dialog.measured.text()
-        for choice, words in ((dialog.fields.format, "WAV"), (dialog.fields.depth, "16"), (dialog.fields.rate, "48")):
+        for choice, words in ((dialog.fields.format, "WAV"), (dialog.fields.bit_depth, "16"), (dialog.fields.rate, "48")):
             choose(choice, words)
         editor.press(dialog.fields.normalise)
         editor.type_number(dialog.fields.target, -30, enter=False)
