@@ -77,7 +77,9 @@ class ExportFields(QWidget):
     @property
     def choice(self) -> ExportChoice:
         """What is shown. A wish that this format cannot meet waits for one that can."""
-        settings = replace(self._wished, sample_format=self.bit_depth.value, rate=self.rate.value, kbps=self.bit_rate.value)
+        settings = replace(
+            self._wished, sample_format=self.bit_depth.value, rate=self.rate.value, kbps=self.bit_rate.value
+        )
         settings = settings if self._is_mix else replace(settings, loudness_lufs=None, limits=False)
         return ExportChoice(self._chosen_suffix(), settings)
 

@@ -58,7 +58,11 @@ def test_the_defaults_are_the_inputs_and_choices_are_obeyed_and_remembered(edito
         place = dialog.go.pos()
         editor.wait_until(lambda: "LUFS" in dialog.measured.text())
         assert f"{-secco.loudness(editor.folder / 'song.flac')[0]:.1f} LUFS, true peak" in dialog.measured.text()
-        for choice, words in ((dialog.fields.format, "WAV"), (dialog.fields.bit_depth, "16"), (dialog.fields.rate, "48")):
+        for choice, words in (
+            (dialog.fields.format, "WAV"),
+            (dialog.fields.bit_depth, "16"),
+            (dialog.fields.rate, "48"),
+        ):
             choose(choice, words)
         editor.press(dialog.fields.normalise)
         editor.type_number(dialog.fields.target, -30, enter=False)
