@@ -10,7 +10,7 @@ import numpy as np
 from engine.mixer.stem import ADDED
 from engine.voice.editing.curves import centre_pitch
 from engine.voice.editing.note_timing import delays_s
-from engine.voice.editing.operations import intended_pitch, notes_between
+from engine.voice.editing.operations import notes_between
 from engine.voice.editing.scales import SCALES, Key
 from engine.voice.edits import Harmony, VoiceEdits
 from engine.voice.melody import Melody, Note
@@ -28,7 +28,7 @@ class Interval:
         """Return how many semitones the added voice lies above a note at this pitch."""
         if len(self.semitones) == 1:
             return self.semitones[0]
-        step = round(intended_pitch(midi_pitch, key, tuning_cents) - tuning_cents / 100) - key.tonic
+        step = round(midi_pitch - tuning_cents / 100) - key.tonic
         usual = self.semitones[0]
         sizes = (*self.semitones, *sorted(range(usual - 3, usual + 4), key=lambda size: abs(size - usual)))
         return next(size for size in sizes if (step + size) % 12 in SCALES[key.scale])

@@ -15,7 +15,7 @@ from studio.voice.monitor import VoiceMonitor
 from studio.voice.palette import Palette, tint
 from studio.voice.selection_commands import SelectionCommands
 from studio.widgets.analysis_note import AnalysisNote
-from studio.widgets.basics import Choice, action_button, column, holding, label, row
+from studio.widgets.basics import SPACING, Choice, action_button, column, holding, label, row
 
 ADVICE_LINES = 2
 
@@ -57,6 +57,7 @@ class VoicePanel(QWidget):
                 sections,
             )
         )
+        self.layout().setSpacing(SPACING - 2)  # type: ignore[union-attr]
         controller.changed.connect(self._show_mode)
         for signal in (
             controller.changed,

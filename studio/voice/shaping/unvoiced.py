@@ -1,6 +1,6 @@
 """Breaths and sibilants, in a lane along the foot of the canvas. A drag up or down sets the level of one."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import get_args
 
 import numpy as np
@@ -35,6 +35,7 @@ class Unvoiced(Commands):
         super().__init__(controller)
         self._found_in: tuple[object, object] = (None, None)
         self._found: tuple[UnvoicedSound, ...] = ()
+        self._with_changed = lru_cache(maxsize=2)(lambda changed: with_changed(self._found, changed))  # for painting
         self.menu: Menu = [
             self.add(
                 f"Soften as a {kind}",
@@ -53,7 +54,8 @@ class Unvoiced(Commands):
         contour = melody.contour if melody else None
         if levels is not self._found_in[0] or contour is not self._found_in[1]:
             self._found_in, self._found = (levels, contour), find_sounds(levels, contour) if levels and contour else ()
-        return with_changed(self._found, edits.voice.unvoiced)
+            self._with_changed.cache_clear()
+        return self._with_changed(edits.voice.unvoiced)
 
     def levels_db(self, edits: Edits, kind: Kind) -> list[float]:
         return [sound.level_db for sound in self.sounds(edits) if sound.kind == kind]
