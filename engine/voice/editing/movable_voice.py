@@ -12,7 +12,7 @@ from engine.voice.editing.curves import Controls
 from engine.voice.melody import STEP_S, Contour
 
 WINDOW_S, BLOCK_S = 0.064, 1.0
-SURE_SHARE = 0.6  # of a bin's amplitude; set on the corpus, as the least that leaves the band whole
+SURE_SHARE = 0.45  # of a bin's amplitude; set on the corpus, between what is left behind and the harm to the band
 RETUNED_CENTS = (10.0, 40.0)
 
 
