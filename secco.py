@@ -223,6 +223,7 @@ def find_pitch(
     score: _File | None = None,
     part: str | int | None = None,
     method: str = "auto",
+    model: _File = "built-in",
 ) -> Pitch:
     """Follow the lead voice, helped by its `stem` or by the sung `part` of a `score` if there is one."""
     if score is None and part is not None:
@@ -232,7 +233,8 @@ def find_pitch(
         _check.as_text("method", method), score_path, None if part is None else _check.as_part("`part`", part)
     )
     song = with_vocal_stem(
-        Song(_sound(sound)._recording, edits=edits), None if stem is None else _sound(stem)._recording
+        Song(_sound(sound)._recording, edits=_with_model(edits, model)),
+        None if stem is None else _sound(stem)._recording,
     )
     melody = melody_of(aligned(song, score_path) if score_path else song)
     notes = np.array([(note.start_s, note.end_s, note.midi_pitch) for note in melody.notes], float).reshape(-1, 3)
@@ -270,6 +272,7 @@ def shift_pitch(
     stem: Sound | _File | None = None,
     method: str = "auto",
     add: bool = False,
+    model: _File = "built-in",
 ) -> Sound:
     """Move the lead voice along straight lines through these points. Before and after them it stays.
 
@@ -279,28 +282,43 @@ def shift_pitch(
     edits = shift_edits(curve, _check.as_text("method", method), add=bool(add))
     source, vocal = _sound(sound), None if stem is None else _sound(stem)
     _warn(curve.notices(source.seconds))
-    song = with_vocal_stem(Song(source._recording, edits=edits), vocal._recording if vocal else None)
+    song = with_vocal_stem(
+        Song(source._recording, edits=_with_model(edits, model)), vocal._recording if vocal else None
+    )
     return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
 
 
-def shift_time(sound: Sound | _File, from_s: ArrayLike, to_s: ArrayLike, *, stem: Sound | _File | None = None) -> Sound:
+def shift_time(
+    sound: Sound | _File,
+    from_s: ArrayLike,
+    to_s: ArrayLike,
+    *,
+    stem: Sound | _File | None = None,
+    model: _File = "built-in",
+) -> Sound:
     """Make what the lead voice sang at each `from_s` be heard at its `to_s`. The first and the last pair are equal."""
     timing = TimeMap(_check.as_numbers("from_s", from_s), _check.as_numbers("to_s", to_s))
     source, vocal = _sound(sound), None if stem is None else _sound(stem)
     _warn(timing.notices(source.seconds))
-    song = Song(source._recording, edits=shift_edits(None, "auto", timing=timing))
+    song = Song(source._recording, edits=_with_model(shift_edits(None, "auto", timing=timing), model))
     song = with_vocal_stem(song, vocal._recording if vocal else None)
     return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
 
 
 def tune(
-    sound: Sound | _File, *, key: str | None = None, strength: float = 1.0, stem: Sound | _File | None = None
+    sound: Sound | _File,
+    *,
+    key: str | None = None,
+    strength: float = 1.0,
+    stem: Sound | _File | None = None,
+    model: _File = "built-in",
 ) -> Sound:
     """Move each note of the lead voice this share of the way into a key such as "Bb major", by default its own."""
     strength = _check.as_number("strength", strength)
     named = tuning_key(None if key is None else _check.as_text("key", key), strength)
     source, vocal = _sound(sound), None if stem is None else _sound(stem)
-    song = tuned(with_vocal_stem(Song(source._recording), vocal._recording if vocal else None), named, strength)[0]
+    song = Song(source._recording, edits=_with_model(Edits(), model))
+    song = tuned(with_vocal_stem(song, vocal._recording if vocal else None), named, strength)[0]
     return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
 
 

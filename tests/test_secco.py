@@ -30,7 +30,7 @@ SIGNATURES = {
     "batch": "(inputs, folder, *, preset=None, stems=False, format=None, bits=None, rate=None, bitrate=None, "
     "loudness=None, limit=False, dither=True)",
     "dereverb": "(sound, *, amount=1.0, method='auto', noise=0.0, only=None)",
-    "find_pitch": "(sound, *, stem=None, score=None, part=None, method='auto')",
+    "find_pitch": "(sound, *, stem=None, score=None, part=None, method='auto', model='built-in')",
     "find_beats": "(sound)",
     "info": "(path)",
     "load": "(path, *, track=None)",
@@ -41,10 +41,10 @@ SIGNATURES = {
     "separate": "(sound, *, method='auto', model='built-in')",
     "split_stems": "(sound, *, model='built-in')",
     "models": "(*, download=None, remove=None)",
-    "shift_pitch": "(sound, time_s, cents, *, stem=None, method='auto', add=False)",
-    "shift_time": "(sound, from_s, to_s, *, stem=None)",
+    "shift_pitch": "(sound, time_s, cents, *, stem=None, method='auto', add=False, model='built-in')",
+    "shift_time": "(sound, from_s, to_s, *, stem=None, model='built-in')",
     "stretch": "(sound, *, speed=1.0, semitones=0.0, a440=False, shift_formants=False, click=False, count_in=0)",
-    "tune": "(sound, *, key=None, strength=1.0, stem=None)",
+    "tune": "(sound, *, key=None, strength=1.0, stem=None, model='built-in')",
     "split_parts": "(sound, score)",
 }
 

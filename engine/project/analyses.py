@@ -18,6 +18,7 @@ from engine.room.edits import RoomEdits
 from engine.stems.separation import Separation, separate
 from engine.values import fingerprint
 from engine.voice.melody import Melody
+from engine.voice.stem_evidence import StemEvidence, weigh_stem
 
 Partial = Callable[[Any], None] | None
 """Given the result so far, by an analysis that has one to show."""
@@ -68,6 +69,19 @@ def _load_stem_files(song: Song, on_partial: Partial, progress: Progress) -> tup
     return load_files(song.audio, song.edits.stems.files, progress)
 
 
+def _weigh_stem(song: Song, on_partial: Partial, progress: Progress) -> StemEvidence:
+    if song.stem:
+        return weigh_stem(song.audio, song.stem, progress)
+    if song.stem_files:
+        return weigh_stem(song.audio, song.stem_files[song.edits.stems.voice_index], progress)
+    assert song.separation is not None
+    return StemEvidence(estimate=song.separation.stems()[song.edits.stems.voice_index])
+
+
+def _voice_stem_steps(song: Song) -> tuple[Analysis, ...]:
+    return (STEM,) if song.stem_key or not song.evidence_key else (STEM_FILES, SEPARATION)
+
+
 def _find_alignment(song: Song, on_partial: Partial, progress: Progress) -> Alignment:
     from engine.alignment.align import align
 
@@ -99,11 +113,12 @@ def _find_melody(song: Song, on_partial: Partial, progress: Progress) -> Melody:
     if song.follows_score and score is not None and song.alignment is not None:
         played = played_notes(score, song.alignment)
         guide = played[played.part == voice.sung_part]
+    audio, stem = song.evidence.to_track(song.audio), song.evidence.voice
     return song.memo.recall_lasting(
-        fingerprint(song.melody_key, guide),
+        fingerprint(song.melody_key, audio.key, guide),
         Melody,
         lambda: find_melody(
-            song.audio, method=voice.pitch_method, stem=song.stem, guide=guide, on_partial=on_partial, progress=progress
+            audio, method=voice.pitch_method, stem=stem, guide=guide, on_partial=on_partial, progress=progress
         ),
     )
 
@@ -112,12 +127,13 @@ ROOM = Analysis("Measuring the room", lambda song: song.room_key, _find_room)
 STEM = Analysis("Loading the vocal stem", lambda song: song.stem_key, _load_stem)
 SEPARATION = Analysis("Separating the stems", lambda song: song.separation_key, _separate)
 STEM_FILES = Analysis("Loading the stem files", lambda song: song.stem_files_key, _load_stem_files)
+EVIDENCE = Analysis("Checking the voice stem", lambda song: song.evidence_key, _weigh_stem, _voice_stem_steps)
 ALIGNMENT = Analysis("Lining up the score", lambda song: song.alignment_key, _find_alignment)
 MELODY = Analysis(
     "Finding the singer",
     lambda song: song.melody_key,
     _find_melody,
-    lambda song: (STEM, ALIGNMENT) if song.follows_score else (STEM,),
+    lambda song: (*_voice_stem_steps(song), EVIDENCE, *[ALIGNMENT] * song.follows_score),
 )
 
 

@@ -15,6 +15,7 @@ from engine.room.analysis import RoomAnalysis
 from engine.stems.separation import Separation
 from engine.values import fingerprint
 from engine.voice.melody import STEP_S, Melody
+from engine.voice.stem_evidence import StemEvidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,12 @@ class Song:
         return fingerprint("stem files", self.audio.key, files) if files else None
 
     @lazy_property
+    def evidence_key(self) -> str | None:
+        """The user's vocal stem comes before the voice of their stem files or of a model."""
+        origin = self.stem_key or (self.edits.stems.has_voice and (self.stem_files_key or self.separation_key))
+        return fingerprint("evidence", origin) if origin else None
+
+    @lazy_property
     def alignment_key(self) -> str | None:
         edits = self.edits.score
         if edits.score is None or edits.alignment is not None:
@@ -79,7 +86,7 @@ class Song:
             return None
         # Pins are left out: moving one must not start the search for the singer again.
         guide = (self.edits.score.score, voice.sung_part) if self.follows_score else None
-        return fingerprint("melody", self.audio.key, voice.pitch_method, voice.stem, guide)
+        return fingerprint("melody", self.audio.key, voice.pitch_method, self.evidence_key, guide)
 
     @property
     def follows_score(self) -> bool:
@@ -104,6 +111,11 @@ class Song:
     def stem_files(self) -> tuple[Audio, ...] | None:
         """The user's stem files, lined up with the recording."""
         return self.found.get(self.stem_files_key)
+
+    @property
+    def evidence(self) -> StemEvidence:
+        """What a stem tells the pitch tracker and the editor about the voice."""
+        return self.found.get(self.evidence_key) or StemEvidence()
 
     @property
     def alignment(self) -> Alignment | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import PureWindowsPath
 
 from engine.errors import SettingError, check_range
-from engine.mixer.stem import INSTRUMENTS, REST, Stem
+from engine.mixer.stem import INSTRUMENTS, REST, VOICE, Stem
 from engine.stems.catalogue import BUILT_IN, CATALOGUE
 from engine.voice.stem import VocalStem
 
@@ -72,6 +72,14 @@ class StemEdits:
     def file_stems(self) -> tuple[Stem, ...]:
         stems = tuple(Stem(file.id, file.name) for file in self.files)
         return (*stems, REST) if stems and (self.has_rest or len(stems) == 1) else stems
+
+    @property
+    def has_voice(self) -> bool:
+        return any(stem.id == VOICE.id for stem in self.file_stems or self.model_stems)
+
+    @property
+    def voice_index(self) -> int:
+        return [stem.id for stem in self.file_stems or self.model_stems].index(VOICE.id)
 
 
 def mdx_outputs(stem: str) -> tuple[str, str]:

@@ -14,6 +14,7 @@ from engine.voice.editing.methods import METHODS
 from engine.voice.editing.shift_curve import read_curve
 from engine.voice.editing.time_map import read_time_map
 from studio.commands.console import say_all, showing
+from studio.commands.model_flag import add_model_argument, with_model_flag
 from studio.commands.output_flags import add_output_arguments, export_settings, in_format
 from studio.commands.reading import read_while_warming_up
 from studio.commands.vocal_stem import add_stem_argument, with_stem
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--strength", type=float, metavar="S", help="how far to tune, from 0 to 1, the default")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help="the edited song")
     add_stem_argument(parser)
+    add_model_argument(parser)
     parser.add_argument("--method", choices=METHODS, default="auto", help="auto is the best; cqt is the paper's")
     add_output_arguments(parser)
 
@@ -45,6 +47,7 @@ def run(options: argparse.Namespace) -> int:
     timing = read_time_map(options.timing) if options.timing else None
     key, done = tuning_key(options.key, strength := 1.0 if options.strength is None else options.strength), ""
     edits = shift_edits(curve, options.method, timing=timing, add=options.add)
+    edits = with_model_flag(edits, options.model)
     from engine.audio.writer import check_audio_outputs, write_audio
     from engine.project.render import render
 

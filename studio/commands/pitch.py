@@ -14,6 +14,7 @@ from engine.project.song import Song
 from engine.voice.exports import is_midi, write_contour, write_notes
 from engine.voice.pitch.methods import METHODS
 from studio.commands.console import say_all, showing
+from studio.commands.model_flag import add_model_argument, with_model_flag
 from studio.commands.reading import read_while_warming_up
 from studio.commands.vocal_stem import add_stem_argument, with_stem
 from studio.terminal import say
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--score", type=Path, help="line this score up with IN, and follow its sung part")
     add("--part", help="the sung part's name or number; by default the one that is most plainly sung")
     add_stem_argument(parser)
+    add_model_argument(parser)
     add("--method", choices=METHODS, default="auto", metavar="M", help=", ".join(METHODS))
 
 
@@ -37,6 +39,7 @@ def run(options: argparse.Namespace) -> int:
     if options.part is not None and options.score is None:
         raise SettingError("--part names a part of a score, so it needs --score.")
     edits = pitch_edits(options.method, options.score, options.part)
+    edits = with_model_flag(edits, options.model)
     score, part = edits.score.score, edits.voice.sung_part
     if score and part is not None and options.part is None and len(score.parts) > 1:
         say(f"following part {part + 1}, {score.parts[part].name}; choose another with --part")

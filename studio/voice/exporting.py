@@ -6,7 +6,7 @@ from pathlib import Path
 from engine.audio.audio import Audio
 from engine.files import safe_name
 from engine.progress import Progress
-from engine.project.analyses import MELODY, analysed
+from engine.project.analyses import EVIDENCE, MELODY, analysed
 from engine.project.beats import BEATS, beat_times_s
 from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
@@ -56,7 +56,7 @@ class Exporting(Commands):
         voice_path, backing_path = (folder / self._name(what, choice.suffix or ".wav") for what in ("voice", "backing"))
 
         def make(song: Song, progress: Progress) -> dict[Path, Audio]:
-            song = analysed(song, [*heard_analyses(song), MELODY], progress)
+            song = analysed(song, [*heard_analyses(song), EVIDENCE, MELODY], progress)
             return {
                 voice_path: at_speed_and_key(song, monitor_mixes.stem(song, monitor_mixes.VOICE), has_click=False),
                 backing_path: at_speed_and_key(song, monitor_mixes.stem(song, monitor_mixes.BACKING), has_click=False),

@@ -53,4 +53,6 @@ def with_tone(song: Song, line: str) -> Audio:
 
 
 def _without_score(song: Song, mix: MixEdits) -> Song:
-    return song.with_edits(Edits(song.edits.room, replace(song.edits.voice, melody=song.melody), mix=mix))
+    edits = Edits(song.edits.room, replace(song.edits.voice, melody=song.melody), mix=mix)
+    has_voice_of_its_own = song.edits.stems.has_voice and not edits.voice.stem
+    return song.with_edits(replace(edits, stems=song.edits.stems) if has_voice_of_its_own else edits)

@@ -11,6 +11,7 @@ from engine.voice.editing.shift_curve import ShiftCurve
 from engine.voice.editing.time_map import TimeMap
 from engine.voice.edits import Harmony
 from tests.ensemble import with_setting
+from tests.models import install
 from tests.sounds import noise
 
 
@@ -46,6 +47,17 @@ def test_separate(song, editor, secco_command, tmp_path):
     editor.keys("K")
 
     assert_same(song, tmp_path / "out.wav", secco.separate(song)[1], editor.export())
+
+
+def test_a_models_stems(song, editor, secco_command, tmp_path):
+    install()
+    assert secco_command("separate", song, "--stems", tmp_path, "--model", "htdemucs")[0] == 0
+    editor.open(song)
+    editor.tool("Mix")
+    editor.bench.separation.use_model("htdemucs")
+    editor.keys("Shift+K")
+
+    assert_same(song, tmp_path / "song-voice.wav", secco.split_stems(song, model="htdemucs")["voice"], editor.export())
 
 
 def test_edit(song, editor, secco_command, tmp_path):

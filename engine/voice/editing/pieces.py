@@ -1,7 +1,7 @@
 """Cutting what is edited into pieces that are rendered each on its own."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from itertools import pairwise
 
@@ -32,6 +32,7 @@ class Material:
     stem: Audio | None
     contour: Contour
     memo: Memo
+    estimate: Audio | None = field(default=None, kw_only=True)  # a separator's voice stem, where there is no true one
     with_harmonies: bool = False  # whether singers who sing along move too
 
 
@@ -99,7 +100,9 @@ def surroundings(material: Material, piece: Piece) -> str:
     """Return a digest of all that a piece's voice depends on, which a correction far away leaves the same."""
     near = slice(max(int((piece.start_s - CONTEXT_S) / STEP_S), 0), int((piece.end_s + CONTEXT_S) / STEP_S))
     sounds = material.recording.key, material.source.key, material.stem and material.stem.key
-    return fingerprint(sounds, [column[near] for column in material.contour.columns])
+    return fingerprint(
+        sounds, material.estimate and material.estimate.key, [column[near] for column in material.contour.columns]
+    )
 
 
 def _widened(flags: Flags) -> Flags:

@@ -16,6 +16,7 @@ from engine.voice.editing.heterodyne import analyse
 from engine.voice.editing.mask_network import LOOKS, find_shares
 from engine.voice.editing.pieces import Material, sung_along, track_of
 from engine.voice.editing.spatial_filter import direction_of, parted, share_aside, voice_channels
+from engine.voice.stem_evidence import corrected_shares
 
 CONTEXT_STEPS = sum(LOOKS) + 1
 TUNING_HARMONICS = 24  # a low voice is clear of the band only in its higher ones
@@ -99,6 +100,9 @@ def _voice_in_mix(material: Material, track: F0Track, count: int, network: Netwo
         # The voice's reverb passes for backing, so the drier of the two sounds shows more of the voice.
         recorded = parted(_sidebands_of(material.recording, track, count), direction)[0]
         shares = np.maximum(shares, find_shares(find_cues(recorded, track, behind), network))
+    if material.estimate is not None:
+        sounds = (_sidebands_of(audio, track, count) for audio in (material.estimate, material.recording))
+        shares = corrected_shares(shares, *(sidebands.power_of(parted(own, direction)[0]) for own in sounds))
     near = facing * direction + aside * sidebands.ungrouped(share_aside(facing, aside, shares[1]))
     taken, whole = shares
     taken = taken + FIRMNESS * taken**2 * (1 - taken)
