@@ -78,7 +78,7 @@ def read_table(
 
 
 def write_table(path: Path, columns: Mapping[str, ArrayLike]) -> None:
-    """Write columns of numbers or of text."""
+    """Write columns of numbers or of text. NaN leaves its cell empty."""
     arrays = [np.asarray(values) for values in columns.values()]
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
@@ -95,7 +95,7 @@ def as_text_cell(text: str) -> str:
 def _cells(values: np.ndarray) -> list[str]:
     if values.dtype.kind == "U":
         return [as_text_cell(text) for text in values.tolist()]
-    return [f"{number:z.12g}" for number in values.astype(float).round(DECIMALS).tolist()]
+    return [f"{number:z.12g}" * (number == number) for number in values.astype(float).round(DECIMALS).tolist()]
 
 
 def _is_utf8(content: bytes) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Doubles, Flags
+from engine.arrays import Doubles, Flags, Ints
 from engine.errors import SeccoError, SettingError, check_range
 from engine.score.score import Bar, Notes, Score
 from engine.values import ArrayValue
@@ -12,6 +12,7 @@ from engine.values import ArrayValue
 LONGEST_S = 1e6
 SAME_TIME_S = 1e-4  # score times this close are one place, whatever the rounding in a file
 SHORTEST_NOTE_S = 0.01
+SLIVER_BEATS = 0.35  # a beat that a jump cuts shorter than this is the one that the next passage begins with
 
 Drift = tuple[tuple[float, float], ...]
 """(audio_s, cents): from each of these times on, the pitch lies so far above the tuning. Empty if it is steady."""
@@ -107,6 +108,11 @@ def heard_notes(score: Score, alignment: Alignment) -> Notes:
     return replace(score.notes, midi_pitch=score.notes.midi_pitch + shifts[score.notes.part])
 
 
+def written_indices(score: Score, alignment: Alignment) -> Ints:
+    """Return which of the score's notes each of `played_notes` is."""
+    return np.concatenate([np.flatnonzero(passage.holds(score.notes.start_s)) for passage in alignment.passages])
+
+
 def played_notes(score: Score, alignment: Alignment) -> Notes:
     """Return the notes in recording time, at the pitch that is heard. One that is played twice comes twice."""
     notes = heard_notes(score, alignment)
@@ -128,6 +134,9 @@ class PlayedBar:
     written: Bar
     passage: int
     first_beat: int  # how many of its beats are skipped
+    index: int  # of `written`, in the score's bars
+    written_end_s: float
+    end_s: float
 
     @property
     def score_s(self) -> float:
@@ -137,21 +146,38 @@ class PlayedBar:
 
 def bar_playings(score: Score, alignment: Alignment) -> list[PlayedBar]:
     starts_s = np.array([bar.start_s for bar in score.bars])
-    playings, free_from_s = [], 0.0
+    playings: list[PlayedBar] = []
+    free_from_s = 0.0
     for number, passage in enumerate(alignment.passages):
         first, last = np.searchsorted(starts_s, passage.score_s[[0, -1]] + [SAME_TIME_S, -SAME_TIME_S])
         bars = score.bars[max(first - 1, 0) : last]
         if bars:
             passage = _from_bar_line(passage, bars[0].start_s, score.notes, free_from_s)
-        for bar in bars:
+        for index, bar in enumerate(bars, max(first - 1, 0)):
             times_s = np.array([bar.start_s, *bar.beats_s])
             held, played_s = passage.holds(times_s), passage.played_at(times_s)
             if held.any():
                 start = int(held.argmax())
-                played = Bar(bar.number, float(played_s[start]), tuple(played_s[1:][held[1:]].tolist()), bar.beat_unit)
-                playings.append(PlayedBar(played, bar, number, max(start - 1, 0)))
+                played = replace(bar, start_s=float(played_s[start]), beats_s=tuple(played_s[1:][held[1:]].tolist()))
+                if playings and playings[-1].passage != number:
+                    _drop_sliver(playings, played.start_s)
+                end_s = float(score.bar_edges_s[index + 1])
+                playings.append(
+                    PlayedBar(
+                        played, bar, number, max(start - 1, 0), int(index), end_s, float(passage.played_at(end_s))
+                    )
+                )
         free_from_s = passage.audio_s[-1]
     return playings
+
+
+def _drop_sliver(playings: list[PlayedBar], next_s: float) -> None:
+    """A passage may run an onset past the jump, and so claim a beat that the next one has too."""
+    last, beats_s = playings[-1], [at_s for own in playings[-3:] for at_s in own.bar.beats_s]
+    if len(beats_s) > 2 and last.bar.beats_s and next_s - beats_s[-1] < SLIVER_BEATS * np.median(np.diff(beats_s)):
+        playings[-1:] = [replace(last, bar=replace(last.bar, beats_s=last.bar.beats_s[:-1]))] * (
+            len(last.bar.beats_s) > 1
+        )
 
 
 def played_bars(score: Score, alignment: Alignment) -> tuple[Bar, ...]:

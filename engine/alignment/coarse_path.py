@@ -1,7 +1,7 @@
 """The Viterbi path of a performance through the cells of a score, with its jumps and its gaps."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from engine.progress import Progress
 FIT_PER_S = 10.0  # what a second of frames with a fit of 1 is worth, in the units of the costs
 ADVANCE_COSTS_PER_S = (3.0, 0.0, 3.0, 9.0)  # to go on by 0 to 3 cells in a step
 JUMP_COST = 15.0
+SKIP_COST, EXTRA_REPEAT_COST = 2.0, 5.0  # of a jump that the score's own repeat signs allow
 BREAK_COST = 10.0  # for the music to start or stop anywhere but at an end of the score
 EDGE_COST = 4.0  # for it to do so there
 NO_MUSIC_FIT = 0.05
@@ -31,6 +32,7 @@ class ScoreGrid:
     step_s: float
     first_s: float
     count: int
+    turns_s: Doubles = field(default_factory=lambda: np.zeros((0, 2)))  # rows of (from, to): see `turns.py`
 
     @staticmethod
     def over(templates: Templates, step_s: float, first_s: float, last_s: float) -> "ScoreGrid":
@@ -41,6 +43,22 @@ class ScoreGrid:
 
     def spectra(self, cells: Ints) -> Floats:
         return self.templates.sounding(self.times_s(cells), self.times_s(cells + 1))
+
+    @property
+    def links(self) -> Doubles:
+        """Rows of (from, to, cost), in cells."""
+        cells = self._turns[self._turns[:, 1] < self.count - 1]
+        costs = np.where(cells[:, 1] > cells[:, 0], SKIP_COST, EXTRA_REPEAT_COST)
+        return np.column_stack([cells.clip(0, self.count - 1), costs])
+
+    @property
+    def last_cells(self) -> Doubles:
+        """Those at which the piece may end, since a last repeat may be left out."""
+        return np.append(self._turns[self._turns[:, 1] >= self.count - 1, 0], self.count - 1)
+
+    @property
+    def _turns(self) -> Doubles:
+        return ((self.turns_s - self.first_s) / self.step_s).round() - [1, 0]
 
     @property
     def advance_costs(self) -> tuple[float, ...]:
@@ -110,7 +128,7 @@ def _fits(frames: Floats, spectra: Floats, step_s: float) -> Floats:
 
 def _decode(fits: Floats, grid: ScoreGrid, tried: Ints, before: int | None, *, is_last: bool) -> Ints:
     entering = np.where(tried == 0, EDGE_COST, BREAK_COST)
-    leaving = np.where(tried == grid.count - 1, EDGE_COST, BREAK_COST)
+    leaving = np.where(np.isin(tried, grid.last_cells), EDGE_COST, BREAK_COST)
     if before is None:
         start = np.where(tried == 0, 0, -BREAK_COST)
     elif before == REST:
@@ -118,8 +136,10 @@ def _decode(fits: Floats, grid: ScoreGrid, tried: Ints, before: int | None, *, i
     else:  # beside the rest, which starts at 0 and so has paid for leaving
         goes_on = (tried >= before) & (tried < before + len(ADVANCE_COSTS_PER_S))
         start = BREAK_COST - np.where(goes_on, 0, JUMP_COST)
-    end = np.where(tried == grid.count - 1, 0, -BREAK_COST) * is_last
-    moves = Moves(grid.advance_costs, jump=JUMP_COST, from_rest=entering, to_rest=leaving)
+    end = np.where(np.isin(tried, grid.last_cells), 0, -BREAK_COST) * is_last
+    links = grid.links[np.isin(grid.links[:, :2], tried).all(axis=1)]
+    links[:, :2] = np.searchsorted(tried, links[:, :2])
+    moves = Moves(grid.advance_costs, jump=JUMP_COST, from_rest=entering, to_rest=leaving, links=links)
     return viterbi(fits, moves, start=start, end=end)[0]
 
 
@@ -127,6 +147,8 @@ def _move_costs(cells: Ints, grid: ScoreGrid) -> Doubles:
     before = np.append(REST, cells[:-1])
     moves, table = cells - before, np.array([*grid.advance_costs, JUMP_COST])
     costs = table[np.where(moves < 0, -1, np.minimum(moves, len(table) - 1))]
+    for source, target, cost in grid.links.tolist() if (costs == JUMP_COST).any() else ():
+        costs[(before == source) & (cells == target)] = cost
     costs[before == REST] = BREAK_COST
     costs[np.argmax(cells != REST)] = EDGE_COST
     return costs * (cells != REST)

@@ -78,17 +78,22 @@ class _Trial:
         return is_ample and is_steady and self.route.match(played) > CONVINCING_MATCH
 
 
-def grid_of(notes: Notes, parts: tuple[Part, ...], step_s: float) -> ScoreGrid:
-    return ScoreGrid.over(Templates(notes, parts, trust_in(notes)), step_s, notes.start_s[0], notes.end_s.max())
+def grid_of(notes: Notes, parts: tuple[Part, ...], step_s: float, turns_s: Doubles | None = None) -> ScoreGrid:
+    grid = ScoreGrid.over(Templates(notes, parts, trust_in(notes)), step_s, notes.start_s[0], notes.end_s.max())
+    return grid if turns_s is None else replace(grid, turns_s=turns_s)
 
 
-def survey(frames: Floats, notes: Notes, parts: tuple[Part, ...], progress: Progress) -> KeyTempoEstimate:
+def survey(
+    frames: Floats, notes: Notes, parts: tuple[Part, ...], turns_s: Doubles, progress: Progress
+) -> KeyTempoEstimate:
     """`frames` are the pitch stream at SURVEY_STEP_S, and the notes are at the recording's tuning."""
 
     def attempt(heard: Floats, transposition: int, stretch: float, progress: Progress = silent) -> _Trial:
         stretch = min(stretch, LONGEST_GRID_S / notes.end_s.max())
         moved = replace(Pace.steady(notes, stretch).applied(notes), midi_pitch=notes.midi_pitch + transposition)
-        return _Trial(transposition, stretch, find_route(heard, grid_of(moved, parts, SURVEY_STEP_S), progress))
+        return _Trial(
+            transposition, stretch, find_route(heard, grid_of(moved, parts, SURVEY_STEP_S, turns_s * stretch), progress)
+        )
 
     samples, keys = _samples(frames, notes), _likely_keys(frames, Templates(notes, parts, trust_in(notes)))
     filling = len(frames) * SURVEY_STEP_S / max(notes.end_s.max() - notes.start_s[0], 1e-3)

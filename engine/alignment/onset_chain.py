@@ -11,19 +11,22 @@ JITTER_FRAMES = 1.0  # how unevenly even the shortest notes are played
 TINY = 1e-280
 
 
-def onset_posteriors(evidence: Doubles, firsts: Ints, expected_frames: Doubles, spread: float) -> Doubles:
+def onset_posteriors(evidence: Doubles, firsts: Ints, expected_frames: Doubles, spread: Doubles | float) -> Doubles:
     """Return the probability of each onset at each frame of its window.
 
     `evidence` is (onsets, window) in log units, and onset `i`'s window starts at frame `firsts[i]`. The log of the
     time to the next onset follows a Student-t with two degrees of freedom, round the log of `expected_frames[i]`.
     """
     return _forward_backward(
-        np.ascontiguousarray(evidence, np.float64), np.diff(firsts), np.maximum(expected_frames, 0.5), spread
+        np.ascontiguousarray(evidence, np.float64),
+        np.diff(firsts),
+        np.maximum(expected_frames, 0.5),
+        np.full(len(expected_frames), spread),
     )
 
 
 @numba.njit(nogil=True, cache=True)
-def _forward_backward(evidence: Doubles, shifts: Ints, expected: Doubles, spread: float) -> Doubles:
+def _forward_backward(evidence: Doubles, shifts: Ints, expected: Doubles, spreads: Doubles) -> Doubles:
     count, width = evidence.shape
     odds = np.empty((count - 1, 2 * width - 1))
     logs = np.empty((count, width))
@@ -31,7 +34,7 @@ def _forward_backward(evidence: Doubles, shifts: Ints, expected: Doubles, spread
     for onset in range(count):
         logs[onset] = evidence[onset] + message
         if onset < count - 1:
-            _fill_odds(odds[onset], shifts[onset] - width + 1, expected[onset], spread)
+            _fill_odds(odds[onset], shifts[onset] - width + 1, expected[onset], spreads[onset])
             _carry(logs[onset], odds[onset], message)
     message[:] = 0
     for onset in range(count - 1, -1, -1):

@@ -19,6 +19,7 @@ from engine.progress import Progress
 REACH = 100  # frames that an onset may lie from its guess
 ROUNDS = ((REACH, 0.25), (40, 0.15), (40, 0.1))  # frames that it may move, and the spread of log length
 ROUGH_TEMPO_ONSETS, TEMPO_ONSETS, MEDIAN_ONSETS = 6, 2, 3  # how far each way the local tempo looks
+FERMATA_STRETCH, FERMATA_SPREAD, ARPEGGIO_SPREAD = 1.5, 0.6, 0.3
 NETWORK_WEIGHT, FIT_WEIGHT = 0.7, 0.5 * FIT_PER_S * FRAME_S
 CHUNK_ONSETS, CHUNK_S, OVERLAP_ONSETS, GROUP_ONSETS = 300, 50.0, 10, 8
 # Confidence comes from the chance of lying near the answer if the sound is trusted half as much.
@@ -65,10 +66,13 @@ def _refine_chunk(features: Features, templates: Templates, guess: Guess) -> Dou
     frames = at.round().astype(np.int64)[:, None] + np.arange(-REACH, REACH + 1)
     evidence = _evidence(features, templates, guess.paced_s, frames)
     evidence[(frames < lowest) | (frames > highest)] = -np.inf
-    for number, (reach, spread) in enumerate(ROUNDS):
-        expected = (_expected_lengths if number else _rough_lengths)(guess.paced_s, at)
+    is_paused, is_spread = templates.free_gaps(guess.paced_s)
+    lengths_s = np.diff(guess.paced_s) * np.where(is_paused, FERMATA_STRETCH, 1)
+    for number, (reach, usual_spread) in enumerate(ROUNDS):
+        expected = (_expected_lengths if number else _rough_lengths)(lengths_s, at)
+        spread = np.select([is_paused, is_spread], [FERMATA_SPREAD, ARPEGGIO_SPREAD], usual_spread)
         at = np.maximum.accumulate(_medians(*_posteriors(evidence, frames, at, expected, reach, spread)))
-    posteriors, windows = _posteriors(WARY_WEIGHT * evidence, frames, at, expected, *ROUNDS[-1])
+    posteriors, windows = _posteriors(WARY_WEIGHT * evidence, frames, at, expected, reach, spread)
     chance = (posteriors * (abs(windows - at[:, None]) <= NEAR_FRAMES)).sum(axis=1).clip(0, 1)
     confidence = chance ** (np.log(0.5) / np.log(DOUBTFUL_CHANCE))
     return np.array([(at * FRAME_S).clip(guess.earliest_s, guess.latest_s), confidence])
@@ -89,7 +93,7 @@ def _evidence(features: Features, templates: Templates, paced_s: Doubles, frames
 
 
 def _posteriors(
-    evidence: Doubles, frames: Ints, at: Doubles, expected: Doubles, reach: int, spread: float
+    evidence: Doubles, frames: Ints, at: Doubles, expected: Doubles, reach: int, spread: Doubles
 ) -> tuple[Doubles, Ints]:
     """Return each point's posterior over the frames within reach of where it is, and those frames."""
     starts = (at.round().astype(np.int64) - frames[:, 0] - reach).clip(0, frames.shape[1] - 2 * reach - 1)
@@ -98,15 +102,13 @@ def _posteriors(
     return onset_posteriors(np.take_along_axis(evidence, columns, axis=1), windows[:, 0], expected, spread), windows
 
 
-def _rough_lengths(paced_s: Doubles, at: Doubles) -> Doubles:
+def _rough_lengths(gaps_s: Doubles, at: Doubles) -> Doubles:
     """Return the frames to expect between points whose times are too coarse to give any one length a tempo."""
-    gaps_s = np.diff(paced_s)
     return gaps_s * smoothed(_gaps(at), ROUGH_TEMPO_ONSETS) / smoothed(gaps_s, ROUGH_TEMPO_ONSETS)
 
 
-def _expected_lengths(paced_s: Doubles, at: Doubles) -> Doubles:
+def _expected_lengths(gaps_s: Doubles, at: Doubles) -> Doubles:
     """Return the frames to expect between points. The median keeps a pause out of the tempo round it."""
-    gaps_s = np.diff(paced_s)
     log_frames_per_s = running_median(np.log(_gaps(at) / gaps_s), MEDIAN_ONSETS)
     return gaps_s * np.exp(smoothed(log_frames_per_s, TEMPO_ONSETS))
 

@@ -14,6 +14,7 @@ from engine.audio.audio import Audio
 from engine.memo import Memo
 from engine.progress import Progress, share
 from engine.score.score import Score
+from engine.score.sounding import as_sounded
 
 MOST_STEPS = 1500  # a longer stretch is followed in longer steps
 LEAST_PACE = 1e-3
@@ -37,7 +38,7 @@ class Realigner:
         """Return the time and the confidence of each point. Of `audio_s`, only the two ends are heeded."""
         written_s = score_s[-1] - score_s[0]
         pace = max((audio_s[-1] - audio_s[0]) / written_s if held_start and held_end else self.pace, LEAST_PACE)
-        reach_s = FREE_END_STRETCH * pace * written_s + FREE_END_SLACK_S
+        reach_s = FREE_END_STRETCH * pace * written_s + FREE_END_SLACK_S if held_start or held_end else np.inf
         start_s = audio_s[0] if held_start else min(max(audio_s[-1] - reach_s, self.limits_s[0]), audio_s[-1])
         end_s = audio_s[-1] if held_end else max(min(audio_s[0] + reach_s, self.limits_s[1]), audio_s[0])
         earliest_s, latest_s = np.full(len(score_s), start_s), np.full(len(score_s), end_s)
@@ -46,7 +47,7 @@ class Realigner:
         if held_end:
             earliest_s[-1] = end_s
 
-        notes = heard_notes(self.score, self.alignment)
+        notes = heard_notes(as_sounded(self.score)[0], self.alignment)
         notes = notes[(notes.end_s > score_s[0] - ECHO_S / pace) & (notes.start_s <= score_s[-1])]
         templates = Templates(replace(notes, start_s=notes.start_s * pace, end_s=notes.end_s * pace), self.score.parts)
         features, paced_s = Features.of(self.audio, self.memo, self.alignment.drift), score_s * pace

@@ -1,14 +1,14 @@
-"""What to tell the user about an alignment: where to look, what was found, and the tempo."""
+"""What to tell the user about an alignment: where to look, and what was found."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import groupby, pairwise
+from typing import Any
 
 import numpy as np
 
 from engine.alignment.alignment import SAME_TIME_S, Alignment, bar_playings
-from engine.alignment.smoothing import running_median, smoothed
-from engine.arrays import Doubles
+from engine.alignment.form import bars_named, ending_named
 from engine.score.score import Score
 
 DOUBTFUL_BELOW = 0.5
@@ -46,7 +46,7 @@ def doubtful_stretches(score: Score, alignment: Alignment) -> tuple[Doubt, ...]:
         for group in np.split(low, np.flatnonzero(is_apart) + 1) if len(low) else ():
             start_s, end_s = passage.audio_s[[group[0], group[-1] + 1]].tolist()
             bars = np.searchsorted(starts_s, passage.score_s[group[[0, -1]]] + SAME_TIME_S).clip(1) - 1
-            place = _bars(*(score.bars[index].number for index in bars)) if score.bars else f"At {_clock(start_s)}"
+            place = bars_named(*(score.bars[index] for index in bars)) if score.bars else f"At {_clock(start_s)}"
             doubts.append(Doubt(start_s, end_s, float(passage.confidence[group].min()), place))
     return tuple(doubts)
 
@@ -61,18 +61,6 @@ def findings(score: Score, alignment: Alignment, recording_s: float = 0.0) -> tu
     if alignment.match < POOR_MATCH:
         found.insert(0, Finding("The score matches the recording poorly. It may be another arrangement."))
     return tuple(found)
-
-
-def tempo_curves(score: Score, alignment: Alignment) -> tuple[tuple[Doubles, Doubles], ...]:
-    """Return (audio_s, quarter notes a minute) for each passage of two beats or more, lightly smoothed."""
-    curves = []
-    for _, playings in groupby(bar_playings(score, alignment), lambda playing: playing.passage):
-        beats = [(at_s, 4 / playing.bar.beat_unit) for playing in playings for at_s in playing.bar.beats_s]
-        if len(beats) > 1:
-            times_s, quarters = np.array(beats).T
-            rates = np.log(60 * quarters[:-1] / np.maximum(np.diff(times_s), 1e-3))
-            curves.append(((times_s[:-1] + times_s[1:]) / 2, np.exp(smoothed(running_median(rates, 1), 1))))
-    return tuple(curves)
 
 
 def _pitch_findings(score: Score, alignment: Alignment) -> list[str]:
@@ -93,32 +81,43 @@ def _pitch_findings(score: Score, alignment: Alignment) -> list[str]:
 
 
 def _form_findings(score: Score, alignment: Alignment) -> list[Finding]:
-    """Compare how often each bar is played with how often the score, with its repeats played out, has it."""
+    """Compare how often each bar is shown as played with how often the score, with its repeats played out, has it."""
     firsts = np.searchsorted(score.notes.start_s, [*(bar.start_s - SAME_TIME_S for bar in score.bars), np.inf])
-    written: Counter[tuple[int, bytes]] = Counter()
-    heard_s: dict[tuple[int, bytes], list[float]] = defaultdict(list)
-    for bar, (first, stop) in zip(score.bars, pairwise(firsts), strict=True):
-        if first < stop:  # a bar in which no note begins proves nothing
-            # Movements reuse bar numbers, so a bar is known by its notes too.
-            identity = bar.number, np.sort(score.notes.midi_pitch[first:stop]).tobytes()
-            written[identity] += 1
-            middle_s = score.notes.start_s[(first + stop - 1) // 2]
-            heard_s[identity] += [
-                float(own.played_at(bar.start_s)) for own in alignment.passages if own.holds(middle_s)
-            ]
+    # Without its source a bar is known by its number and, since movements reuse the numbers, by its notes.
+    identities = [
+        (bar.number, np.sort(score.notes.midi_pitch[first:stop]).tobytes()) if bar.written is None else bar.written
+        for bar, (first, stop) in zip(score.bars, pairwise(firsts), strict=True)
+    ]
+    heard_s: dict[object, list[float]] = defaultdict(list)
+    touched = set()
+    for own in bar_playings(score, alignment):
+        first, stop = firsts[own.index : own.index + 2]
+        touched.add(identities[own.index])
+        if first < stop and alignment.passages[own.passage].holds(score.notes.start_s[(first + stop - 1) // 2]):
+            heard_s[identities[own.index]].append(own.bar.start_s)
+    # A bar in which no note begins proves nothing, and nor does one that a jump leaves only a little of.
+    telling = [
+        index
+        for index in np.argsort(score.written_bars, kind="stable").tolist()
+        if firsts[index] < firsts[index + 1] and (heard_s[identities[index]] or identities[index] not in touched)
+    ]
+    wanted_counts = Counter(identities[index] for index in telling)
+    bars = {identities[index]: score.bars[index] for index in telling}
 
-    def counts(identity: tuple[int, bytes]) -> tuple[int, int]:
-        return (len(heard_s[identity]), written[identity]) if heard_s[identity] else (0, 1)
+    def counts(identity: Any) -> tuple[int, int, int]:
+        played = len(heard_s[identity])
+        return (played, wanted_counts[identity], 0) if played else (0, 1, bars[identity].ending)
 
     found, last_heard_s = [], None
-    for (played, wanted), group in groupby(written, counts):
-        bars = list(group)
+    for (played, wanted, ending), group in groupby(bars, counts):
+        own_bars = list(group)
         if played != wanted:
-            first, last = bars[0][0], bars[-1][0]
-            text = f"{_bars(first, last)} {'is' if first == last else 'are'} {_how_often(played, wanted)}."
-            found.append(Finding(text, max(heard_s[bars[0]]) if played else last_heard_s))
+            first_bar, last_bar = bars[own_bars[0]], bars[own_bars[-1]]
+            subject = bars_named(first_bar, last_bar) + (f", {ending_named(first_bar)}," if ending else "")
+            text = f"{subject} {'is' if first_bar.name == last_bar.name else 'are'} {_how_often(played, wanted)}."
+            found.append(Finding(text, max(heard_s[own_bars[0]]) if played else last_heard_s))
         if played:
-            last_heard_s = max(heard_s[bars[-1]])
+            last_heard_s = max(heard_s[own_bars[-1]])
     return found
 
 
@@ -136,10 +135,6 @@ def _how_often(played: int, wanted: int) -> str:
 def _interval(semitones: int) -> str:
     size = INTERVALS[abs(semitones) - 1] if abs(semitones) <= len(INTERVALS) else f"{abs(semitones)} semitones"
     return f"{size} {'higher' if semitones > 0 else 'lower'}"
-
-
-def _bars(first: int, last: int) -> str:
-    return f"Bar {first}" if first == last else f"Bars {first} to {last}"
 
 
 def _clock(seconds: float) -> str:

@@ -7,10 +7,10 @@ import numba
 import numpy as np
 
 from engine.alignment.features import BAND_PITCHES
-from engine.arrays import Doubles, Floats, Ints
+from engine.arrays import Doubles, Flags, Floats, Ints
 from engine.dsp.pitch import to_hz
 from engine.score.instruments import STRUCK_PROGRAMS, SUNG_PROGRAMS
-from engine.score.score import Notes, Part
+from engine.score.score import ARPEGGIO, FERMATA, RESTRUCK, Notes, Part
 
 PARTIALS = np.arange(1, 13)
 PLAYED_WIDTH, SUNG_WIDTH, LEAST_WIDTH_HZ = 0.3, 0.6, 3.0  # of a partial; the first two in semitones
@@ -31,7 +31,7 @@ class Templates:
         kinds = np.array(by_part)[notes.part]
         self._all_starts_s, self._kinds = notes.start_s, kinds & (~kinds[:, 2:] | [False, False, True])
         self.notes, (fades, is_sung, _) = notes[~kinds[:, 2]], kinds[~kinds[:, 2]].T
-        self._fade_rates = fades / FADE_S
+        self._fade_rates = fades * (self.notes.marks & RESTRUCK == 0) / FADE_S
         tones, self._tones = np.unique(self.notes.midi_pitch + 1j * is_sung, return_inverse=True)
         self._combs = _combs(tones.real, np.where(tones.imag, SUNG_WIDTH, PLAYED_WIDTH))
 
@@ -59,6 +59,13 @@ class Templates:
         """Return what ends nearer to each edge but the last than to any other."""
         middles_s = np.append(edges_s[0] - RELEASE_S, (edges_s[:-1] + edges_s[1:]) / 2)
         return _tally(self.notes.end_s, middles_s, self._tones, len(self._combs)) @ self._combs
+
+    def free_gaps(self, edges_s: Doubles) -> tuple[Flags, Flags]:
+        """Return whether a fermata ends between each edge and the next, and whether an arpeggio begins at either."""
+        notes, gaps = self.notes, np.arange(len(edges_s) - 1)
+        paused = np.searchsorted(edges_s, notes.end_s[notes.marks & FERMATA > 0] - 1e-3) - 1
+        spread = np.searchsorted(edges_s, notes.start_s[notes.marks & ARPEGGIO > 0] + 1e-3) - 1
+        return np.isin(gaps, paused), np.isin(gaps, np.append(spread, spread - 1))
 
     def kinds(self, edges_s: Doubles) -> Floats:
         """Return the shares of fading, sung and drummed notes in what begins from each edge until the next."""

@@ -20,11 +20,14 @@ def at_rate(audio: Audio, rate: int) -> Audio:
     return replace(converted, rate=rate, frames=-(-audio.frames * rate // audio.rate))
 
 
-def in_mono(audio: Audio) -> Audio:
-    """Return the channels' mean, with any channel that opposes the loudest turned over so that it does not cancel."""
+def in_mono(audio: Audio, like: Audio | None = None) -> Audio:
+    """Return the channels' mean, with any channel that opposes the loudest turned over so that it does not cancel.
+
+    A sound that is slow to make can have its channels turned `like` those of the recording that it comes from.
+    """
     if audio.channels == 1:
         return audio
-    weights = _polarities(audio)[:, None] / np.float32(audio.channels)
+    weights = _polarities(like or audio)[:, None] / np.float32(audio.channels)
     return replace(audio.derived(lambda start, stop: audio.read(start, stop) @ weights, "mono"), channels=1)
 
 

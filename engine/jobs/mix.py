@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import FileError
+from engine.jobs.score import score_of
 from engine.mixer.edits import MixEdits
 from engine.mixer.stem import Stem
 from engine.mixer.strips import with_strip
 from engine.parts.score_stems import score_stems, with_staves
 from engine.project.edits import Edits
-from engine.score.reader import read_score
 from engine.score.score import Score
 
 Setting = tuple[str | int, Mapping[str, Any]]
@@ -19,9 +19,14 @@ Setting = tuple[str | int, Mapping[str, Any]]
 
 
 def remix_edits(
-    score_path: Path, settings: Iterable[Setting] = (), *, staves: bool = False, outside: bool = False
+    score_path: Path,
+    settings: Iterable[Setting] = (),
+    *,
+    staves: bool = False,
+    outside: bool = False,
+    voices: bool = False,
 ) -> Edits:
-    score = read_score(score_path)
+    score = score_of(score_path, voices=voices)
     mix = MixEdits(outside_apart=outside)
     for part in range(len(score.parts)):
         mix = with_staves(mix, score, part, staves)

@@ -8,11 +8,12 @@ import numpy as np
 from engine.arrays import Doubles, Floats, Ints
 from engine.dsp.pitch import to_hz
 from engine.score.instruments import STRUCK_PROGRAMS, SUNG_PROGRAMS
-from engine.score.score import Notes, Part
+from engine.score.score import ARPEGGIO, GRACE, RESTRUCK, Notes, Part
 
 PARTIALS = np.arange(1, 49)
 LEAD_S, RING_S = 0.25, 2.5  # a note claims nothing earlier than this before its start, or later after its end
 EARLY_S, RISE_S = 0.04, 0.04  # the aligner's doubt about a start
+SPREAD_RISE_S = 0.12  # the same, where an arpeggio or a grace note leaves the start to the player
 ROOM_LEVEL, ROOM_S = 0.05, 0.4  # a slow tail after each release
 FAINTEST = 0.01  # of the likeliest note's gate; in a rest, the last notes so keep their own reverb
 HIT_S, DRUM_BAND_HZ = 0.03, 100.0
@@ -71,7 +72,9 @@ class NotePriors:
         frame = np.arange(len(note)) + (last - np.cumsum(last - first))[note]
         age_s, late_s = time_s[frame] - start_s[note], (time_s[frame] - end_s[note]).clip(0)
         gate = np.exp(-late_s / self.trait("release_s")[note]) + ROOM_LEVEL * np.exp(-late_s / ROOM_S)
-        gate *= np.exp(-self.trait("fade_per_s")[note] * age_s.clip(0, 6)) / (1 + np.exp(-(age_s + EARLY_S) / RISE_S))
+        fade_per_s = self.trait("fade_per_s") * (self._notes.marks & RESTRUCK == 0)
+        rise_s = np.where(self._notes.marks & (ARPEGGIO | GRACE), SPREAD_RISE_S, RISE_S)
+        gate *= np.exp(-fade_per_s[note] * age_s.clip(0, 6)) / (1 + np.exp(-(age_s + EARLY_S) / rise_s[note]))
         likeliest = np.zeros(len(time_s))
         np.maximum.at(likeliest, frame, gate)
         kept = gate > FAINTEST * likeliest[frame]

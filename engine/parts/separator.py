@@ -1,19 +1,23 @@
 """The parts of a score in any span of its recording, from masks that are fitted a block at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
-from engine.arrays import Complexes, Floats, Ints, spans
-from engine.audio.audio import Audio
+from engine.arrays import Complexes, Floats, Ints, padded_slice, spans
+from engine.audio.audio import Audio, gather
 from engine.dsp.stft import Stft
 from engine.lazy import lazy_property
 from engine.memo import Memo
 from engine.parts.comb_em import fit_combs
 from engine.parts.harmonic_combs import Combs
 from engine.parts.note_priors import LEAD_S, RING_S
+from engine.parts.phase_locking import RATE as LOCKED_RATE
+from engine.parts.phase_locking import locked_parts
 from engine.parts.wiener import Wiener
+from engine.score.instruments import STRUCK_PROGRAMS
 from engine.score.score import Notes, Part
 from engine.values import fingerprint
 
@@ -21,6 +25,7 @@ WINDOW_S = 0.192
 TOP_HZ = 11000
 BLOCK_FRAMES = 160  # about 8 s
 CONTEXT_FRAMES = 48  # heard on each side of a block
+LOCKED_FRAMES, LOCKED_CONTEXT_FRAMES = 64, 12
 
 
 @dataclass(frozen=True)
@@ -41,10 +46,25 @@ class PartSeparator:
         return fingerprint("parts", self.audio.key, self.notes, self.parts)
 
     def split(self, source: Audio, start: int, stop: int) -> Floats:
-        count = len(self.parts)
-        routes = np.column_stack([np.eye(count), np.full(count, 1 / count)])
-        matrices = (routes[:, :, None, None] * np.eye(source.channels)).astype(np.float32)
-        return self.blend(source, self.notes.part, matrices, start, stop)
+        return self.blend(source, self.notes.part, self._routes(source.channels), start, stop)
+
+    def sound_of(self, part: int) -> Audio:
+        """Return one part alone, by its mask."""
+        matrices = np.array([[0, 1, 0]], np.float32)[:, :, None, None] * np.eye(self.audio.channels, dtype=np.float32)
+        groups = (self.notes.part == part).astype(np.int64)
+        return self.audio.derived(lambda *span: self.blend(self.audio, groups, matrices, *span)[0], self.key, part)
+
+    def locked_sound_of(self, part: int) -> Audio:
+        """Return one part alone, with the partials that it shares told apart by their phase. It is slower."""
+
+        def correction(start: int, stop: int) -> Floats:
+            first, last = self._stft.frames_over(start, stop)
+            low = gather(lambda number: self._locked_block(number)[part], LOCKED_FRAMES, first, last)
+            return self._stft.synthesise(
+                np.pad(low, ((0, 0), (0, 0), (0, self._stft.bins - low.shape[2]))), first, start, stop
+            )
+
+        return self.sound_of(part).plus(self.audio.derived(correction, self.key, "locked", part))
 
     def blend(self, source: Audio, groups: Ints, matrices: Floats, start: int, stop: int) -> Floats:
         """Return (outputs, frames, channels). An output is the sum of the groups, each through a matrix on channels.
@@ -65,6 +85,41 @@ class PartSeparator:
     @lazy_property
     def _fitted_bins(self) -> int:
         return int(np.count_nonzero(self._stft.frequencies_hz(self.audio.rate) <= TOP_HZ))
+
+    def _routes(self, channels: int) -> Floats:
+        """The matrices that give each part alone, with an equal share of what no note explains."""
+        count = len(self.parts)
+        routes = np.column_stack([np.eye(count), np.full(count, 1 / count)])
+        return (routes[:, :, None, None] * np.eye(channels)).astype(np.float32)
+
+    def _locked_block(self, number: int) -> Complexes:
+        """Return (parts, frames, channels, low bins): what `locked_parts` adds to the masked spectra."""
+        return self.memo.recall(fingerprint("locked", self.key, number), partial(self._lock, number))
+
+    def _lock(self, number: int) -> Complexes:
+        # The same frames and bins, but only the low ones, make a transform of the sound at a lower rate.
+        stft, low = self._stft, Stft.lasting(WINDOW_S, min(LOCKED_RATE, self.audio.rate))
+        first, count = number * LOCKED_FRAMES - LOCKED_CONTEXT_FRAMES, LOCKED_FRAMES + 2 * LOCKED_CONTEXT_FRAMES
+        rate, length = self.audio.rate * low.hop / stft.hop, (count - 1) * low.hop
+        begin, end = stft.frames_over(0, self.audio.frames)
+        cells = self._cells(max(first, begin), min(first + count, end))
+        pieces = [(combs.cells(slice(None), min(first - begin, 0)), self.notes.part[near]) for combs, near in cells]
+
+        def split(sound: Floats) -> Floats:
+            wiener = Wiener(pieces, low.analyse(partial(padded_slice, sound), 0, count), low.bins)
+            return np.stack(
+                [low.synthesise(wiener.filtered(own), 0, 0, length) for own in self._routes(sound.shape[1])]
+            )
+
+        start_s = first * stft.hop / self.audio.rate
+        notes = replace(self.notes, start_s=self.notes.start_s - start_s, end_s=self.notes.end_s - start_s)
+        is_held = np.array([not (part.is_drums or part.program in STRUCK_PROGRAMS) for part in self.parts])
+        notes = notes[is_held[notes.part] & (notes.end_s > 0) & (notes.start_s < length / rate)]
+        mix = low.synthesise(stft.analyse(self.audio.read, first, first + count)[:, :, : low.bins], 0, 0, length)
+        kept = LOCKED_CONTEXT_FRAMES, LOCKED_CONTEXT_FRAMES + LOCKED_FRAMES
+        return np.stack(
+            [low.analyse(partial(padded_slice, own), *kept) for own in locked_parts(mix, rate, notes, split)]
+        )
 
     def _cells(self, first: int, last: int) -> Iterator[tuple[Combs, Ints]]:
         begin = self._stft.frames_over(0, 1)[0]  # blocks count from the first frame that touches the sound

@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from engine.alignment.alignment import Alignment, played_notes
+from engine.alignment.alignment import Alignment, played_notes, written_indices
 from engine.audio.audio import Audio
 from engine.errors import FileError
 from engine.parts.played_score import PlayedScore
@@ -15,6 +13,7 @@ from engine.progress import Progress, share, silent
 from engine.project.song import Song
 from engine.room.analysis import RoomAnalysis
 from engine.room.edits import RoomEdits
+from engine.score.sounding import as_sounded
 from engine.stems.separation import Separation, separate
 from engine.values import fingerprint
 from engine.voice.melody import Melody
@@ -144,8 +143,8 @@ def played_score(song: Song) -> PlayedScore | None:
         return None
 
     def play() -> PlayedScore:
-        written = [np.flatnonzero(passage.holds(score.notes.start_s)) for passage in alignment.passages]
-        return PlayedScore(score, played_notes(score, alignment), np.concatenate(written))
+        sounded, written = as_sounded(score)
+        return PlayedScore(score, played_notes(sounded, alignment), written[written_indices(sounded, alignment)])
 
     return song.memo.recall(fingerprint("played", score, alignment), play)
 

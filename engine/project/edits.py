@@ -10,6 +10,7 @@ from engine.mixer.edits import MixEdits
 from engine.practice.edits import PracticeEdits
 from engine.room.edits import RoomEdits
 from engine.score.score import Score
+from engine.score.voices import OF_PART
 from engine.stems.edits import StemEdits
 from engine.voice.edits import VoiceEdits
 from engine.voice.melody import Melody
@@ -59,7 +60,17 @@ class Edits:
         """
         mix = self.mix.without_parts()
         mix = replace(mix, prefers_score=self.mixes_by_score or not mix.strips)
-        return replace(self, mix=mix).with_score(score=score, alignment=None).with_voice(sung_part=None)
+        parts = self.score.score.parts if self.score.score else ()
+        edits = replace(self, mix=mix).without_lines({OF_PART + part.name for part in parts})
+        return edits.with_score(score=score, alignment=None).with_voice(sung_part=None)
+
+    def without_lines(self, lines: set[str]) -> "Edits":
+        """Return the edits without these lines' notes, or the harmonies that are made from them."""
+        gone = lines | {own.line for own in self.voice.harmonies if own.source in lines}
+        return self.with_voice(
+            lines=tuple(own for own in self.voice.lines if own.line not in gone),
+            harmonies=tuple(own for own in self.voice.harmonies if own.line not in gone),
+        )
 
     @property
     def mixes_by_score(self) -> bool:

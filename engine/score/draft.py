@@ -3,18 +3,21 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Doubles
 from engine.errors import SeccoError
+from engine.score.events import ALL_PARTS, Events, Row
 from engine.score.instruments import with_distinct_names
-from engine.score.score import LATEST_S, Bar, Notes, Part, Score
+from engine.score.score import LATEST_S, Bar, Notes, Part, Score, Source
 
 LARGEST_MB = 50
 MOST_NOTES = 200_000
 MOST_BEATS = 400_000
+MOST_EVENTS = 1_000_000  # of controllers and lyrics; any more are left out
 LONGEST_HOURS = 3
 PLAIN_QUARTER_S = 0.5
 INSTANT_NOTE_S = 0.01  # for a note that ends as it starts, as drum machines write them
@@ -43,19 +46,23 @@ def accumulate(rates: Mapping[float, float], first_rate: float, positions: Array
 class Draft:
     name: str
     parts: list[Part] = field(default_factory=list)
-    notes: list[list[float]] = field(default_factory=list)  # start, end, midi_pitch, velocity, part, staff
+    notes: list[list[float]] = field(default_factory=list)  # the columns of `Notes`, or the first six
+    events: list[Row] = field(default_factory=list)
+    source: Source | None = None
     quarter_s: dict[float, float] = field(default_factory=dict)  # how long a quarter note lasts from each position
-    _bars: list[tuple[int, float, int, int]] = field(default_factory=list)  # number, start, count of beats, unit
+    _bars: list[tuple[float, int, dict[str, Any]]] = field(default_factory=list)  # start, count of beats, other fields
     _beats: list[float] = field(default_factory=list)
 
-    def add_bar(self, number: int, start: float, length: float, beat_unit: int, *, is_upbeat: bool = False) -> None:
-        """Add the next bar. The beats of an upbeat are counted back from its end."""
+    def add_bar(
+        self, number: int, start: float, length: float, beat_unit: int, *, lacks: float = 0, **facts: Any
+    ) -> None:
+        """Add the next bar. An upbeat `lacks` some quarter notes, and its beats are counted back from its end."""
         beat = 4 / beat_unit
-        first = (length + NEARLY) % beat - NEARLY if is_upbeat else 0
+        first = (length + NEARLY) % beat - NEARLY if lacks else 0
         count = math.ceil((length - first - NEARLY) / beat)
         if max(len(self._beats) + count, len(self._bars)) > MOST_BEATS:
             raise BadScore(f"has more than {MOST_BEATS:,} beats, the limit for a score")
-        self._bars.append((number, start, count, beat_unit))
+        self._bars.append((start, count, dict(facts, number=number, beat_unit=beat_unit, lacks=lacks / beat)))
         self._beats += [start + (first if first > NEARLY else 0) + index * beat for index in range(count)]
 
     def check_limits(self) -> None:
@@ -72,14 +79,27 @@ class Draft:
 
     def finish(self) -> Score:
         self.check_limits()
-        start, end, midi_pitch, velocity, part, staff = np.array(self.notes, float).T
+        start, end, midi_pitch, velocity, part, *others = np.array(self.notes, float).T
         start_s, end_s = self._seconds(start), self._seconds(end)
         end_s = np.where(end_s > start_s, end_s, start_s + INSTANT_NOTE_S)
         sounding, part = np.unique(part.astype(np.int64), return_inverse=True)
         mean_pitches = np.bincount(part, midi_pitch) / np.bincount(part)
         parts = with_distinct_names([self.parts[index] for index in sounding], mean_pitches.tolist())
-        notes = Notes(start_s, end_s, midi_pitch, velocity.astype(np.int64), part, staff.astype(np.int64))
-        return Score(self.name, parts, notes[np.lexsort((part, midi_pitch, end_s, start_s))], self._timed_bars())
+        notes = Notes(
+            start_s, end_s, midi_pitch, velocity.astype(np.int64), part, *(own.astype(np.int64) for own in others)
+        )
+        notes = notes[np.lexsort((part, midi_pitch, end_s, start_s))]
+        return Score(self.name, parts, notes, self._timed_bars(), self._timed_events(sounding.tolist()), self.source)
+
+    def _timed_events(self, sounding: list[int]) -> Events:
+        """Words that stand in a part with no notes belong to the whole score."""
+        numbers, rows = {old: new for new, old in enumerate(sounding)}, self.events[:MOST_EVENTS]
+        times_s = self._seconds([row[0] for row in rows]).clip(0, LATEST_S).tolist()
+        return Events.of(
+            (at_s, numbers.get(part, ALL_PARTS), kind, data)
+            for at_s, (_, part, kind, data) in zip(times_s, rows, strict=True)
+            if part in numbers or kind < 0x80
+        )
 
     def _seconds(self, positions: ArrayLike) -> Doubles:
         # Rounded, so that notes which start together by different sums of tuplets have one start.
@@ -87,8 +107,8 @@ class Draft:
 
     def _timed_bars(self) -> tuple[Bar, ...]:
         beats_s = iter(self._seconds(self._beats).clip(max=LATEST_S).tolist())
-        starts_s = self._seconds([bar[1] for bar in self._bars]).clip(max=LATEST_S).tolist()  # rests may go on
+        starts_s = self._seconds([bar[0] for bar in self._bars]).clip(max=LATEST_S).tolist()  # rests may go on
         return tuple(
-            Bar(number, start_s, tuple(next(beats_s) for _ in range(count)), beat_unit)
-            for (number, _, count, beat_unit), start_s in zip(self._bars, starts_s, strict=True)
+            Bar(start_s=start_s, beats_s=tuple(next(beats_s) for _ in range(count)), **facts)
+            for (_, count, facts), start_s in zip(self._bars, starts_s, strict=True)
         )

@@ -55,6 +55,8 @@ OTHER_NAMES = {  # the beginnings of words, in the languages of printed scores
     "orgel": "Church Organ",
     "cembalo": "Harpsichord",
 }
+CHOIR = {"S": "Soprano", "A": "Alto", "T": "Tenor", "B": "Bass"}
+CHOIRS = ("SA", "TB", "SATB")
 VOICE_NAME = re.compile(
     r"(solo |lead )?(s[oa]pran[oi]?|mezzo.*|(contr)?alto?|t[eé]nore?|bar[iy]tone?|bass[eo]?|voices?|vocals?|voce|voix"
     r"|(sing)?stimme|gesang|canto|choir|chorus|coro|chor)( solo)?[ .\dI]*",
@@ -71,6 +73,17 @@ def program_named(name: str) -> int:
 
 def is_voice_name(name: str) -> bool:
     return bool(VOICE_NAME.fullmatch(name))
+
+
+def voice_names(name: str) -> list[str]:
+    """Return the names in "Soprano Alto", "Flute/Oboe", "S A" or "Horn 1, 2". It is empty for any other name."""
+    if numbered := re.fullmatch(r"(.*?\S) (\d|[IV]{1,3})(?: ?[,&+/.-] ?| and | )(\d|[IV]{1,3})\.?", name):
+        return [f"{numbered[1]} {numbered[2]}", f"{numbered[1]} {numbered[3]}"]
+    listed = [word.strip() for word in re.split(r"[,&+/]| and ", name)]
+    words = [CHOIR.get(word.rstrip("."), word) for own in listed for word in (own if own in CHOIRS else own.split())]
+    if len(words) > 1 and all(map(is_voice_name, words)) and not is_voice_name(name):
+        return words
+    return listed if len(listed) > 1 and all(listed) else []
 
 
 def with_distinct_names(parts: Sequence[Part], mean_pitches: Sequence[float]) -> tuple[Part, ...]:

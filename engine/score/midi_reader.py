@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Doubles
-from engine.score.draft import NEARLY, PLAIN_QUARTER_S, BadScore, Draft, accumulate
+from engine.score.draft import MOST_EVENTS, NEARLY, PLAIN_QUARTER_S, BadScore, Draft, accumulate
+from engine.score.events import ALL_PARTS, CONTROL, KEY, PROGRAM, SOSTENUTO, SUSTAIN, Row
 from engine.score.instruments import DRUM_CHANNEL
 from engine.score.midi_tracks import INSTRUMENT_NAME, TRACK_NAME, MidiTrack, read_tracks
 from engine.score.score import Part, Score
@@ -16,6 +17,8 @@ from engine.text import as_label, decode_text
 HEADER = b"MThd\0\0\0"
 HEADER_BYTES = 14
 SEQUENCES = 2  # the type of file whose tracks play one after another
+
+Control = tuple[int, int, bytes]
 
 
 def read_midi(content: bytes, name: str) -> Score:
@@ -32,17 +35,28 @@ def read_midi(content: bytes, name: str) -> Score:
     shared_programs = {channel: changes for track in reversed(tracks) for channel, changes in track.programs.items()}
     is_one_track = sum(bool(track.notes) for track in tracks) == 1
     ticks = []
+    events: list[Row] = []
+    shared = _shared_controls(tracks if kind != SEQUENCES else [])
     for track, offset in placed:
+        singer = len(draft.parts) if len(track.notes) == 1 else ALL_PARTS
+        events += [
+            (offset + tick, ALL_PARTS if sign == KEY else singer, sign, data) for tick, sign, data in track.signs
+        ]
         # One track that holds every channel bears the piece's name, not a part's.
         label = "" if is_one_track and len(track.notes) > 1 else _label(track)
         for channel, notes in sorted(track.notes.items()):
             ticks += [(offset + note[0], offset + note[1]) for note in notes]
             draft.notes += [[0, 0, note[2], note[3], len(draft.parts), 0] for note in notes]
             program = _program_at(notes[0][0], track.programs.get(channel) or shared_programs.get(channel, []))
+            if len(events) < MOST_EVENTS:
+                controls = _controls(track.controls.get(channel, []), shared.get(channel, []), notes[0][0])
+                events += [(offset + tick, len(draft.parts), *message) for tick, *message in controls]  # type: ignore[misc]
             draft.parts.append(Part(label, program, channel == DRUM_CHANNEL or channel in track.drum_channels))
     for note, span in zip(draft.notes, in_quarters(ticks).tolist(), strict=True):
         note[:2] = span
     draft.check_limits()
+    positions = in_quarters([row[0] for row in events]).tolist()
+    draft.events = [(position, *row[1:]) for position, row in zip(positions, events, strict=True)]
     _add_bars(draft, dict(zip(in_quarters(list(metres)).tolist(), metres.values(), strict=True)))
     return draft.finish()
 
@@ -56,6 +70,26 @@ def _quarter_counter(division: int, tempos: dict[float, float]) -> Callable[[Arr
         raise BadScore("is a damaged MIDI file: its header gives no unit of time")
     tick_s = 1 / ((29.97 if frames_per_s == 29 else frames_per_s) * ticks_per_frame)
     return partial(accumulate, {tick: tick_s / length_s for tick, length_s in tempos.items()}, tick_s / PLAIN_QUARTER_S)
+
+
+def _shared_controls(tracks: list[MidiTrack]) -> dict[int, list[Control]]:
+    """Return, by channel, what a track sends on behalf of others: pedals, and all where it has no notes itself."""
+    shared: dict[int, list[Control]] = {}
+    for track in tracks:
+        for channel, controls in track.controls.items():
+            shared.setdefault(channel, []).extend(filter(_is_pedal, controls) if channel in track.notes else controls)
+    return shared
+
+
+def _controls(own: list[Control], shared: list[Control], first_note: int) -> list[Control]:
+    """A part with a pedal of its own takes no other's. Its first program is the part's, and no event."""
+    has_pedal = any(map(_is_pedal, own))
+    controls = own + [control for control in shared if not (has_pedal and _is_pedal(control))]
+    return [control for control in controls if control[1] != PROGRAM or control[0] > first_note]
+
+
+def _is_pedal(control: Control) -> bool:
+    return control[1] == CONTROL and control[2][0] in (SUSTAIN, SOSTENUTO)
 
 
 def _label(track: MidiTrack) -> str:

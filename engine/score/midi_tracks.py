@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from engine.score.draft import check_note_count
+from engine.score.draft import MOST_EVENTS, check_note_count
+from engine.score.events import CONTROL, DATA_BYTES, KEY, PRESSURE, PROGRAM, WORDS
 
-NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PRESSURE = 0x80, 0x90, 0xB0, 0xC0, 0xD0
+NOTE_OFF, NOTE_ON = 0x80, 0x90
 SYSTEM, ESCAPE, META = 0xF0, 0xF7, 0xFF
 TRACK_NAME, INSTRUMENT_NAME, PORT, END_OF_TRACK, TEMPO, METRE = 0x03, 0x04, 0x21, 0x2F, 0x51, 0x58
 SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
@@ -24,6 +25,8 @@ class MidiTrack:
     drum_channels: set[int] = field(default_factory=set)
     tempos: list[tuple[int, int]] = field(default_factory=list)  # tick, microseconds to a quarter note
     metres: list[tuple[int, int, int]] = field(default_factory=list)  # tick, beats, beat unit
+    controls: dict[int, list[tuple[int, int, bytes]]] = field(default_factory=dict)  # by channel: tick, kind, data
+    signs: list[tuple[int, int, bytes]] = field(default_factory=list)  # the same, of keys, lyrics and markers
     length: int = 0
 
 
@@ -109,6 +112,8 @@ class _TrackReader:
 
     def _message(self, tick: int, status: int, first: int, second: int) -> None:
         kind, channel = status & 0xF0, status & 0x0F
+        if kind in DATA_BYTES and len(controls := self._track.controls.setdefault(channel, [])) < MOST_EVENTS:
+            controls.append((tick, kind, bytes([first, second][: DATA_BYTES[kind]])))
         if kind == NOTE_ON and second:
             self.note_count += 1
             check_note_count(self.note_count)
@@ -126,6 +131,8 @@ class _TrackReader:
     def _meta(self, tick: int, kind: int, body: bytes) -> None:
         if kind in (TRACK_NAME, INSTRUMENT_NAME) and body.strip(b" \0"):
             self._track.names.setdefault(kind, body.strip(b"\0").partition(b"\0")[0])
+        elif kind in WORDS or (kind == KEY and len(body) == 2 and (body[0] + 7) % 256 <= 14 and body[1] <= 1):
+            self._track.signs.append((tick, kind, body))
         elif kind == TEMPO and len(body) >= 3 and any(body[:3]):
             self._track.tempos.append((tick, int.from_bytes(body[:3])))
         elif kind == METRE and len(body) >= 2 and body[0] and body[1] <= 6:

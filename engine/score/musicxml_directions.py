@@ -3,6 +3,7 @@
 import re
 from xml.etree.ElementTree import Element
 
+from engine.score.events import SOSTENUTO, SUSTAIN
 from engine.score.repeats import Signs
 from engine.score.xml_document import number_in
 
@@ -11,10 +12,17 @@ VELOCITIES = {"ppp": 20, "pp": 35, "p": 50, "mp": 64, "mf": 77, "f": 90, "ff": 1
 QUARTERS = {"breve": 8, "whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25, "32nd": 0.125}
 JUMP_ATTRIBUTES = frozenset(["dacapo", "dalsegno", "tocoda", "fine", "segno", "coda"])
 MOST_PASSES = 99
+PEDAL_MOVES = {
+    "start": [(SUSTAIN, False), (SUSTAIN, True)],  # a new "Ped." often stands with no star before it
+    "change": [(SUSTAIN, False), (SUSTAIN, True)],
+    "sostenuto": [(SOSTENUTO, True)],
+    "stop": [(SUSTAIN, False), (SOSTENUTO, False)],
+}
 
 
 def read_barline(barline: Element, signs: Signs, following: Signs) -> None:
     is_left = barline.get("location") == "left"
+    signs.is_final |= not is_left and barline.findtext("bar-style") == "light-heavy" and barline.find("repeat") is None
     if (repeat := barline.find("repeat")) is not None:
         if repeat.get("direction") == "forward":
             (following if barline.get("location") == "right" else signs).opens_repeat = True
@@ -23,7 +31,7 @@ def read_barline(barline: Element, signs: Signs, following: Signs) -> None:
             signs.repeats_after_jump = repeat.get("after-jump") == "yes"
     for ending in barline.iterfind("ending"):
         if ending.get("type") == "start":
-            signs.opens_ending = _passes(ending.get("number", "")) or _passes(ending.text or "")
+            signs.opens_ending = passes_in(ending.get("number", "")) or passes_in(ending.text or "")
         else:
             signs.closes_ending = True
     for kind, names in (("segno", "segnos"), ("coda", "codas")):
@@ -33,14 +41,18 @@ def read_barline(barline: Element, signs: Signs, following: Signs) -> None:
 
 def read_jumps(direction: Element, sound: Element | None, signs: Signs) -> None:
     """Take what the file says is played; failing that, what it prints."""
+    words = "".join(element.text or "" for element in direction.iter("words")).strip().lower()
+    signs.opens_trio |= bool(re.match(r"trio|alternativ|minore|maggiore|\w+ (ii|2)\b", words))
+    signs.opens_repeat |= sound is not None and sound.get("forward-repeat") == "yes"
     if sound is not None and not JUMP_ATTRIBUTES.isdisjoint(sound.attrib):
+        if times := passes_in(sound.get("time-only", "")):
+            signs.only_on |= dict.fromkeys(JUMP_ATTRIBUTES.intersection(sound.attrib), times)
         signs.da_capo |= sound.get("dacapo") == "yes"
         signs.fine |= "fine" in sound.attrib
         signs.dal_segno, signs.to_coda = sound.get("dalsegno", signs.dal_segno), sound.get("tocoda", signs.to_coda)
         signs.segnos.update(filter(None, [sound.get("segno")]))
         signs.codas.update(filter(None, [sound.get("coda")]))
         return
-    words = "".join(element.text or "" for element in direction.iter("words")).strip().lower()
     if re.search(r"\b(d\. ?c\b|da capo)", words):
         signs.da_capo = True
     elif re.search(r"\b(d\. ?s\b|dal segno)", words):
@@ -72,6 +84,14 @@ def quarter_s_of(direction: Element, sound: Element | None) -> float | None:
     return 60 / per_minute if per_minute >= 1 else None
 
 
+def pedal_moves(direction: Element, sound: Element | None) -> list[tuple[int, bool]]:
+    """Return (controller, whether it goes down) for each move of a pedal."""
+    stated = {SUSTAIN: "damper-pedal", SOSTENUTO: "sostenuto-pedal"}.items()
+    values = [(controller, sound.get(name)) for controller, name in stated if sound is not None and sound.get(name)]
+    printed = [move for pedal in direction.iter("pedal") for move in PEDAL_MOVES.get(pedal.get("type", ""), [])]
+    return printed or [(controller, value == "yes" or number_in(value) >= 50) for controller, value in values]
+
+
 def velocity_of(element: Element | None, otherwise: int) -> int:
     """Return the loudness of a <sound> or a <note>."""
     percent = number_in(element.get("dynamics"), -1) if element is not None else -1
@@ -83,7 +103,7 @@ def printed_velocity(direction: Element, otherwise: int) -> int:
     return otherwise if mark is None else VELOCITIES.get(mark.tag, otherwise)
 
 
-def _passes(text: str) -> frozenset[int]:
+def passes_in(text: str) -> frozenset[int]:
     """Read "1, 2" or "1.-3."."""
     ranges = re.findall(r"(\d{1,2})(?:\.? ?[-–] ?(\d{1,2}))?", text[:MOST_PASSES])
     return frozenset(number for first, last in ranges for number in range(int(first), int(last or first) + 1) if number)

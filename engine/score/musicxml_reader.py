@@ -1,16 +1,19 @@
 """Scores from MusicXML. A part is a <part> that has notes, however many staves."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from engine.score.draft import NEARLY, PLAIN_QUARTER_S, Draft, check_note_count
-from engine.score.instruments import DRUM_CHANNEL, KEYBOARDS, VOICE, is_voice_name, program_named
+import numpy as np
+
+from engine.score.draft import MOST_EVENTS, NEARLY, PLAIN_QUARTER_S, Draft, check_note_count
+from engine.score.events import LYRIC
+from engine.score.instruments import DRUM_CHANNEL, KEYBOARDS, VOICE, is_voice_name, program_named, voice_names
 from engine.score.musicxml_directions import pair_coda_signs
 from engine.score.musicxml_part import PartReader, WrittenBar, WrittenNote
-from engine.score.repeats import playing_order
-from engine.score.score import Part, Score
+from engine.score.repeats import ending_numbers, playing_order
+from engine.score.score import Part, Score, Source
 from engine.score.xml_document import number_in, score_element
 from engine.text import as_label
 
@@ -21,14 +24,15 @@ LONGEST_TIE_GAP = 4  # quarter notes, as when a broken chord is tied over to the
 def read_musicxml(content: bytes, name: str) -> Score:
     root = score_element(content)
     title = as_label(root.findtext("work/work-title") or root.findtext("movement-title") or "")
-    draft = Draft(title or name)
+    draft = Draft(title or name, source=Source(np.frombuffer(content, np.uint8)))
+    elements = {element: number for number, element in enumerate(root.iter("note"))}
     listed = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
     written: dict[int, WrittenBar] = defaultdict(WrittenBar)
     bar_count = 0
-    for part_id, measures in _parts(root):
+    for part_id, measures in measures_by_part(root):
         entry = listed.get(part_id, Element("score-part"))
         pitched, unpitched = (sum(len([*m.iter(tag)]) for _, m in measures) for tag in ("pitch", "unpitched"))
-        reader = PartReader(len(draft.parts), _drum_keys(entry) if unpitched > pitched else None)
+        reader = PartReader(len(draft.parts), _drum_keys(entry) if unpitched > pitched else None, elements)
         for index, (label, measure) in enumerate(measures):
             written[index].label = written[index].label or label
             reader.read(measure, written[index], written[index + 1].signs)
@@ -38,7 +42,7 @@ def read_musicxml(content: bytes, name: str) -> Score:
     return draft.finish()
 
 
-def _parts(root: Element) -> Iterator[tuple[str | None, list[tuple[str, Element]]]]:
+def measures_by_part(root: Element) -> Iterator[tuple[str | None, list[tuple[str, Element]]]]:
     """Yield each part's id with the number and contents of its measures, whichever way the file nests them."""
     for part in root.iterfind("part"):
         yield part.get("id"), [(measure.get("number", ""), measure) for measure in part.iterfind("measure")]
@@ -65,34 +69,58 @@ def _part(entry: Element, reader: PartReader, pitched: int) -> Part:
     is_sung = (
         entry.findtext("score-instrument/instrument-sound", "").startswith("voice.")
         or (reader.staves == 1 and reader.sung > pitched / 4)
-        or (program in KEYBOARDS and any(map(is_voice_name, names[:1])))
+        or (program in KEYBOARDS and bool(names) and all(map(is_voice_name, voice_names(names[0]) or names[:1])))
     )
     return Part(names[0] if names else "", VOICE if is_sung and not is_drums else program, is_drums)
 
 
 def _play(draft: Draft, bars: list[WrittenBar]) -> None:
     signs = [bar.signs for bar in bars]
-    pair_coda_signs(signs)
-    order = playing_order(signs)
-    check_note_count(sum(len(bars[index].notes) + len(bars[index].quarter_s) for index in order) // MOST_TIED)
     settings = list(_in_force(bars))
+    starts = [0, *(index for index in range(1, len(bars)) if _opens_movement(bars, settings, index))]
+    for start, stop in zip(starts, [*starts[1:], len(bars)], strict=True):
+        for first in signs[start : start + 1]:
+            first.opens_movement = True
+        pair_coda_signs(signs[start:stop])
+    order, endings = playing_order(signs), ending_numbers(signs)
+    check_note_count(sum(len(bars[index].notes) + len(bars[index].quarter_s) for index in order) // MOST_TIED)
     placed = []
+    visits: Counter[int] = Counter()
     position = missing = 0.0
     for played, index in enumerate(order):
         bar, (number, full_length, beat_unit, quarter_s) = bars[index], settings[index]
         length = bar.filled or full_length
         is_upbeat = length < full_length - NEARLY and (played == 0 or abs(length - missing) < NEARLY)
-        draft.add_bar(number, position, length, beat_unit, is_upbeat=is_upbeat)
+        facts = {"label": "" if bar.label.isdecimal() else as_label(bar.label)[:12], "ending": endings.get(index, 0)}
+        draft.add_bar(
+            number, position, length, beat_unit, lacks=is_upbeat * (full_length - length), written=index, **facts
+        )
+        visits[index] += 1
+        if len(draft.events) < MOST_EVENTS:
+            draft.events += [(position + row[0], *row[1:]) for row in bar.events]
         draft.quarter_s[position] = quarter_s
         draft.quarter_s |= {position + at: length_s for at, length_s in bar.quarter_s.items() if at < length}
         if bar.notes:
-            placed.append((position, index))
+            placed.append((position, index, visits[index]))
         position, missing = position + length, 0 if is_upbeat else full_length - length
     # Before the notes are laid out, which is slow for a score that repeats have made long.
     ends = [max((note.start + note.length for note in bar.notes), default=0) for bar in bars]
-    draft.check_length(max((start + ends[index] for start, index in placed), default=0))
-    notes = [(start + note.start, note) for start, index in placed for note in bars[index].notes]
+    draft.check_length(max((start + ends[index] for start, index, _ in placed), default=0))
+    notes = []
+    for start, index, visit in placed:
+        for note in bars[index].notes:
+            if not note.only_on or visit in note.only_on:
+                notes.append((start + note.start, note))
+                if note.verses and (syllable := note.verses[visit - 1 if visit <= len(note.verses) else 0]):
+                    draft.events.append((start + note.start, note.part, LYRIC, syllable.encode()))
     draft.notes = _joined(sorted(notes, key=lambda pair: pair[0]))
+
+
+def _opens_movement(bars: list[WrittenBar], settings: list[tuple[int, float, int, float]], index: int) -> bool:
+    """The numbers start again, or a time signature follows a final bar line that is no "Fine"."""
+    number, before = settings[index][0], bars[index - 1].signs
+    is_renumbered = number <= 1 and number < settings[index - 1][0] and not bars[index].signs.opens_ending
+    return is_renumbered or (before.is_final and not before.fine and bars[index].metre is not None)
 
 
 def _in_force(bars: list[WrittenBar]) -> Iterator[tuple[int, float, int, float]]:
@@ -116,7 +144,9 @@ def _joined(notes: list[tuple[float, WrittenNote]]) -> list[list[float]]:
         row = reaching[-1] if reaching else None
         if row is None:
             row = [max(start, 0), 0, note.midi_pitch, note.velocity, note.part, note.staff]
+            row += [note.voice, note.element, 0, 0]
             rows.append(row)
         row[1] = max(start + note.length, 0)
+        row[-2:] = int(row[-2]) | note.marks, row[-1] or note.neighbour
         waiting[:] = [other for other in waiting[-MOST_TIED:] if other is not row] + [row] * note.starts_tie
     return rows

@@ -1,5 +1,7 @@
 """The order in which bars are played: repeats, endings, da capo, dal segno, coda and fine."""
 
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -21,6 +23,10 @@ class Signs:
     dal_segno: str | None = None
     to_coda: str | None = None
     fine: bool = False
+    only_on: dict[str, frozenset[int]] = field(default_factory=dict)  # by a jump's name in MusicXML: times through
+    is_final: bool = False  # it ends with a final bar line
+    opens_movement: bool = False
+    opens_trio: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,51 +38,95 @@ class _Ending:
 
 def playing_order(bars: Sequence[Signs]) -> list[int]:
     """Return the bars' indices. After a da capo or dal segno, repeats are left out and last endings are taken."""
-    endings, segnos, codas = _endings(bars), _places(bars, "segnos"), _places(bars, "codas")
+    endings, segnos, codas = _endings(bars), _Places(bars, "segnos"), _Places(bars, "codas")
+    capos, has_return = _movements(bars)
     order: list[int] = []
     index = repeat_start = 0
     this_pass, jumped_from, jumps_taken = 1, -1, set()
+    visits: Counter[int] = Counter()
+
+    def is_due(jump: str, usually: bool) -> bool:
+        times = bars[index].only_on.get(jump)
+        return usually if times is None else visits[index] in times
+
     for _ in range(MOST_BEATS):
         if index >= len(bars):
             return order
         bar, ending, is_return = bars[index], endings.get(index), index <= jumped_from
-        if bar.opens_repeat and index > repeat_start:
+        if (bar.opens_repeat or bar.opens_movement) and index > repeat_start:
             repeat_start, this_pass = index, 1
         plays_repeats = not is_return or bar.repeats_after_jump or this_pass > 1
+        is_last_time = is_return or (this_pass > 1 and not has_return[index])
         target = None
         if not ending or (this_pass if plays_repeats else ending.last_pass) in ending.passes:
             order.append(index)
-            if is_return and bar.to_coda is not None and (coda := _coda_after(index, bar.to_coda, codas)):
+            visits[index] += 1
+            if bar.to_coda is not None and is_due("tocoda", is_last_time) and (coda := codas.after(index, bar.to_coda)):
                 target, jumped_from = coda, -1
             elif plays_repeats and bar.plays and this_pass < max(bar.plays, ending.last_pass if ending else 0):
                 index, this_pass = repeat_start, this_pass + 1
                 continue
-            elif is_return and bar.fine:
+            elif is_return and bar.fine and is_due("fine", True):
                 target, jumped_from = jumped_from + 1, -1  # on to the next movement, if there is one
-            elif index not in jumps_taken and (back := _return_from(index, bar, segnos)) is not None:
-                jumps_taken.add(index)
-                target, jumped_from = back, index
+            elif is_due("dacapo" if bar.da_capo else "dalsegno", index not in jumps_taken):
+                segno = None if bar.dal_segno is None else segnos.up_to(index, bar.dal_segno)
+                if segno is not None or bar.da_capo:
+                    jumps_taken.add(index)
+                    target, jumped_from = capos[index] if segno is None else segno, index
         if target is not None or (index == ending.last_bar if ending else bar.plays):
             repeat_start, this_pass = index + 1 if target is None else target, 1
         index = index + 1 if target is None else target
     raise BadScore(f"has more than {MOST_BEATS:,} bars with its repeats, the limit for a score")
 
 
-def _places(bars: Sequence[Signs], kind: str) -> list[tuple[int, set[str]]]:
-    return [(index, names) for index, bar in enumerate(bars) if (names := getattr(bar, kind))]
+def ending_numbers(bars: Sequence[Signs]) -> dict[int, int]:
+    """Return the number on the bracket over each bar that has one."""
+    return {index: min(ending.passes) for index, ending in _endings(bars).items()}
 
 
-def _return_from(index: int, bar: Signs, segnos: list[tuple[int, set[str]]]) -> int | None:
-    if bar.dal_segno is not None:
-        earlier = [(bar.dal_segno in names, place) for place, names in segnos if place <= index]
-        if earlier:
-            return max(earlier)[1]
-    return 0 if bar.da_capo else None
+class _Places:
+    """Where the segnos or the codas stand. One with the right name comes before a nearer one."""
+
+    def __init__(self, bars: Sequence[Signs], kind: str) -> None:
+        self._named: dict[str | None, list[int]] = defaultdict(list)
+        for index, bar in enumerate(bars):
+            for name in (*names, None) if (names := getattr(bar, kind)) else ():
+                self._named[name].append(index)
+
+    def up_to(self, index: int, name: str) -> int | None:
+        lists = self._named[name], self._named[None]
+        return next((places[count - 1] for places in lists if (count := bisect_right(places, index))), None)
+
+    def after(self, index: int, name: str) -> int | None:
+        lists = self._named[name], self._named[None]
+        return next((places[count] for places in lists if (count := bisect_right(places, index)) < len(places)), None)
 
 
-def _coda_after(index: int, name: str, codas: list[tuple[int, set[str]]]) -> int | None:
-    later = [(name not in names, place) for place, names in codas if place > index]
-    return min(later)[1] if later else None
+def _movements(bars: Sequence[Signs]) -> tuple[list[int], list[bool]]:
+    """Return, for each bar, where a da capo goes from it, and whether its movement has a da capo or dal segno.
+
+    A trio may be numbered afresh, but belongs to its minuet, whose "Fine" is still waiting for a jump.
+    """
+    starts = [0, *(index for index, bar in enumerate(bars) if bar.opens_movement and index)]
+    movements: list[list[int]] = []
+    is_waiting = False
+    for start, stop in zip(starts, [*starts[1:], len(bars)], strict=True):
+        has_fine = any(bar.fine for bar in bars[start:stop])
+        if movements and not has_fine and (is_waiting or bars[start].opens_trio):
+            movements[-1][1] = stop
+        else:
+            movements.append([start, stop])
+        is_waiting = has_fine and not any(map(_goes_back, bars[start:stop]))
+    capos: list[int] = []
+    has_return: list[bool] = []
+    for start, stop in movements:
+        capos += [start] * (stop - start)
+        has_return += [any(map(_goes_back, bars[start:stop]))] * (stop - start)
+    return capos, has_return
+
+
+def _goes_back(bar: Signs) -> bool:
+    return bar.da_capo or bar.dal_segno is not None
 
 
 def _endings(bars: Sequence[Signs]) -> dict[int, _Ending]:

@@ -1,7 +1,7 @@
 """The canvas as a whole: overview, ruler, keyboard and roll, all following one view."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
 
 from studio.canvas.frequency_axis import FrequencyAxis
 from studio.canvas.keyboard import Keyboard
@@ -11,7 +11,7 @@ from studio.canvas.readout import Readout
 from studio.canvas.roll import Roll
 from studio.canvas.ruler import Ruler
 from studio.canvas.spectrogram import Spectrogram
-from studio.canvas.surface import CanvasState
+from studio.canvas.surface import CanvasState, Surface
 from studio.canvas.view import View
 from studio.document import Document
 from studio.jobs import Jobs
@@ -26,11 +26,20 @@ class Canvas(QWidget):
         super().__init__()
         self.view = View(self)
         self.is_following = True  # the playhead, while it plays
-        self._scene = scene = CanvasState(document, player, self.view)
+        self.scene = scene = CanvasState(document, player, self.view)
         self._last_position_s = 0.0
         self.spectrogram = Spectrogram(document, monitoring, jobs, self.view)
         self.roll, self.ruler, self.overview = Roll(scene, self.spectrogram), Ruler(scene), Overview(scene, jobs)
-        grid = QGridLayout(self)
+        self._panes, self._lanes = (
+            QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=3),
+            list[Surface](),
+        )
+        self._panes.addWidget(timeline := QWidget())
+        self._panes.setStretchFactor(0, 1)
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.addWidget(self._panes)
+        self._grid = grid = QGridLayout(timeline)
         grid.setSpacing(0)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.addWidget(self.overview, 0, 1)
@@ -51,21 +60,31 @@ class Canvas(QWidget):
 
     @property
     def is_dragging(self) -> bool:
-        return self.roll.gesture is not None or self.ruler.gesture is not None
+        return any(surface.gesture for surface in (self.roll, self.ruler, *self._lanes))
 
     def add_layer(self, layer: Layer) -> None:
-        self._scene.layers.append(layer)
+        self.scene.layers.append(layer)
         layer.changed.connect(self.redraw)
+
+    def add_pane(self, pane: QWidget) -> None:
+        """Put a view over the canvas, with an edge that can be dragged."""
+        self._panes.insertWidget(0, pane)
+
+    def add_lane(self, lane: Surface) -> None:
+        """Put a lane under the roll, on its time axis."""
+        self._grid.addWidget(lane, self._grid.rowCount(), 1)
+        self._lanes.append(lane)
+        lane.hinted.connect(self.hinted)
 
     def redraw(self) -> None:
         self.roll.redraw()
         self.ruler.redraw()
 
     def cancel_gesture(self) -> bool:
-        return self.roll.cancel_gesture() or self.ruler.cancel_gesture()
+        return any(surface.cancel_gesture() for surface in (self.roll, self.ruler, *self._lanes))
 
     def _show_new_song(self) -> None:
-        self.view.show_recording(self._scene.document.seconds, self._scene.document.song.audio.rate)
+        self.view.show_recording(self.scene.document.seconds, self.scene.document.song.audio.rate)
 
     def _show_axis(self) -> None:
         self.keyboard.setVisible(not self.view.is_in_hertz)
@@ -73,7 +92,7 @@ class Canvas(QWidget):
 
     def _follow_playhead(self) -> None:
         """Turn the page as the playhead leaves it, but stay where the user has scrolled away to."""
-        player = self._scene.player
+        player = self.scene.player
         was_in_view = self.view.start_s <= self._last_position_s <= self.view.end_s
         if player.is_playing and self.is_following and was_in_view and not self.is_dragging:
             self.view.reveal(player.position_s)

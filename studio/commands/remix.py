@@ -45,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--staves", action="store_true", help='treat each staff as a part, named like "Piano (upper)" or 2.1'
     )
+    parser.add_argument("--voices", action="store_true", help="treat each voice of a staff as a part, as in a hymn")
     parser.add_argument(
         "--outside", action="store_true", help='keep talk and applause apart, as "Outside the score", numbered last'
     )
@@ -68,7 +69,9 @@ def run(options: argparse.Namespace) -> int:
     if settings.loudness_lufs is not None and not (options.output or options.practice):
         raise SettingError(STEMS_KEEP_LEVELS)
     check_audio_outputs([options.output])
-    edits = remix_edits(options.score, _settings(options), staves=options.staves, outside=options.outside)
+    edits = remix_edits(
+        options.score, _settings(options), staves=options.staves, outside=options.outside, voices=options.voices
+    )
     edits, kind = replace(edits, practice=practice), options.kind or "forward"
     paths = stem_paths(options.stems, stems_of(edits)) if options.stems else []
     tracks = track_paths(options.practice, edits, kind) if options.practice else []

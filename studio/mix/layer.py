@@ -1,4 +1,4 @@
-"""Muted, soloed and picked notes on the canvas. The Score tool's layer draws the notes themselves."""
+"""The score's notes on the canvas, to be picked, muted and soloed."""
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -15,6 +15,7 @@ from studio.mix.note_selection import ScoreNoteSelection
 from studio.playback.player import Player
 
 THINNEST, THICKEST = 4.0, 22.0  # a note's height in pixels
+VEIL, NOTE_OPACITY, BESIDE_SOLO_OPACITY = 0.35, 0.75, 0.35
 REACH = 3.0  # pixels
 MOST_BOXES = 1200  # of one kind; more are merged on a coarser grid
 
@@ -33,13 +34,16 @@ class MixLayer(Layer):
         shown = (notes.start_s < view.end_s) & (notes.end_s > view.start_s)
         shown &= (notes.midi_pitch > view.lowest - 1) & (notes.midi_pitch < view.highest + 1)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.setPen(pen(theme.CANVAS))
-        soloed = np.flatnonzero(shown & states.is_soloed)
-        colours = notes.part[soloed] % len(theme.PARTS)
-        used = np.unique(colours)
-        for colour in used:
-            painter.setBrush(theme.colour(theme.part_colour(colour)))
-            painter.drawRects(_boxes(notes, soloed[colours == colour], view, MOST_BOXES // len(used)))
+        painter.fillRect(0, 0, view.width, view.height, theme.colour(theme.CANVAS, VEIL))
+        plain = BESIDE_SOLO_OPACITY if states.is_soloed.any() else NOTE_OPACITY
+        for chosen, opacity, edge in ((~states.is_soloed, plain, theme.CANVAS), (states.is_soloed, 1.0, theme.TEXT)):
+            own = np.flatnonzero(shown & chosen)
+            colours = notes.part[own] % len(theme.PARTS)
+            used = np.unique(colours)
+            painter.setPen(pen(edge))
+            for colour in used:
+                painter.setBrush(theme.colour(theme.part_colour(colour), opacity))
+                painter.drawRects(_boxes(notes, own[colours == colour], view, MOST_BOXES // len(used)))
         muted = _boxes(notes, shown & states.is_muted, view)
         painter.setPen(pen(theme.DISABLED))
         painter.setBrush(theme.colour(theme.CANVAS, 0.85))

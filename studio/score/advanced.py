@@ -2,13 +2,15 @@
 
 from functools import partial
 
+from PySide6.QtWidgets import QWidget
+
 from engine.alignment.methods import METHODS
 from engine.room.methods import METHODS as ROOM_METHODS
 from studio.widgets.basics import Choice, Section, label
 from studio.workbench import Workbench
 
 
-def advanced_section(bench: Workbench) -> Section:
+def advanced_section(bench: Workbench, times: QWidget) -> Section:
     document = bench.document
     method = Choice("Method", "How the score is lined up", ((key, one.title) for key, one in METHODS.items()))
     dereverb = Choice(
@@ -32,4 +34,14 @@ def advanced_section(bench: Workbench) -> Section:
     dereverb.chosen.connect(partial(change, "dereverb"))
     document.changed.connect(follow)
     note = label("The others are published methods. They follow no repeat, cut or change of key.", "hint")
-    return Section("Advanced", label("Method"), method, note, label("Take the room out first"), dereverb, folded=True)
+    return Section(
+        "Advanced",
+        label("Method"),
+        method,
+        note,
+        label("Take the room out first"),
+        dereverb,
+        label("Score time against recording time"),
+        times,
+        folded=True,
+    )

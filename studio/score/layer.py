@@ -12,7 +12,8 @@ from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.view import View
 from studio.score import strip
 from studio.score.gestures import PinDrag
-from studio.score.notes import MOST_SHAPES, paint_moved_onset, paint_notes, shown_notes
+from studio.score.note_colours import NoteColours
+from studio.score.notes import MOST_SHAPES, paint_graded, paint_moved_onset, paint_notes, shown_notes
 from studio.score.pinning import Pinning
 from studio.score.review import Place, Review, Reviewer
 from studio.widgets.actions import action
@@ -25,11 +26,18 @@ VEIL = 0.35  # dims the spectrogram, against whose bright partials the notes wou
 class ScoreLayer(Layer):
     shows_bars = True
 
-    def __init__(self, bench: Workbench, reviewer: Reviewer, pinning: Pinning) -> None:
+    def __init__(self, bench: Workbench, reviewer: Reviewer, pinning: Pinning, colours: NoteColours) -> None:
         super().__init__(bench)
+        self._colours = colours
         self._bench, self._view, self._reviewer, self._pinning = bench, bench.canvas.view, reviewer, pinning
         self._pin_in_place = action(self, "Pin where it is", "Keep this place where it lies now", self._keep_chosen)
-        for signal in (reviewer.changed, reviewer.hidden_changed, reviewer.chosen_changed, pinning.changed):
+        for signal in (
+            reviewer.changed,
+            reviewer.hidden_changed,
+            reviewer.chosen_changed,
+            pinning.changed,
+            colours.changed,
+        ):
             signal.connect(self.changed)
 
     @property
@@ -45,7 +53,12 @@ class ScoreLayer(Layer):
             painter.fillRect(0, 0, view.width, view.height, theme.colour(theme.CANVAS, VEIL))
             bars_x = view.x(review.bar_lines.audio_s[strip.shown_bars(review, view)])
             paint_columns(painter, bars_x, 0, view.height, theme.TEXT, 0.22)
-        paint_notes(painter, view, shown_notes(review, hidden, view.start_s, view.end_s), is_faint=not self.is_active)
+        if self.is_active and self._colours.graded:
+            paint_graded(painter, view, self._colours.graded, hidden)
+        else:
+            paint_notes(
+                painter, view, shown_notes(review, hidden, view.start_s, view.end_s), is_faint=not self.is_active
+            )
         if not self.is_active:
             return
         paint_columns(painter, view.x(self._pins_s(review)), 0, view.height, theme.ACCENT, 0.9)
@@ -80,6 +93,16 @@ class ScoreLayer(Layer):
             text = "Nothing of the score is played here." if np.isnan(level) else f"Confidence {100 * level:.0f} %."
             return Hint(f"{text} Hatched places are doubtful.", Qt.CursorShape.IBeamCursor)
         notes = self._notes_in_lane(review, pointer, 0.0)
+        if len(notes) and (report := self._colours.report):
+            own = report.expected
+            note = int(
+                np.argmin(
+                    abs(own.start_s - notes.start_s[-1])
+                    + abs(own.midi_pitch - notes.midi_pitch[-1])
+                    + abs(own.part - notes.part[-1])
+                )
+            )
+            return Hint(f"{report.name(note)}: {report.words(note)}.", Qt.CursorShape.IBeamCursor)
         if len(notes):
             text = f"{review.score.parts[notes.part[-1]].name}, {note_name(notes.midi_pitch[-1])}."
             return Hint(f"{text} Drag a note's left edge to pin it.", Qt.CursorShape.IBeamCursor)

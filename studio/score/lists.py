@@ -60,8 +60,8 @@ class _ShortList(QListWidget):
 class PlaceList(_ShortList):
     """Hidden while it is empty."""
 
-    def __init__(self, name: str, tip: str, *, wraps: bool = False) -> None:
-        super().__init__(name, tip, most_rows=4)
+    def __init__(self, name: str, tip: str, *, wraps: bool = False, most_rows: int = 3) -> None:
+        super().__init__(name, tip, most_rows)
         self.lines: Sequence[str] = ()
         self.setWordWrap(wraps)
         self.setUniformItemSizes(not wraps)

@@ -1,22 +1,26 @@
 """The Score tool's panel."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QLabel, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QCheckBox, QLabel, QLayout, QScrollArea, QSizePolicy, QWidget
 
 from engine.project.analyses import ALIGNMENT
 from studio import theme
 from studio.formatting import as_tooltip, clock
 from studio.score.advanced import advanced_section
 from studio.score.file_actions import ScoreFileActions
+from studio.score.form_section import FormSection
 from studio.score.lists import PartList, PlaceList
 from studio.score.monitor import AIDS, EVEN, NONE, ScoreMonitor
 from studio.score.navigation import ScoreNavigation
 from studio.score.pinning import Pinning
-from studio.score.plots import MapPlot, TempoPlot
+from studio.score.playing_section import PlayingSection
+from studio.score.plots import MapPlot
 from studio.score.review import Review, Reviewer
 from studio.widgets.analysis_note import AnalysisNote
-from studio.widgets.basics import Section, action_button, button, column, holding, label, row
+from studio.widgets.basics import Section, action_button, button, check_box, column, holding, label, row
 from studio.widgets.numbers import NumberField, NumberSlider
 from studio.workbench import Workbench
 
@@ -32,6 +36,7 @@ class ScorePanel(QWidget):
         moving: ScoreNavigation,
         pinning: Pinning,
         monitor_actions: ScoreMonitor,
+        playing: PlayingSection,
     ) -> None:
         super().__init__()
         self._bench, self._reviewer, self._moving = bench, reviewer, moving
@@ -42,19 +47,25 @@ class ScorePanel(QWidget):
         heading = row(self.title, action_button(open_save.choose, "Open…"), action_button(open_save.remove, "Remove"))
         heading.setStretch(0, 1)
         self._with_score = holding(column(heading, self.note))
-        exports = (action_button(each, f"{name[0].upper()}{name[1:]}…") for name, each in open_save.exports.items())
-        self._with_review = holding(
-            column(
-                self._findings(),
-                self._doubts(),
-                _monitoring(monitor_actions),
-                _parts(self.parts),
-                self._pins(pinning),
-                self._plots(),
-                Section("Export", row(*exports)),
-            )
+        exports = [action_button(each, f"{name[0].upper()}{name[1:]}…") for name, each in open_save.exports.items()]
+        times = MapPlot(bench.document, reviewer)
+        times.clicked.connect(moving.go_to)
+        self.form, self.playing = FormSection(bench, reviewer, moving.go_to), playing
+        pages = (
+            Section("Check and correct", self._doubts(), *_monitoring(monitor_actions), *self._pins(pinning)),
+            Section("Form", self.form, folded=True),
+            Section("How it was played", playing, _switch(open_save.velocities), folded=True),
+            _parts(self.parts, open_save.voices),
         )
-        self.setLayout(column(self.advice, self._opening, self._with_score, self._with_review, advanced_section(bench)))
+        advanced = advanced_section(bench, times)
+        for page in (*pages, advanced):
+            page.heading.toggled.connect(partial(_fold_others, page, (*pages, advanced)))
+        exporting = row(label("Export", wrap=False), *exports[:3]), row(label(wrap=False), *exports[3:])
+        for line in exporting:
+            for place in range(4):
+                line.setStretch(place, 4 if place else 3)
+        self._with_review = holding(column(*exporting, self._findings(), *pages))
+        self.setLayout(column(self.advice, self._opening, self._with_score, self._with_review, advanced))
         for signal in (reviewer.changed, bench.scheduler.changed):
             signal.connect(self._show_stage)
         reviewer.changed.connect(self._show_review)
@@ -74,28 +85,21 @@ class ScorePanel(QWidget):
         go = button("Go", "Go to this bar", self._go_to_bar)
         return holding(column(self.as_written, self.findings, row(label("Go to bar"), None, self.bar, go)))
 
-    def _doubts(self) -> Section:
+    def _doubts(self) -> QLayout:
         moving = self._moving
         self.doubts = PlaceList("Doubtful places", "Where the alignment is unsure. Click one to select it.")
         self.doubts.picked.connect(lambda index: moving.go_to_doubt(self._review.doubts[index]))
         moving.doubt_reached.connect(self.doubts.setCurrentRow)
         self.doubt_count = label(role="hint", wrap=False)
         steps = action_button(moving.previous_doubt, "Previous"), action_button(moving.next_doubt, "Next")
-        return Section("Doubtful places", self.doubts, row(self.doubt_count, None, *steps))
+        return column(row(self.doubt_count, None, *steps), self.doubts)
 
-    def _pins(self, pinning: Pinning) -> Section:
+    def _pins(self, pinning: Pinning) -> tuple[QWidget | QLayout, ...]:
         self.pins = PlaceList("Pins", "The places that you have pinned. Click one to choose it.")
         self.pins.picked.connect(lambda index: self._moving.go_to_place(self._review.pins[index]))
         advice = label("Drag a note's left edge or a bar line to where it is played.", "hint")
         buttons = row(action_button(pinning.remove), action_button(pinning.remove_all))
-        return Section("Pins", advice, self.pins, buttons)
-
-    def _plots(self) -> Section:
-        tempo, times = (kind(self._bench.document, self._reviewer) for kind in (TempoPlot, MapPlot))
-        for plot in (tempo, times):
-            plot.clicked.connect(self._moving.go_to)
-        captions = label("Quarter notes a minute", "hint"), label("Score time against recording time", "hint")
-        return Section("Tempo and timing", captions[0], tempo, captions[1], times)
+        return advice, buttons, self.pins
 
     @property
     def _review(self) -> Review:
@@ -147,7 +151,7 @@ class ScorePanel(QWidget):
             now_s = self._bench.player.position_s
             here = (index for index, doubt in enumerate(review.doubts) if doubt.start_s <= now_s < doubt.end_s)
             self.doubts.setCurrentRow(next(here, -1))
-            self.doubt_count.setText(f"{len(review.doubts)} to check" if review.doubts else "None")
+            self.doubt_count.setText(f"Doubtful places: {len(review.doubts) or 'none'}")
             pins = (review.pins[index] for index in range(len(review.pins)))
             self.pins.show_lines([f"{clock(pin.audio_s, 2)}   {review.name(pin).capitalize()}" for pin in pins])
             self._show_chosen()
@@ -176,17 +180,29 @@ class _Title(QLabel):
         self.show_name(self._name)
 
 
-def _parts(parts: PartList) -> Section:
-    return Section(
-        "Parts", parts, row(action_button(parts.show_all, "Show all"), action_button(parts.hide_all, "Hide all"))
-    )
+def _fold_others(opened: Section, sections: tuple[Section, ...], is_open: bool) -> None:
+    """One is open at a time, so that the panel fits a small screen."""
+    for section in sections if is_open else ():
+        section.heading.setChecked(section is opened)
 
 
-def _monitoring(monitor_actions: ScoreMonitor) -> Section:
+def _switch(switching: QAction) -> QCheckBox:
+    box = check_box(switching.iconText(), switching.toolTip(), lambda _: switching.trigger())
+    switching.changed.connect(lambda: box.setChecked(switching.isChecked()))
+    switching.changed.connect(lambda: box.setEnabled(switching.isEnabled()))
+    return box
+
+
+def _parts(parts: PartList, voices: QAction) -> Section:
+    buttons = row(action_button(parts.show_all, "Show all"), action_button(parts.hide_all, "Hide all"))
+    return Section("Parts", parts, buttons, _switch(voices), folded=True)
+
+
+def _monitoring(monitor_actions: ScoreMonitor) -> tuple[QLayout, QWidget]:
     tip = "From the recording alone, at 0, to the clicks or notes alone."
     balance = NumberSlider("Balance", tip, 0, 100, default=100 * EVEN, unit="%")
     for signal in (balance.previewed, balance.committed):
         signal.connect(lambda value: monitor_actions.set_balance(value / 100))
     monitor_actions.changed.connect(lambda: balance.setEnabled(monitor_actions.aid is not NONE))
     choices = (action_button(each, aid.caption) for each, aid in zip(monitor_actions.actions, AIDS, strict=True))
-    return Section("Check by ear", row(*choices), balance)
+    return row(*choices), balance

@@ -1,4 +1,4 @@
-"""The tempo curve, and score time against recording time."""
+"""Score time against recording time."""
 
 from typing import Any
 
@@ -14,23 +14,20 @@ from studio.widgets.plot import Plot
 
 MOST_POINTS = 400
 TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1200, 1800, 3600)
-TEMPO_STEPS = (2, 5, 10, 20, 50, 100, 200)
 AXIS_WIDTH = 44
 
 
-class _TimePlot(Plot):
+class MapPlot(Plot):
     """Recording time runs across, and a click goes there."""
 
     clicked = Signal(float)
 
-    def __init__(self, name: str, tip: str, height: int, document: Document, reviewer: Reviewer) -> None:
-        super().__init__(name, f"{tip} Click to go there.", height)
+    def __init__(self, document: Document, reviewer: Reviewer) -> None:
+        tip = "The place in the score (up) at each time in the recording. A jump is a repeat or a cut, a dot a pin."
+        super().__init__("Score time against recording time", f"{tip} Click to go there.", 120)
         self._document, self._reviewer, self._is_listening = document, reviewer, False
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         reviewer.changed.connect(self.redraw)
-
-    def draw_review(self, plot: Any, review: Review) -> None:
-        raise NotImplementedError
 
     def draw(self, plot: Any) -> None:
         if not self._is_listening:
@@ -42,30 +39,9 @@ class _TimePlot(Plot):
         plot.getAxis("bottom").setTicks(_clock_ticks(self._document.seconds))
         plot.getAxis("left").setWidth(AXIS_WIDTH)
         if self._reviewer.review:
-            self.draw_review(plot, self._reviewer.review)
+            self._draw_review(plot, self._reviewer.review)
 
-
-class TempoPlot(_TimePlot):
-    def __init__(self, document: Document, reviewer: Reviewer) -> None:
-        super().__init__("Tempo curve", "The tempo as played, in quarter notes a minute.", 110, document, reviewer)
-
-    def draw_review(self, plot: Any, review: Review) -> None:
-        if review.tempo:
-            plot.plot(*_joined(review.tempo), pen=theme.ACCENT, connect="finite", antialias=True)
-            # A cut or a long pause would otherwise flatten all the rest.
-            slow, fast = np.quantile(np.concatenate([tempo for _, tempo in review.tempo]), [0.02, 0.98])
-            plot.setYRange(0.85 * slow, 1.15 * fast, padding=0.1)
-            step = next((step for step in TEMPO_STEPS if 1.15 * fast - 0.85 * slow <= 4 * step), fast / 2)
-            marks = np.arange(np.ceil(0.85 * slow / step) * step, 1.15 * fast, step)
-            plot.getAxis("left").setTicks([[(mark, f"{mark:.0f}") for mark in marks.tolist()]])
-
-
-class MapPlot(_TimePlot):
-    def __init__(self, document: Document, reviewer: Reviewer) -> None:
-        tip = "The place in the score (up) at each time in the recording. A jump is a repeat or a cut, a dot a pin."
-        super().__init__("Score time against recording time", tip, 150, document, reviewer)
-
-    def draw_review(self, plot: Any, review: Review) -> None:
+    def _draw_review(self, plot: Any, review: Review) -> None:
         passages = tuple((passage.audio_s, passage.score_s) for passage in review.alignment.passages)
         plot.plot(*_joined(passages), pen=theme.WAVE, connect="finite", antialias=True)
         if len(review.pins):

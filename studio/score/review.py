@@ -7,13 +7,17 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from engine.alignment.alignment import SAME_TIME_S, Alignment, bar_playings, played_notes
+from engine.alignment.form import FormSection, form_of
 from engine.alignment.onsets import played_onsets
 from engine.alignment.pins import passage_for
-from engine.alignment.review import Doubt, Finding, doubtful_stretches, findings, tempo_curves
+from engine.alignment.review import Doubt, Finding, doubtful_stretches, findings
+from engine.alignment.tempo import SMOOTHINGS, TempoCurve, tempo_curve
 from engine.arrays import Doubles, Ints
 from engine.progress import Progress
 from engine.score.score import Notes, Score
+from engine.score.voices import are_apart, with_voices_apart
 from studio.formatting import clock
+from studio.score.notation_places import NotationPlaces
 from studio.workbench import Workbench
 
 JOB = "review the alignment"
@@ -80,7 +84,11 @@ class Review:
     beat_numbers: Ints  # from 1, within the bar
     doubts: tuple[Doubt, ...]
     findings: tuple[Finding, ...]
-    tempo: tuple[tuple[Doubles, Doubles], ...]
+    tempo: dict[str, TempoCurve]  # by smoothing
+    form: tuple[FormSection, ...]
+    places: NotationPlaces
+    bar_names: tuple[str, ...]
+    has_voices: bool  # that share a staff, or did
 
     def notes_between(self, start_s: float, end_s: float) -> Notes:
         notes = self.notes[np.searchsorted(self.reach_s, start_s) : np.searchsorted(self.notes.start_s, end_s)]
@@ -99,7 +107,7 @@ class Review:
         line, beat = self.bar_lines[bar], int(np.searchsorted(self.beats_s, place.audio_s + SAME_TIME_S)) - 1
         is_on_line = abs(line.score_s - place.score_s) <= SAME_TIME_S
         has_beat = not is_on_line and beat >= 0 and self.beats_s[beat] >= line.audio_s
-        return f"bar {self.bar_numbers[bar]}" + (f", beat {self.beat_numbers[beat]}" if has_beat else "")
+        return f"bar {self.bar_names[bar]}" + (f", beat {self.beat_numbers[beat]}" if has_beat else "")
 
 
 def review_of(score: Score, alignment: Alignment, recording_s: float, progress: Progress) -> Review:
@@ -121,7 +129,11 @@ def review_of(score: Score, alignment: Alignment, recording_s: float, progress: 
         beat_numbers.astype(np.int64),
         doubtful_stretches(score, alignment),
         findings(score, alignment, recording_s),
-        tempo_curves(score, alignment),
+        {smoothing: tempo_curve(score, alignment, smoothing) for smoothing in SMOOTHINGS},
+        form_of(score, alignment),
+        NotationPlaces.of(score, alignment, notes, playings),
+        tuple(one.bar.name for one in playings),
+        are_apart(with_voices_apart(score)),
     )
 
 

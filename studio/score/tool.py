@@ -4,16 +4,23 @@ from pathlib import Path
 
 from engine.project.analyses import ALIGNMENT
 from engine.score.reader import looks_like_score
+from studio.canvas.view import USUAL_PITCHES
 from studio.score.file_actions import ScoreFileActions
 from studio.score.layer import ScoreLayer
 from studio.score.monitor import ScoreMonitor
 from studio.score.navigation import ScoreNavigation
+from studio.score.notation import NotationPane
+from studio.score.note_colours import NoteColours
 from studio.score.panel import ScorePanel
 from studio.score.pinning import Pinning
+from studio.score.playing_section import PlayingSection
 from studio.score.review import Reviewer
+from studio.score.tempo_lane import TempoLane
 from studio.tool import Tool
 from studio.widgets.dialogs import SCORES
 from studio.workbench import Workbench
+
+MARGIN_SEMITONES = 4
 
 
 class ScoreTool(Tool):
@@ -22,15 +29,29 @@ class ScoreTool(Tool):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.reviewer = reviewer = Reviewer(bench)
-        self._open_save = open_save = ScoreFileActions(bench, reviewer, self.wanted.emit)
+        self._framed: tuple[float, float] | None = None
+        self.colours = colours = NoteColours(bench, reviewer)
+        self.notation, self.tempo = NotationPane(bench, reviewer, colours), TempoLane(bench.canvas.scene, reviewer)
+        bench.canvas.add_pane(self.notation)
+        bench.canvas.add_lane(self.tempo)
+        self._open_save = open_save = ScoreFileActions(bench, reviewer, self.tempo, self.wanted.emit)
         self.pinning = pinning = Pinning(bench, reviewer)
         moving = ScoreNavigation(bench, reviewer)
         monitor_actions = ScoreMonitor(bench.monitoring, reviewer, self.wanted.emit)
-        self.panel = panel = ScorePanel(bench, reviewer, open_save, moving, pinning, monitor_actions)
-        self.layer = ScoreLayer(bench, reviewer, pinning)
+        self.panel = panel = ScorePanel(
+            bench,
+            reviewer,
+            open_save,
+            moving,
+            pinning,
+            monitor_actions,
+            PlayingSection(bench, reviewer, colours, self.tempo, moving.go_to),
+        )
+        self.layer = ScoreLayer(bench, reviewer, pinning, colours)
         self.menu = [
             open_save.choose,
             open_save.remove,
+            self.notation.shown,
             None,
             *moving.menu,
             None,
@@ -38,13 +59,34 @@ class ScoreTool(Tool):
             None,
             panel.parts.show_all,
             panel.parts.hide_all,
+            open_save.voices,
             ("&Listen to", [*monitor_actions.actions]),
             ("&Export", open_save.export_menu),
         ]
+        for signal in (reviewer.changed, self.tempo.smoothing_changed):
+            signal.connect(self._show_views)
         reviewer.changed.emit()  # with no score yet, this turns off what needs one
 
     def enter(self) -> None:
         self.bench.scheduler.want(ALIGNMENT)
+        self._show_views()
+
+    def leave(self) -> None:
+        self.notation.hide()
+        self.tempo.hide()
+        view = self.bench.canvas.view
+        if self._framed == (view.lowest, view.highest):  # the other tools get the view that they would have had
+            view.show_pitches(*USUAL_PITCHES)
+
+    def _show_views(self) -> None:
+        self.notation.setVisible(self.layer.is_active and self.reviewer.score is not None)
+        self.tempo.setVisible(self.layer.is_active and self.tempo.curve is not None)
+        view, review = self.bench.canvas.view, self.reviewer.review
+        if self.layer.is_active and review and len(review.notes) and (view.lowest, view.highest) == USUAL_PITCHES:
+            view.show_pitches(
+                review.notes.midi_pitch.min() - MARGIN_SEMITONES, review.notes.midi_pitch.max() + 2 * MARGIN_SEMITONES
+            )
+            self._framed = view.lowest, view.highest
 
     def escape(self) -> bool:
         had_chosen = self.reviewer.chosen is not None

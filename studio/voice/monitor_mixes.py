@@ -53,6 +53,8 @@ def with_tone(song: Song, line: str) -> Audio:
 
 
 def _without_score(song: Song, mix: MixEdits) -> Song:
-    edits = Edits(song.edits.room, replace(song.edits.voice, melody=song.melody), mix=mix)
+    """Without its strips, that is: a part that is edited as a line still needs the score."""
+    voice = replace(song.edits.voice, melody=song.melody)
+    edits = Edits(song.edits.room, voice, song.edits.score, mix=replace(mix, prefers_score=False))
     has_voice_of_its_own = song.edits.stems.has_voice and not edits.voice.stem
     return song.with_edits(replace(edits, stems=song.edits.stems) if has_voice_of_its_own else edits)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from engine.alignment.alignment import played_bars
-from engine.alignment.review import Doubt, Finding, doubtful_stretches, findings, tempo_curves
+from engine.alignment.review import Doubt, Finding, doubtful_stretches, findings
+from engine.alignment.tempo import tempo_curve
 from engine.score.score import Bar
 from tests.performing import compose, steady_alignment
 
@@ -70,7 +71,20 @@ def test_the_tempo_is_in_quarter_notes_whatever_the_metre():
     eighths = tuple(Bar(bar.number, bar.start_s, tuple(bar.start_s + n / 4 for n in range(8)), 8) for bar in SCORE.bars)
     score = replace(SCORE, bars=SCORE.bars[:5] + eighths[5:])
 
-    ((times_s, tempo),) = tempo_curves(score, steady_alignment(score))
+    for smoothing in ("beat", "bar", "phrase"):
+        curve = tempo_curve(score, steady_alignment(score), smoothing)
 
-    np.testing.assert_allclose(tempo, 80)
-    assert 1 < times_s[0] < times_s[-1] < 31
+        np.testing.assert_allclose(curve.per_minute, 80)
+        assert curve.start_s[0] == 1 and 30 < curve.end_s[-1] < 31
+
+
+def test_a_slow_beat_shows_in_full_unless_it_is_smoothed():
+    (passage,) = steady_alignment(SCORE).passages
+    late = replace(passage, audio_s=passage.audio_s + 0.75 * (passage.score_s >= 9))
+    alignment = replace(steady_alignment(SCORE), passages=(late,))
+
+    beats, bars, phrases = (tempo_curve(SCORE, alignment, name) for name in ("beat", "bar", "phrase"))
+
+    slowest = beats.per_minute.argmin()
+    assert (beats.bar[slowest], beats.beat[slowest], beats.per_minute[slowest]) == ("5", 2, pytest.approx(40))
+    assert bars.per_minute.min() == pytest.approx(64) and 72 < phrases.per_minute.min() < 78

@@ -14,7 +14,8 @@ from engine.project.edits import Edits
 from engine.project.project_file import read_project
 from engine.room.edits import MadeRoom
 from engine.room.impulse_response import ImpulseResponse
-from engine.score.score import Bar, Notes, Part, Score
+from engine.score.events import CONTROL, Events
+from engine.score.score import FERMATA, Bar, Notes, Part, Score, Source
 from engine.stems.edits import ModelFile, StemEdits, StemFile
 from engine.voice.editing.scales import Key
 from engine.voice.editing.shift_curve import ShiftCurve
@@ -58,6 +59,19 @@ def every_edit(melody):
     )
 
 
+def with_source(score):
+    """What format 2 adds to a score. The marks are on its last note, and the pedal is down for none."""
+    ones, is_last = np.ones(len(score.notes), np.int64), np.arange(len(score.notes)) == len(score.notes) - 1
+    return replace(
+        score,
+        parts=(replace(score.parts[0], voice=1, whole="Choir"), *score.parts[1:]),
+        notes=replace(score.notes, voice=ones, element=ones.cumsum(), marks=FERMATA * is_last, neighbour=2 * is_last),
+        bars=(replace(score.bars[0], label="X1", ending=1, written=0, lacks=1.0), *score.bars[1:]),
+        events=Events.of([(0.0, 0, CONTROL, bytes([64, 0]))]),
+        source=Source(np.frombuffer(b"<score-partwise/>", np.uint8)),
+    )
+
+
 def with_new_fields(edits):
     """Set each field that format 1 lacks to something other than its default. `edits` are those of parts.secco."""
     melody = read_project(Path(__file__).parent / "samples" / "version-1" / "notes.secco").edits.voice.melody
@@ -80,5 +94,6 @@ def with_new_fields(edits):
     drums = StemFile("drums", "Kit", VocalStem(FileReference("/music/drums.wav", "ab", "cd", 2), 0.5, (0.9,)))
     own = ModelFile("/models/mdx.onnx", "ef", ("voice", "backing"), 6144, 1.03)
     edits = replace(edits, stems=StemEdits("htdemucs", own, (drums,), has_rest=True))
+    edits = edits.with_score(score=with_source(edits.score.score))
     edits = edits.with_mix(names=(StemName("drums", "Beat"),))
     return edits.with_voice(lines=(second,), curve=ShiftCurve([0.2, 0.4], [0, 30]))

@@ -1,5 +1,6 @@
 import io
 import zipfile
+from dataclasses import replace
 
 import pytest
 
@@ -146,7 +147,7 @@ def test_timewise_and_zipped_scores_read_like_the_plain_one(read, tmp_path):
         zipped({"a.xml": "<other/>", "META-INF/container.xml": index, "b.xml": plain}),
         zipped({"only.musicxml": plain}),
     ):
-        assert read(plain) == read(content)
+        assert replace(read(plain), source=None) == replace(read(content), source=None)
         assert looks_like_score(tmp_path / "piece.xml")
 
 

@@ -38,7 +38,9 @@ def test_a_timing_and_a_curve_move_a_note_both_ways(edit):
 def test_add_keeps_the_singer(edit):
     heard, _ = edit("--curve", "up.csv", "--add")
     sung = power_near(cut(VOICE, 0.95, 1.35), RATE, 322, 15)
-    assert [power_near(cut(heard, 0.95, 1.35), RATE, hz, 15) / sung for hz in (322, 392)] == pytest.approx([1, 1], abs=0.25)
+    assert [power_near(cut(heard, 0.95, 1.35), RATE, hz, 15) / sung for hz in (322, 392)] == pytest.approx(
+        [1, 1], abs=0.25
+    )
 
 
 @pytest.mark.parametrize(("flags", "cents"), [((), 0), (("--strength", 0.5), -20), (("--key", "Bb major"), -100)])

@@ -136,13 +136,14 @@ def test_the_synthesiser_plays_the_shown_parts_in_time(lined_up):
 
 
 def test_the_plots_show_the_slowing_down_and_a_click_goes_there(lined_up):
-    tempo, times = (lined_up.control(name) for name in ("Tempo curve", "Score time against recording time"))
-    lined_up.wait_until(lambda: tempo.is_drawn and times.is_drawn)
+    tempo, times = lined_up.score.tempo, lined_up.control("Score time against recording time")
+    lined_up.wait_until(lambda: times.is_drawn)
 
-    line = tempo.widget.listDataItems()[0]
     for beat in (4, 20):
-        shown = np.interp(played_s(beat), line.xData[:-1], line.yData[:-1])
-        assert shown == pytest.approx(60 / (played_s(beat + 0.5) - played_s(beat - 0.5)), rel=0.05)
+        assert tempo.curve.per_minute[beat] == pytest.approx(60 / (played_s(beat + 1) - played_s(beat)), rel=0.05)
+    assert tempo.shown_range() == (tempo.curve.per_minute.min(), tempo.curve.per_minute.max())
+    lined_up.drag_pixels(tempo, QPoint(round(lined_up.view.x(4)), 20))
+    assert lined_up.player.position_s == pytest.approx(4, abs=0.15)
     line = times.widget.listDataItems()[0]
     assert np.interp(played_s(13), line.xData[:-1], line.yData[:-1]) == pytest.approx(13 * BEAT_S, abs=0.06)
 

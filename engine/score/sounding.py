@@ -1,0 +1,56 @@
+"""What a score should sound like, beyond its written notes: pedals hold them, and ornaments add their neighbours."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Doubles, Ints
+from engine.score.events import SOSTENUTO, SUSTAIN
+from engine.score.score import HIGHEST_MIDI, LOWEST_MIDI, RESTRUCK, Score
+
+LONGEST_PEDAL_S = 10.0  # by then a string has died away
+SHORT_ORNAMENT_S = 0.25  # a mordent or a turn
+JUST_BEFORE_S = 1e-3  # a pedal that goes down as a key comes up does not catch it
+
+
+def as_sounded(score: Score) -> tuple[Score, Ints]:
+    """Return the score with the notes that are heard, and the written note of each. It has the same onsets."""
+    notes, ends_s = score.notes, _pedalled_ends_s(score)
+    ornamented = np.flatnonzero(notes.neighbour)
+    if not len(ornamented) and (ends_s == notes.end_s).all():
+        return score, np.arange(len(notes))
+    written = np.sort(np.append(np.arange(len(notes)), ornamented))
+    heard, is_added = notes[written], np.diff(written, prepend=-1) == 0
+    is_short = is_added & (heard.marks & RESTRUCK == 0)
+    end_s = np.where(is_short, np.minimum(heard.end_s, heard.start_s + SHORT_ORNAMENT_S), ends_s[written])
+    midi_pitch = (heard.midi_pitch + is_added * heard.neighbour).clip(LOWEST_MIDI, HIGHEST_MIDI)
+    heard = replace(heard, end_s=end_s, midi_pitch=midi_pitch, neighbour=np.zeros_like(written))
+    return replace(score, notes=heard), written
+
+
+def _pedalled_ends_s(score: Score) -> Doubles:
+    notes = score.notes
+    ends_s = notes.end_s.copy()
+    for part in np.unique(score.events.part[score.events.part >= 0]).tolist():
+        own = np.flatnonzero(notes.part == part)
+        for controller in () if score.parts[part].is_drums else (SUSTAIN, SOSTENUTO):
+            moved_s, is_down = score.events.pedal(part, controller)
+            changes_s = moved_s[np.diff(is_down, prepend=False)]  # down, up, down and so on
+            if not len(changes_s):
+                continue
+            following = np.searchsorted(changes_s, notes.end_s[own] - JUST_BEFORE_S)
+            is_held = following % 2 == 1
+            if controller == SOSTENUTO:  # it catches only what sounds as it goes down
+                is_held &= notes.start_s[own] <= changes_s[following - 1]
+            lifted_s = np.append(changes_s, np.inf)[following]
+            lifted_s = np.minimum(lifted_s, np.minimum(notes.end_s[own] + LONGEST_PEDAL_S, _struck_again_s(score, own)))
+            ends_s[own] = np.maximum(ends_s[own], is_held * lifted_s)
+    return np.minimum(ends_s, score.seconds)
+
+
+def _struck_again_s(score: Score, own: Ints) -> Doubles:
+    pitches, again_s = score.notes.midi_pitch[own], np.full(len(own), np.inf)
+    order = np.argsort(pitches, kind="stable")
+    is_followed = np.diff(pitches[order]) == 0
+    again_s[order[:-1][is_followed]] = score.notes.start_s[own[order[1:][is_followed]]]
+    return again_s
