@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from engine.score.sounding import as_sounded
 from engine.stems.separation import Separation, separate
 from engine.values import fingerprint
 from engine.voice.melody import Melody
-from engine.voice.stem_evidence import StemEvidence, weigh_stem
+from engine.voice.stem_evidence import StemEvidence, tracked, weigh_stem
 
 Partial = Callable[[Any], None] | None
 """Given the result so far, by an analysis that has one to show."""
@@ -112,13 +113,11 @@ def _find_melody(song: Song, on_partial: Partial, progress: Progress) -> Melody:
     if song.follows_score and score is not None and song.alignment is not None:
         played = played_notes(score, song.alignment)
         guide = played[played.part == voice.sung_part]
-    audio, stem = song.evidence.to_track(song.audio), song.evidence.voice
+    evidence, track = song.evidence, partial(find_melody, method=voice.pitch_method, guide=guide)
     return song.memo.recall_lasting(
-        fingerprint(song.melody_key, audio.key, guide),
+        fingerprint(song.melody_key, evidence.estimate and evidence.estimate.key, guide),
         Melody,
-        lambda: find_melody(
-            audio, method=voice.pitch_method, stem=stem, guide=guide, on_partial=on_partial, progress=progress
-        ),
+        partial(tracked, evidence, song.audio, track, on_partial, progress),
     )
 
 

@@ -1,12 +1,14 @@
 """How far a voice stem can be trusted. A true one is the voice; a separator's is one more witness beside the mix."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, runs
 from engine.audio.audio import Audio
-from engine.progress import Progress, silent
+from engine.progress import Progress, share, silent
+from engine.voice.melody import Contour, Melody
 
 WINDOW_S = 0.064
 BAND_EDGES_HZ = (100, 300, 600, 1200, 2400, 5000)
@@ -14,7 +16,8 @@ BAND_EDGES_HZ = (100, 300, 600, 1200, 2400, 5000)
 CHANCE_COHERENCE, MOST_COHERENCE = 0.08, 0.45
 MOST_GHOST_DB = -20.0
 # Chosen on the corpus, with Spleeter's stems.
-BACKING_KEPT = 0.55
+BACKING_KEPT = 0.2
+SURER_BY, SHORTEST_FRAMES = 0.3, 3
 RAISING, LOWERING = 0.45, 0.7
 TRUSTED_FROM = (0.5, 0.85)  # the share of the sure voice that a stem must hold to count at all, and in full
 TINY = np.float32(1e-18)
@@ -30,6 +33,32 @@ class StemEvidence:
     def to_track(self, mix: Audio) -> Audio:
         """Return the mix with its backing turned down. A note that a separator dropped is still there, only softer."""
         return mix if self.estimate is None else self.estimate.plus(mix.minus(self.estimate).times(BACKING_KEPT))
+
+
+def tracked(
+    evidence: StemEvidence,
+    mix: Audio,
+    track: Callable[..., Melody],
+    on_partial: Callable[[Melody], None] | None,
+    progress: Progress,
+) -> Melody:
+    """Return what `track` finds in a true stem, or else in the mix, mended where an estimate leaves it much surer."""
+    from engine.voice.pitch.notes import find_notes, tuning_of
+
+    if evidence.estimate is None:
+        return track(mix, stem=evidence.voice, on_partial=on_partial, progress=progress)
+    own = track(mix, on_partial=on_partial, progress=share(progress, 0, 0.5)).contour
+    contour = mended(own, track(evidence.to_track(mix), progress=share(progress, 0.5, 1)).contour)
+    notes = find_notes(contour, 0, len(contour))
+    return Melody(contour, tuple(notes), tuning_of(notes))
+
+
+def mended(own: Contour, helped: Contour) -> Contour:
+    differs = helped.voiced & (~own.voiced | (np.abs(np.log2(helped.f0_hz / own.f0_hz)) > 1 / 12))
+    is_taken, lead = np.zeros(len(own), bool), helped.confidence - own.confidence
+    for first, last in runs(differs):
+        is_taken[first:last] = last - first >= SHORTEST_FRAMES and lead[first:last].mean() > SURER_BY
+    return Contour(*(np.where(is_taken, new, old) for new, old in zip(helped.columns, own.columns, strict=True)))
 
 
 def weigh_stem(mix: Audio, stem: Audio, progress: Progress = silent) -> StemEvidence:
