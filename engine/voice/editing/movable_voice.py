@@ -11,7 +11,8 @@ from engine.memo import Memo
 from engine.voice.editing.curves import Controls
 from engine.voice.melody import STEP_S, Contour
 
-WINDOW_S, BLOCK_S = 0.064, 1.0
+WINDOW_S, BLOCK_S = 0.09, 1.0
+CONSONANT_HZ = (1500.0, 3000.0)
 SURE_SHARE = 0.45  # of a bin's amplitude; set on the corpus, between what is left behind and the harm to the band
 RETUNED_CENTS = (10.0, 40.0)
 
@@ -26,8 +27,9 @@ def agreed_voice(source: Audio, harmonics: Audio, separated: Audio, contour: Con
     def read(start: int, stop: int) -> Floats:
         first, last = stft.frames_over(start, stop)
         mix, pitched, whole = (stft.analyse(own.read, first, last) for own in (source, harmonics, separated))
-        share = 1 - _voiced_at(contour, np.arange(first, last) * stft.hop / source.rate) / 2
-        voice = pitched + share.astype(np.float32)[:, None, None] * (whole - pitched)
+        unvoiced = 1 - _voiced_at(contour, np.arange(first, last) * stft.hop / source.rate)
+        consonant = np.outer(unvoiced, np.interp(stft.frequencies_hz(source.rate), CONSONANT_HZ, (0, 1)))
+        voice = pitched + (0.5 + 0.5 * consonant).astype(np.float32)[:, None] * (whole - pitched)
         return stft.synthesise(voice * (_level(voice) / _level(mix) / SURE_SHARE).clip(max=1), first, start, stop)
 
     made = source.derived(read, "agreed voice", harmonics.key, separated.key)

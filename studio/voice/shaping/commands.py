@@ -71,6 +71,7 @@ class Shaping(Commands):
             "Return the chosen notes to how they were sung",
             partial(controller.apply, "Restore", operations.restore),
             "Del",
+            when=lambda: self.has_chosen() and not controller.line.is_added,  # a harmony was never sung
         )
         self.erase = add(
             "Erase", "Bring back the pitch as sung in the selection", self._erase, "Backspace", when=self.has_span

@@ -37,7 +37,7 @@ class Harmonising(Commands):
             "Remove from the harmony",
             "Take the chosen notes out of this harmony. It goes with its last note",
             self._remove,
-            "Shift+Del",
+            "Del",
             when=lambda: controller.line.is_added and self.has_chosen(),
         )
         self.menu: Menu = [self.add_harmony, self.add_double, self.remove]

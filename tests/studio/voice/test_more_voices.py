@@ -35,7 +35,7 @@ def test_a_harmony_is_added_edited_turned_down_saved_and_removed(singer, tmp_pat
     singer.drag((3.3, 62))
     assert line.currentText() == "Lead voice" and singer.chosen == (2,)
     singer.drag((0.9, 60))
-    singer.keys("Ctrl+A", "Shift+Del")
+    singer.keys("Ctrl+A", "Del")
     np.testing.assert_array_equal(singer.heard(), singer.original)
     assert not line.isVisible() and singer.document.edits.mix.is_neutral
 
