@@ -33,8 +33,8 @@ class NameField(QLineEdit):
             take(self.text())
 
     def event(self, event: QEvent) -> bool:
-        is_override = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
-        if is_override and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+        is_plain_key = isinstance(event, QKeyEvent) and not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        if is_plain_key and event.type() == QEvent.Type.ShortcutOverride:
             event.accept()
             return True
         return super().event(event)
