@@ -21,7 +21,10 @@ MULTIPLES = {1: 1.0, 2: 0.7, 4: 0.5, 0.5: 0.3}  # of a beat's length, at which o
 TEMPO_MOVES = Moves(per_state=0.03, jump=4.0)
 TIGHTNESS = 120.0
 PIN_STRENGTH, TAP_STRENGTH, TAP_FRAMES = 1e4, 12.0, 5
-ONSET_LATE_S = 0.0  # from the peak of the flux to the onset
+JITTER_S = 0.015
+FLUX_LAG_S = 0.007  # from an onset to the peak of its flux
+FAINTEST_END = 0.15  # of a strong beat's onset, for the first and the last beat
+WEAK_OFFBEATS, SLOWEST_HALVED_BPM = 0.45, 58  # where every other beat is this much weaker, those are no beats
 METER_BIAS = {4: 0.04, 3: 0.0}
 REPHASING_COST = 9.0
 CONFIDENCE_BEATS = 13
@@ -39,7 +42,7 @@ def track_beats(
 
     The meter is that of `like`, if it is given. So are the bar lines and the tempo, unless `bpm` gives another.
     """
-    strength = _onset_strength(pulse)
+    peaks, strength = _onset_strength(pulse)
     audible = np.flatnonzero(strength > 0.5)
     if len(audible) == 0 or audible[-1] - audible[0] < 2 / FRAME_S:
         return BeatGrid.of(np.zeros(0), np.zeros(0, bool), np.zeros(0))
@@ -56,11 +59,14 @@ def track_beats(
         guided += TAP_STRENGTH * np.exp(-0.5 * ((np.arange(len(guided)) - tap) / TAP_FRAMES) ** 2)
     guided[pins] += PIN_STRENGTH
     frames = _best_beats(guided, periods, TIGHTNESS)
-    played = [*audible[[0, -1]], *pins]
-    frames = frames[(frames >= min(played) - 5) & (frames <= max(played) + 5)]
+    if given_bpm is None and _is_doubled(strength, frames):
+        frames = _best_beats(guided, 2 * periods, TIGHTNESS)
+    heights = ndimage.maximum_filter1d(peaks, 5)[frames]
+    played = [*frames[heights >= FAINTEST_END * np.quantile(heights, 0.75)], *pins]
+    frames = frames[(frames >= min(played)) & (frames <= max(played))]
     if len(frames) < 2:
         return BeatGrid.of(np.zeros(0), np.zeros(0, bool), np.zeros(0))
-    time_s = frames * FRAME_S + ONSET_LATE_S
+    time_s = _steadied(frames * FRAME_S - FLUX_LAG_S)
     for pin, pin_s in zip(pins, pins_s, strict=True):
         time_s[frames == pin] = pin_s
     time_s, apart = np.unique(time_s.clip(0), return_index=True)
@@ -73,12 +79,12 @@ def track_beats(
     return BeatGrid.of(time_s, is_first, _confidence(strength, frames), kept_s)
 
 
-def _onset_strength(pulse: Pulse) -> Doubles:
-    """What stands above the flux round it, in units of its own spread, so that quiet passages count too."""
+def _onset_strength(pulse: Pulse) -> tuple[Doubles, Doubles]:
+    """Return what stands above the flux round it, and that in units of its own spread, so quiet passages count too."""
     flux = ndimage.gaussian_filter1d(pulse.flux @ RANGE_WEIGHTS, 1.0)
     peaks = (flux - ndimage.uniform_filter1d(flux, 41)).clip(0)
     spread = np.sqrt(ndimage.uniform_filter1d(peaks**2, 601).clip(0))
-    return peaks / (np.maximum(spread, 0.3 * np.sqrt(np.mean(peaks**2))) + 1e-12)
+    return peaks, peaks / (np.maximum(spread, 0.3 * np.sqrt(np.mean(peaks**2))) + 1e-12)
 
 
 def _periods(strength: Doubles, given_bpm: Doubles | None) -> Doubles:
@@ -118,6 +124,21 @@ def _best_beats(strength: Doubles, periods: Doubles, tightness: float) -> Ints:
     while before[beats[-1]] >= 0:
         beats.append(before[beats[-1]])
     return np.array(beats[::-1])
+
+
+def _steadied(time_s: Doubles) -> Doubles:
+    """Take out the jitter of the frames and of the players, which a click would show up, but no real give and take."""
+    even_s = np.convolve(np.pad(time_s, 3, "reflect", reflect_type="odd"), np.bartlett(9)[1:-1] / 4, "valid")
+    return np.where(np.abs(even_s - time_s) <= JITTER_S, even_s, time_s)
+
+
+def _is_doubled(strength: Doubles, frames: Ints) -> bool:
+    """Whether these are the eighths of a slow song. Runs of eight are judged apart, in case one slips in between."""
+    if len(frames) < 16 or 30 / (np.median(np.diff(frames)) * FRAME_S) < SLOWEST_HALVED_BPM:
+        return False
+    heights = ndimage.maximum_filter1d(strength, 5)[frames[: len(frames) // 8 * 8]]
+    turns = heights.reshape(-1, 4, 2).mean(axis=1)
+    return bool(np.median(turns.min(axis=1) / (turns.max(axis=1) + 1e-12)) < WEAK_OFFBEATS)
 
 
 def _accents(pulse: Pulse, frames: Ints) -> Doubles:
@@ -162,4 +183,4 @@ def _confidence(strength: Doubles, frames: Ints) -> Doubles:
     ratios = np.abs(np.diff(np.log(np.diff(frames)))) if len(frames) > 2 else np.ones(1)
     unevenness = ndimage.uniform_filter1d(np.resize(np.pad(ratios, 1, "edge"), len(frames)), CONFIDENCE_BEATS)
     on_beats = ndimage.uniform_filter1d(ndimage.maximum_filter1d(strength, 3)[frames].clip(0, 4), CONFIDENCE_BEATS)
-    return np.interp(unevenness, [0.025, 0.07], [1, 0]) * np.interp(on_beats, [1.2, 2.6], [0, 1])
+    return np.interp(unevenness, [0.025, 0.07], [1, 0]) * np.interp(on_beats, [1.6, 3.0], [0, 1])

@@ -1,6 +1,6 @@
 """The transport's controls for practising: speed, key, click, and the bar that is playing."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from engine.practice.beat_grid import SAME_PLACE_S, SURE
@@ -88,13 +88,18 @@ class BarField(QWidget):
         self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("8888") + 16)
         self.field.lineEdit().returnPressed.connect(self._go)
         self.tempo = label(role="hint", wrap=False)
-        self.tempo.setFixedWidth(self.fontMetrics().horizontalAdvance("888 bpm, unsure") + 4)
+        self.tempo.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)  # its words move nothing
         self.tempo.setToolTip("Beats a minute at the playhead, at the chosen speed")
-        self.setLayout(row(label("Bar", wrap=False), self.field, self.tempo))
-        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+        layout = row(label("Bar", wrap=False), self.field, self.tempo)
+        layout.setStretchFactor(self.tempo, 1)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         beats.bar_wanted.connect(lambda: bench.jobs.post(self._take_focus))  # once the menu has closed
         bench.player.moved.connect(self._follow)
         bench.document.changed.connect(self._follow)
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint() + QSize(self.fontMetrics().horizontalAdvance("888 bpm, unsure") + 4, 0)
 
     def _take_focus(self) -> None:
         self.field.setFocus(Qt.FocusReason.ShortcutFocusReason)

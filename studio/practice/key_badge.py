@@ -18,7 +18,7 @@ def key_in_words(song: Song) -> str:
     semitones = song.edits.practice.semitones
     whole, cents = whole_and_cents(semitones)
     if cents:
-        distance = f"{abs(semitones):.2f} semitones" if whole else f"{abs(cents)} cents"
+        distance = f"{abs(semitones):.2f} semitones" if whole else f"{abs(cents)} cent{'s' * (abs(cents) > 1)}"
     else:
         distance = f"{abs(whole)} semitone{'s' * (abs(whole) != 1)}"
     key = heard_key(song)
