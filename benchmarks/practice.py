@@ -48,11 +48,14 @@ for path in sys.argv[1:]:
 
 
 def speed_rows(inputs: Inputs, out: Path) -> Iterator[Row]:
-    yield "at 80 % and two semitones down", "time", "CPU time", "memory"
-    for name, minutes in (("secco stretch", 4), ("rubberband -3", 4), ("secco stretch", 12)):
-        cost = cost_of(*_command(name, inputs.song(minutes), out / "out.wav", *SETTINGS[0]))
+    yield "command", "minutes", "speed, semitones", "time", "CPU time", "memory"
+    runs = [("secco stretch", 4, 0.8, -2), ("rubberband -3", 4, 0.8, -2)]
+    for name, minutes, speed, semitones in (*runs, ("secco stretch", 4, 2, 0), ("secco stretch", 16, 2, 0)):
+        cost = cost_of(*_command(name, inputs.song(minutes), out / "out.wav", speed, semitones))
         yield (
-            f"`{name}`, {minutes} minutes",
+            f"`{name}`",
+            str(minutes),
+            f"{speed}, {semitones}",
             f"{cost.seconds:.1f} s",
             f"{cost.cpu_seconds:.1f} s",
             f"{cost.peak_mb:.0f} MB",

@@ -49,7 +49,9 @@ def _run_every_job() -> None:
     from engine.memo import Memo
     from engine.mixer.strips import with_strip
     from engine.project.analyses import ALIGNMENT, MELODY, ROOM, analysed
+    from engine.project.beats import BEATS
     from engine.project.render import render
+    from engine.project.song import Song
     from engine.project.stem_sources import stems_of
     from engine.voice.expression import NoteEdit
     from resources.demo.files import open_demo
@@ -58,6 +60,7 @@ def _run_every_job() -> None:
         demo = open_demo(Path(folder), Memo())
     song = replace(demo, recording=Recording(demo.audio.excerpt(0, 10 * demo.audio.rate)))
     song = analysed(song, (ROOM, MELODY, ALIGNMENT))
+    analysed(Song(song.recording), [BEATS])
     assert song.melody is not None
     notes = tuple(replace(note, edit=NoteEdit(shift_cents=100)) for note in song.melody.notes[:2])
     edits = song.edits.with_room(amount=1.0).with_voice(melody=replace(song.melody, notes=notes))

@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.audio.audio import Audio
+from engine.practice.last_stage import NOTHING_SINGLED, Singled
 from engine.progress import Progress
 from engine.project.song import Song
 from studio.document import Document
@@ -14,8 +15,8 @@ from studio.jobs import Jobs
 
 MATCH_AFTER_MS = 400
 
-Sounds = tuple[Audio, Audio, Audio | None]
-"""What is shown, what is heard, and the drums in that."""
+Sounds = tuple[Audio, Audio, Singled]
+"""What is shown, what is heard, and its drums and voice."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Monitoring(QObject):
         self.chosen: Monitor | None = None  # by a tool
         self.is_holding_original = False
         self.heard = self.shown = document.song.audio  # `shown` lacks the matching gain
-        self.drums: Audio | None = None  # the part of `heard` that a change of key leaves alone
+        self.singled = NOTHING_SINGLED  # the parts of `heard` that a change of key treats in their own way
         self._gains: dict[str, float] = {}
         self._is_stale = False
         self._matching = QTimer(self, singleShot=True, interval=MATCH_AFTER_MS)
@@ -76,7 +77,7 @@ class Monitoring(QObject):
         self.chosen, self.is_holding_original, self._gains = None, False, {}
         self.monitor_changed.emit()
         self.heard = self.shown = self._document.song.audio
-        self.drums = None
+        self.singled = NOTHING_SINGLED
         self.changed.emit()
 
     def _refresh(self) -> None:
@@ -87,10 +88,10 @@ class Monitoring(QObject):
             self._jobs.start("render", partial(_sound_of, self._document.song, self.monitor, gain), self._take)
 
     def _take(self, sounds: Sounds) -> None:
-        if sounds[1:] != (self.heard, self.drums):
+        if sounds[1:] != (self.heard, self.singled):
             if sounds[0] != self.shown and not self.is_holding_original:
                 self._matching.start()
-            self.shown, self.heard, self.drums = sounds
+            self.shown, self.heard, self.singled = sounds
             self.changed.emit()
         if self._is_stale:
             self._refresh()
@@ -109,10 +110,10 @@ class Monitoring(QObject):
 
 
 def _sound_of(song: Song, monitor: Monitor | None, gain: float, progress: Progress) -> Sounds:
-    from engine.project.render import render, render_drums
+    from engine.project.render import render, render_singled
 
     sound = monitor.make(song, render(song)) if monitor else render(song)
-    return sound, sound.times(gain), None if monitor else render_drums(song)
+    return sound, sound.times(gain), NOTHING_SINGLED if monitor else render_singled(song)
 
 
 def _gains_of(song: Song, monitors: list[Monitor], progress: Progress) -> dict[str, float]:

@@ -49,6 +49,7 @@ class PracticeEdits:
     keeps_formants: bool = True
     click: Click = Click()
     markers: tuple[Marker, ...] = ()  # in order of start, in the recording's time
+    holds_cues: bool = False  # whether the file's own cues became markers, so that one which is gone was removed
     grid: BeatGrid | None = None  # once the user has corrected the beats that were found
 
     def __post_init__(self) -> None:

@@ -10,8 +10,8 @@ from engine.audio.audio import Audio
 from engine.dsp.stft import Stft
 
 WINDOW_S = 0.046
-WIDEST_GAP_HZ = 450  # between harmonics that the envelope bridges
-SMOOTHING_HZ = 170
+WIDEST_GAP_HZ = 600  # between harmonics that the envelope bridges; at 450 a high voice loses its upper ones
+SMOOTHING_HZ = 180
 BASS_HZ, TOP_HZ = 250, 8000  # a voice has no formants outside, and a bass note is not to be taken for one
 RANGE_DB = 70  # below a frame's peak, where there is nothing to shape
 MOST_DB = 15

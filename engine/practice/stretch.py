@@ -44,14 +44,21 @@ def stretched(
     semitones: float,
     *,
     keeps_formants: bool = True,
+    voice: Audio | None = None,
     start: int = 0,
     pieces: Pieces = FOR_FILES,
 ) -> Audio:
-    """Return the sound from frame `start` on. Frame `n` of the result is frame `start + n * speed` of the source."""
+    """Return the sound from frame `start` on. Frame `n` of the result is frame `start + n * speed` of the source.
+
+    The formants that are kept are those of `voice`, a part of the sound, or else those of the whole.
+    """
     if speed == 1 and semitones == 0:
         return audio.excerpt(start, audio.frames) if start else audio
     ratio = Fraction(2 ** (semitones / 12)).limit_denominator(4000)
-    source = precompensated(audio, float(ratio)) if keeps_formants and ratio != 1 else audio
+    source = audio
+    if keeps_formants and ratio != 1:
+        source = precompensated(voice or audio, float(ratio))
+        source = source.plus(audio.minus(voice)) if voice else source
     read = _reader(lambda first, last: source.read(start + first, start + last), audio.rate, speed, ratio)
     joined = _Joined(read, audio.rate, audio.channels, pieces)
     result = source.derived(joined.read, "stretched", speed, semitones, start, pieces)

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from engine.audio.metadata import Cue, Timeline
+from engine.audio.metadata import Timeline
 from engine.audio.recording import Recording
+from engine.project.cues import exported_cues
 from engine.project.song import Song
 from engine.project.speed_and_key import Span, exported_time_s
 
@@ -11,16 +12,10 @@ from engine.project.speed_and_key import Span, exported_time_s
 def export_model(song: Song, span_s: Span | None = None) -> Recording:
     """Return the recording for `write_audio`: with the user's markers, and its times following span and speed."""
     recording, practice, rate = song.recording, song.edits.practice, song.audio.rate
-    known = {(round(cue.start_s * rate), cue.name) for cue in recording.metadata.cues}
-    markers = tuple(
-        Cue(marker.start_s, marker.name, marker.end_s)
-        for marker in practice.markers
-        if (round(marker.start_s * rate), marker.name) not in known
-    )
     timeline = Timeline(speed=practice.speed, origin_s=exported_time_s(song, 0.0, span_s))
     if span_s is not None:
         start, stop = (round(time_s * rate) for time_s in span_s)
         if start > 0 or stop < song.audio.frames:
             timeline = replace(timeline, first_s=start / rate, last_s=stop / rate)
-    metadata = replace(recording.metadata, cues=recording.metadata.cues + markers)
+    metadata = replace(recording.metadata, cues=exported_cues(song))
     return replace(recording, metadata=metadata).retimed(timeline)

@@ -10,6 +10,7 @@ from engine.mixer.edits import Strip
 from engine.mixer.stem import ROOM, Stem
 from engine.mixer.stem_filter import LineChange
 from engine.mixer.strips import at_rest, with_strip
+from engine.practice.last_stage import Singled
 from engine.progress import Progress, silent
 from engine.project.analyses import analysed
 from engine.project.line_sound import LineSound
@@ -17,7 +18,7 @@ from engine.project.lines import lines_of
 from engine.project.needed_analyses import heard_analyses
 from engine.project.room_stage import measured_room, room_analysis, treated_sound, treated_stem, with_recorded_room
 from engine.project.song import Song
-from engine.project.speed_and_key import Span, at_speed_and_key, untransposed_stems
+from engine.project.speed_and_key import Span, at_speed_and_key, singing_stems, untransposed_stems
 from engine.project.stem_sources import is_balanced, source_of, stems_of
 from engine.room.amount_interpolation import anchors_round
 from engine.room.edits import MadeRoom
@@ -37,16 +38,21 @@ def render(song: Song) -> Audio:
 def render_whole(song: Song, progress: Progress = silent, *, span_s: Span | None = None) -> Audio:
     """Return what an export holds, at the chosen speed and key, after running any analysis that it still lacks."""
     song = analysed(song, heard_analyses(song), progress)
-    return at_speed_and_key(song, render(song), span_s, drums=render_drums(song))
+    return at_speed_and_key(song, render(song), span_s, singled=render_singled(song))
 
 
-def render_drums(song: Song) -> Audio | None:
-    """Return the part of `render` that a change of key leaves alone, if there is one."""
-    mix = song.edits.mix
-    for stem in untransposed_stems(song.edits):
-        mix = with_strip(mix, stem, mute=True)
-    if mix == song.edits.mix:
+def render_singled(song: Song) -> Singled:
+    """Return the parts of `render` that a change of key treats in their own way."""
+    return Singled(*(_share_of(song, stems(song.edits)) for stems in (untransposed_stems, singing_stems)))
+
+
+def _share_of(song: Song, stems: tuple[Stem, ...]) -> Audio | None:
+    """What these stems give to the render, or None until they are separated."""
+    if not stems or source_of(song.edits).stem_filter(song) is None:
         return None
+    mix = song.edits.mix
+    for stem in stems:
+        mix = with_strip(mix, stem, mute=True)
     return render(song).minus(render(song.with_edits(replace(song.edits, mix=mix))))
 
 
@@ -68,9 +74,13 @@ def render_stems(song: Song, *, room_apart: bool = False, progress: Progress = s
     stems = dict(zip(balance.stems, balance.sounds(), strict=True))
     if room_apart:
         stems[ROOM] = _with_pitch(song).minus(_with_pitch(dry))
-    drums = untransposed_stems(song.edits)
+    drums, voices = untransposed_stems(song.edits), singing_stems(song.edits)
+
+    def singled(stem: Stem, sound: Audio) -> Singled:
+        return Singled(sound if stem in drums else None, sound.times(float(stem in voices)) if voices else None)
+
     return {
-        stem: at_speed_and_key(song, sound, drums=sound if stem in drums else None, has_click=False)
+        stem: at_speed_and_key(song, sound, singled=singled(stem, sound), has_click=False)
         for stem, sound in stems.items()
     }
 

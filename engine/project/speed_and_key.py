@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from engine.audio.audio import Audio
 from engine.audio.play_path import PlayPath
-from engine.mixer.stem import Stem
+from engine.mixer.stem import VOICE, Stem
 from engine.practice.edits import Click, Marker
-from engine.practice.last_stage import LastStage
+from engine.practice.last_stage import NOTHING_SINGLED, LastStage, Singled
 from engine.project.beats import beat_grid
 from engine.project.edits import Edits
 from engine.project.song import Song
-from engine.project.stem_sources import stems_of
+from engine.project.stem_sources import BUILT_IN, SCORE, source_of, stems_of
 
 DRUMS_ID = "drums"
 
@@ -34,18 +34,30 @@ def untransposed_stems(edits: Edits) -> tuple[Stem, ...]:
     )
 
 
+def singing_stems(edits: Edits) -> tuple[Stem, ...]:
+    """Return the stems that alone keep their formants, if the key is changed and the voice is known well enough.
+
+    The built-in separator and a score's leave too much of a voice's upper harmonics behind to do better than none.
+    """
+    if not (edits.practice.semitones and edits.practice.keeps_formants) or source_of(edits) in (BUILT_IN, SCORE):
+        return ()
+    voices = tuple(stem for stem in stems_of(edits) if stem.id == VOICE.id)
+    return voices and (*voices, *(harmony.stem for harmony in edits.voice.harmonies))
+
+
 def at_speed_and_key(
-    song: Song, sound: Audio, span_s: Span | None = None, *, drums: Audio | None = None, has_click: bool = True
+    song: Song, sound: Audio, span_s: Span | None = None, *, singled: Singled = NOTHING_SINGLED, has_click: bool = True
 ) -> Audio:
     """Return a sound of the recording's length, or this span of it, as it is exported.
 
-    `drums` is the part of it that is not transposed. Without the click, a count-in is silent but takes its time.
+    Without the click, a count-in is silent but takes its time.
     """
     stage, path = last_stage(song, song.edits.practice.exported_click), _path(song, span_s)
     lead = stage.lead_frames(path, sound.rate)
     if span_s is not None:
-        sound, drums = sound.excerpt(path.start, path.stop), drums and drums.excerpt(path.start, path.stop)
-    return (stage if has_click else replace(stage, click=Click())).applied(sound, drums, path, -lead)
+        sound = sound.excerpt(path.start, path.stop)
+        singled = singled.each(lambda own: own.excerpt(path.start, path.stop))
+    return (stage if has_click else replace(stage, click=Click())).applied(sound, singled, path, -lead)
 
 
 def exported_time_s(song: Song, time_s: float, span_s: Span | None = None) -> float:

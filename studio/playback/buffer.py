@@ -13,7 +13,7 @@ from engine.audio.audio import Audio
 from engine.audio.channel_map import in_channels
 from engine.audio.convert import at_rate
 from engine.audio.play_path import FADE_S, PlayPath, along, crossfade
-from engine.practice.last_stage import LastStage
+from engine.practice.last_stage import NOTHING_SINGLED, LastStage, Singled
 
 BLOCK = 1024  # frames that the card takes at once
 BATCH_S = 0.16  # rendered at once
@@ -30,7 +30,7 @@ class Request:
     audio: Audio | None  # None fades to silence and ends
     route: PlayPath
     stage: LastStage = field(default_factory=LastStage)
-    drums: Audio | None = None  # the part of `audio` that is not transposed
+    singled: Singled = NOTHING_SINGLED  # parts of `audio`
     counts_in: bool = False
     speakers: tuple[str, ...] = ()
 
@@ -164,10 +164,12 @@ class Buffer:
             return Take(
                 request, origin, start, Audio.of(np.zeros((0, self.channels), np.float32), self.rate), song_rate
             )
-        sound = in_channels(along(request.audio, route), self.channels, request.speakers)
-        drums = request.drums and in_channels(along(request.drums, route), self.channels, request.speakers)
-        heard = at_rate(stage.applied(sound, drums, route, start, is_live=True), self.rate)
-        return Take(request, origin, start, heard, song_rate)
+
+        def laid(audio: Audio) -> Audio:
+            return in_channels(along(audio, route), self.channels, request.speakers)
+
+        heard = stage.applied(laid(request.audio), request.singled.each(laid), route, start, is_live=True)
+        return Take(request, origin, start, at_rate(heard, self.rate), song_rate)
 
     def _render(self, take: Take, first: int) -> Floats:
         return take.sound.read((first - take.origin) * BLOCK, (first - take.origin + self._batch) * BLOCK)

@@ -152,8 +152,8 @@ class Player(QObject):
             self._feeder.ask(self._request(self._route))
 
     def _request(self, route: PlayPath) -> Request:
-        heard, drums, speakers = self._monitoring.heard, self._monitoring.drums, self._document.song.recording.speakers
-        self._sent = Request(heard, route, self._stage(), drums, self._counts_in, speakers)
+        monitoring, speakers = self._monitoring, self._document.song.recording.speakers
+        self._sent = Request(monitoring.heard, route, self._stage(), monitoring.singled, self._counts_in, speakers)
         return self._sent
 
     def _stage(self) -> LastStage:

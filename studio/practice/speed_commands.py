@@ -89,5 +89,7 @@ class SpeedCommands(QObject):
             whole, _ = whole_and_cents(song.edits.practice.semitones)
             self._bench.jobs.post(partial(self._commit, "Tune to A = 440", semitones=tuned_semitones(song, whole)))
             pitch_hz, cents = 440 * 2 ** (found.tuning_cents / 1200), round(found.tuning_cents)
-            off = f"{abs(cents)} cent{'s' * (abs(cents) > 1)} {'sharp' if cents > 0 else 'flat'}" if cents else "in tune"
+            off = (
+                f"{abs(cents)} cent{'s' * (abs(cents) > 1)} {'sharp' if cents > 0 else 'flat'}" if cents else "in tune"
+            )
             self._bench.messages.tell(f"The recording is at A = {pitch_hz:.1f} Hz, {off}.")

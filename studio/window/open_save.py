@@ -15,6 +15,7 @@ from engine.folders import data_folder
 from engine.memo import Memo
 from engine.progress import Progress
 from engine.project.cache import LastingMemo
+from engine.project.cues import with_cues_as_markers
 from engine.project.open_save import RecordingMissing, open_song, save_song
 from engine.project.project_file import EXTENSION, looks_like_project, read_project
 from engine.project.saved_view import SavedView
@@ -227,4 +228,4 @@ def _read(path: Path, recording_path: Path | None, track: int | None, memo: Memo
         stamp, digest = stamp_of(path), digest_of(path)
         song = open_song(path, memo, recording_path=recording_path, progress=progress)
         return Loaded(song, True, stamp, digest, read_project(path).view)
-    return Loaded(Song(read_recording(path, progress, track, names_tracks=False), memo), False)
+    return Loaded(with_cues_as_markers(Song(read_recording(path, progress, track, names_tracks=False), memo)), False)

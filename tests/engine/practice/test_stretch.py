@@ -3,10 +3,15 @@ import pytest
 from scipy.signal import hilbert
 
 from engine.audio.audio import Audio
+from engine.audio.recording import Recording
 from engine.errors import SettingError
+from engine.jobs.voice import with_vocal_stem
 from engine.practice import signalsmith
 from engine.practice.edits import PracticeEdits
 from engine.practice.stretch import FOR_PLAYING, Pieces, stretched
+from engine.project.edits import Edits
+from engine.project.render import render_whole
+from engine.project.song import Song
 from tests.engine.practice import measures
 from tests.engine.practice.measures import CHORD_HZ, RATE
 
@@ -93,3 +98,16 @@ def test_a_worker_gives_the_same_samples_and_one_that_dies_costs_nothing():
 def test_a_speed_or_key_out_of_range_is_refused_with_the_range(setting, named):
     with pytest.raises(SettingError, match=named):
         PracticeEdits(**setting)
+
+
+def test_with_a_vocal_stem_the_voice_keeps_its_formants_under_a_louder_band():
+    syllables = np.repeat(np.random.default_rng(0).uniform(0.5, 1, 15), RATE // 10)[:, None].astype(np.float32)
+    voice = measures.vowel(1.5, 220) * syllables
+    band = measures.chord(1.5, np.arange(330, 4000, 220)) * 0.5  # between the voice's harmonics
+    song = Song(Recording(Audio.of(voice + band, RATE)), edits=Edits().with_practice(semitones=-4.0))
+
+    def error_db(song):
+        result = render_whole(song).samples()[5000:-5000]
+        return measures.envelope_error_db(result, 220 * 2 ** (-4 / 12))
+
+    assert error_db(with_vocal_stem(song, Recording(Audio.of(voice, RATE)))) < 0.7 * error_db(song)

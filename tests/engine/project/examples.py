@@ -79,7 +79,7 @@ def with_new_fields(edits):
     edits = edits.with_room(only="voice", noise=0.5, noise_span_s=(0.0, 0.4), made_room=hall)
     grid = BeatGrid.of(np.arange(1, 6) / 4, np.arange(5) % 3 == 1, np.full(5, 0.8), [0.5])
     markers = (Marker(0.1, "Breath"), Marker(0.2, "Verse", 0.9))
-    edits = replace(edits, practice=PracticeEdits(0.8, -2.25, False, Click(True, -12, 1, True), markers, grid))
+    edits = replace(edits, practice=PracticeEdits(0.8, -2.25, False, Click(True, -12, 1, True), markers, True, grid))
     late = [note.edit.adjusted(start_delay_s=0.02, end_delay_s=0.03) for note in melody.notes]
     melody = with_note_edits(melody, *late)
     second = LineEdits("second voice", melody)

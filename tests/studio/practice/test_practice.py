@@ -8,6 +8,11 @@ import soundfile
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
+from engine.audio.audio import Audio
+from engine.audio.metadata import Cue, Metadata
+from engine.audio.reader import read_recording
+from engine.audio.recording import Recording
+from engine.audio.writer import write_audio
 from engine.practice.edits import Marker
 from engine.project.beats import beat_grid
 from studio.canvas.bar_drawing import BARS_HEIGHT
@@ -237,3 +242,25 @@ def test_a_project_reopens_as_it_was_left(make_editor, tmp_path, monkeypatch):
 
     assert state(first) == left != saved == state(other)
     assert not first.document.is_modified
+
+
+def test_a_wavs_cues_become_markers_and_an_export_holds_them_as_edited(make_editor, tmp_path):
+    cues = Cue(1.0, "Breath", note="softly"), Cue(2.0, "Wrong"), Cue(3.0, "Verse", 5.0)
+    source = Recording(Audio.of(tone(220, 6), RATE), metadata=Metadata(cues=cues))
+    write_audio({tmp_path / "cued.wav": source.audio}, source)
+    editor = make_editor(tools=[])
+    editor.open(tmp_path / "cued.wav")
+    markers = editor.document.edits.practice.markers
+    assert markers == (Marker(1.0, "Breath"), Marker(2.0, "Wrong"), Marker(3.0, "Verse", 5.0))
+    assert not editor.document.is_modified
+
+    commands(editor).markers.remove(markers[1])
+    commands(editor).markers.rename(markers[2], "Chorus")
+    editor.type_number(controls(editor).speed.field, 200)
+    editor.export()
+
+    written = read_recording(tmp_path / "export.wav").metadata.cues
+    assert [(cue.start_s, cue.name, cue.end_s, cue.note) for cue in written] == [
+        (0.5, "Breath", None, "softly"),
+        (1.5, "Chorus", 2.5, ""),
+    ]
