@@ -1,6 +1,7 @@
 """Measuring every note of a score in its own separated part, a stretch of the recording at a time."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,10 +25,11 @@ from engine.parts.separator import PartSeparator
 from engine.parts.wrong_notes import heard_instead
 from engine.progress import Progress, silent
 from engine.score.instruments import STRUCK_PROGRAMS
-from engine.score.score import ARPEGGIO, GRACE, RESTRUCK, Notes
+from engine.score.score import ARPEGGIO, RESTRUCK, Notes
+from engine.score.sounding import are_freely_timed
 
 STRETCH_S, LONGEST_S = 12.0, 20.0  # a longer note is measured by its beginning
-BEFORE_S, AFTER_S = 0.35, 0.3
+BEFORE_S, AFTER_S = 0.45, 0.3
 OVERHANG_S, ECHO_S = 0.15, 0.4  # how long a note may outlast its written end, and still be heard after it
 HELD = (0.2, 0.85)  # of a note's length: after the attack, and before the release
 SHORTEST_HELD_FRAMES, SHORTEST_JUDGED_FRAMES = 3, 10
@@ -45,6 +47,7 @@ def measure_notes(
     The track is of use for a single part that plays one note at a time.
     """
     audio = in_mono(separator.audio)
+    notes = replace(notes, marks=notes.marks | ARPEGGIO * are_freely_timed(notes, separator.parts))
     is_wanted = np.isin(notes.part, list(range(len(separator.parts)) if parts is None else parts))
     table = np.zeros((COLUMNS, len(notes)))
     table[0], table[1], table[3] = notes.start_s, notes.end_s, SILENT_DB
@@ -98,8 +101,11 @@ def _row(note: Notes, track: NoteTrack, mix: Floats, first: int, heard: Notes, i
     """Return start, end, cents, level, confidence, whether it is measured, and what `heard_instead` says."""
     (start_s,), (end_s,), (pitch,), (marks,) = note.start_s, note.end_s, note.midi_pitch, note.marks
     expected, written_end = start_s / FRAME_S - first, min(end_s, start_s + LONGEST_S) / FRAME_S - first
-    is_free = bool(marks & (ARPEGGIO | GRACE))
-    reach = (SPREAD_REACH_S if is_free else min(START_REACH_S, max(0.4 * (end_s - start_s), 0.03))) / FRAME_S
+    is_free = bool(marks & ARPEGGIO)
+    reach = (
+        min(SPREAD_REACH_S if is_free else START_REACH_S, max((0.8 if is_free else 0.4) * (end_s - start_s), 0.03))
+        / FRAME_S
+    )
     start = min(start_of(track.level, expected, reach, -first), max(written_end - 1, expected))
     end = max(end_of(track.level, start, written_end + OVERHANG_S / FRAME_S, is_struck=is_struck), start + 1)
     begin, stop = (round(start + share * (min(end, max(written_end, start + 1)) - start)) for share in HELD)

@@ -18,7 +18,7 @@ OFFSETS_CENTS = np.arange(-100, 101, 10)
 SLIDE_COST, OFFSET_COST = 0.04, 0.1  # against a salience whose peak is 1: for a step, and for lying a semitone out
 OWN_POWER = 6  # a partial that the part shares with another is pulled towards it, so it counts for much less
 TRUST_CENTS = 25.0
-START_REACH_S, SPREAD_REACH_S, RISE_FRAMES = 0.12, 0.25, 3
+START_REACH_S, SPREAD_REACH_S, RISE_FRAMES = 0.12, 0.4, 3
 HELD_END, STRUCK_END = 0.3, 0.08  # of its level, at which a note is over
 TINY = 1e-9
 

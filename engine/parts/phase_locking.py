@@ -20,6 +20,7 @@ from engine.score.score import Notes
 
 RATE, TOP_HZ, MOST_PARTIALS = 11025, 4000, 30
 ROUNDS = 6
+FAVOUR = 3.0  # of each part in the last sharing: an old pitch that is left clashes, where a hole only thins
 STEP = 64  # samples between two values of an envelope
 TIMBRE_S, WAVER_S, OWN_S, FADE_S = 0.2, 0.02, 0.06, 0.012  # how fast each may change: a Gaussian's deviation
 SHORTEST_S, LOOK_BACK_S = 0.08, 0.2
@@ -81,12 +82,13 @@ class _Tone:
         return (envelope[:, None] * _harmonics(self._phase, len(self.numbers)))[:, None]
 
 
-def locked_parts(mix: Floats, rate: float, notes: Notes, split: Callable[[Floats], Floats]) -> Floats:
-    """Return what to add to each of `split(mix)`, (parts, frames, channels), to make it nearer to its true sound.
+def locked_parts(mix: Floats, rate: float, notes: Notes, split: Callable[[Floats, float], Floats]) -> Floats:
+    """Return what to add to each part by its mask, (parts, frames, channels), to make it nearer to its true sound.
 
-    `split` shares a sound out among the parts by their masks. `notes` are the held ones, timed from the mix's start.
+    `split` shares a sound out among the parts by their masks, each with its own power so many times greater.
+    `notes` are the held ones, timed from the mix's start.
     """
-    masked = parts = split(mix)
+    masked = parts = split(mix, 1)
     tones = {
         part: _tones(masked[part], mix, rate, notes[notes.part == part]) for part in np.unique(notes.part).tolist()
     }
@@ -97,7 +99,7 @@ def locked_parts(mix: Floats, rate: float, notes: Notes, split: Callable[[Floats
             for tone in own:
                 left[tone.span] -= tone.synthesise(tone.locked(tone.analyse(left), is_first=not number))
             fitted[part] = parts[part] - left
-        parts = fitted + split(mix - fitted.sum(axis=0))
+        parts = fitted + split(mix - fitted.sum(axis=0), FAVOUR if number == ROUNDS - 1 else 1)
     return parts - masked
 
 

@@ -105,11 +105,15 @@ class PartSeparator:
         cells = self._cells(max(first, begin), min(first + count, end))
         pieces = [(combs.cells(slice(None), min(first - begin, 0)), self.notes.part[near]) for combs, near in cells]
 
-        def split(sound: Floats) -> Floats:
-            wiener = Wiener(pieces, low.analyse(partial(padded_slice, sound), 0, count), low.bins)
-            return np.stack(
-                [low.synthesise(wiener.filtered(own), 0, 0, length) for own in self._routes(sound.shape[1])]
-            )
+        def split(sound: Floats, favour: float) -> Floats:
+            spectra, wiener, parts = low.analyse(partial(padded_slice, sound), 0, count), None, []
+            for part, route in enumerate(self._routes(sound.shape[1])):
+                if wiener is None or favour != 1:
+                    gains = np.where(np.arange(len(self.parts)) == part, np.sqrt(favour), 1).astype(np.float32)
+                    favoured = [(replace(own, level=own.level * gains[of[own.note]]), of) for own, of in pieces]
+                    wiener = Wiener(favoured, spectra, low.bins)
+                parts.append(low.synthesise(wiener.filtered(route), 0, 0, length))
+            return np.stack(parts)
 
         start_s = first * stft.hop / self.audio.rate
         notes = replace(self.notes, start_s=self.notes.start_s - start_s, end_s=self.notes.end_s - start_s)

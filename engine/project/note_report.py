@@ -12,7 +12,8 @@ from engine.arrays import Doubles, Ints
 from engine.dsp.pitch import note_name
 from engine.lazy import lazy_property
 from engine.parts.performance import Performance
-from engine.score.score import ARPEGGIO, GRACE, Notes, Score
+from engine.score.score import Notes, Score
+from engine.score.sounding import are_freely_timed
 from engine.tables import write_table
 
 USUAL_VELOCITY, DB_PER_DECADE = 80, 40  # General MIDI's curve from velocity to level
@@ -73,7 +74,7 @@ class NoteReport:
         louder_db = played.level_db.copy()
         for part in np.unique(parts[is_there]):
             louder_db[parts == part] -= np.median(played.level_db[is_there & (parts == part)])
-        is_timed = is_there & (self.expected.marks & (ARPEGGIO | GRACE) == 0)
+        is_timed = is_there & ~are_freely_timed(self.expected, self.score.parts)
         return {
             "pitch": np.where(played.is_measured, played.cents, np.nan),
             "timing": np.where(is_timed, late_ms - (np.median(late_ms[is_timed]) if is_timed.any() else 0), np.nan),

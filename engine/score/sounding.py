@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Doubles, Ints
+from engine.arrays import Doubles, Flags, Ints
 from engine.score.events import SOSTENUTO, SUSTAIN
-from engine.score.score import HIGHEST_MIDI, LOWEST_MIDI, RESTRUCK, Score
+from engine.score.score import ARPEGGIO, GRACE, HIGHEST_MIDI, LOWEST_MIDI, RESTRUCK, Notes, Part, Score
 
 LONGEST_PEDAL_S = 10.0  # by then a string has died away
 SHORT_ORNAMENT_S = 0.25  # a mordent or a turn
+BOWED, MOST_BOWED_AT_ONCE = range(40, 44), 2
 JUST_BEFORE_S = 1e-3  # a pedal that goes down as a key comes up does not catch it
 
 
@@ -26,6 +27,13 @@ def as_sounded(score: Score) -> tuple[Score, Ints]:
     midi_pitch = (heard.midi_pitch + is_added * heard.neighbour).clip(LOWEST_MIDI, HIGHEST_MIDI)
     heard = replace(heard, end_s=end_s, midi_pitch=midi_pitch, neighbour=np.zeros_like(written))
     return replace(score, notes=heard), written
+
+
+def are_freely_timed(notes: Notes, parts: tuple[Part, ...]) -> Flags:
+    """Whether each note's start is the player's choice: in an arpeggio, a grace, or a chord that a bow must break."""
+    _, chord, sizes = np.unique(notes.start_s + 1j * notes.part, return_inverse=True, return_counts=True)
+    is_bowed = np.array([part.program in BOWED and not part.is_drums for part in parts])[notes.part]
+    return (notes.marks & (ARPEGGIO | GRACE) > 0) | (is_bowed & (sizes[chord] > MOST_BOWED_AT_ONCE))
 
 
 def _pedalled_ends_s(score: Score) -> Doubles:

@@ -1,7 +1,7 @@
 """The pane over the canvas that holds the notation, with its heading and scroll bars."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
+from PySide6.QtWidgets import QGridLayout, QScrollBar, QSplitter, QWidget
 
 from studio.score.notation_pages import NotationPages
 from studio.score.notation_view import NotationView
@@ -18,6 +18,7 @@ class NotationPane(QWidget):
     def __init__(self, bench: Workbench, reviewer: Reviewer, colours: NoteColours) -> None:
         super().__init__()
         self._settings, self._reviewer = bench.settings, reviewer
+        self._open_height = HEIGHT
         self.pages = NotationPages(bench.jobs, reviewer)
         self.view = NotationView(bench, reviewer, colours, self.pages)
         self.view.hinted.connect(bench.canvas.hinted)
@@ -55,12 +56,17 @@ class NotationPane(QWidget):
         return QSize(300, HEIGHT)
 
     def _unfold(self, is_open: bool) -> None:
+        if not is_open and self.isVisible():
+            self._open_height = self.height()
         self._settings.keep(SETTING, "open" if is_open else "folded")
         self.shown.setChecked(is_open)
         self.view.setVisible(is_open)
         self._along.setVisible(is_open)
         self._show_place()
         self.setMaximumHeight(UNLIMITED if is_open else self._fold.heading.sizeHint().height())
+        if isinstance(splitter := self.parentWidget(), QSplitter):  # which would keep the room that it had given
+            height = self._open_height if is_open else self.maximumHeight()
+            splitter.setSizes([height, sum(splitter.sizes()) - height])
 
     def _show_kind(self) -> None:
         score = self._reviewer.score

@@ -48,6 +48,8 @@ def test_a_click_on_a_note_goes_there_and_lights_it_and_a_drag_selects_bars(line
     lined_up.keys("T")
     lined_up.wait_until(lambda: lined_up.view.height > height + 50)
     assert not view.isVisible()
+    lined_up.keys("T")
+    lined_up.wait_until(lambda: abs(lined_up.view.height - height) < 5)
 
 
 def test_the_notes_are_coloured_and_every_page_of_the_panel_fits(lined_up):
