@@ -79,5 +79,7 @@ def codec_of(stream: av.AudioStream) -> str:
 
 
 def kbps_of(stream: av.AudioStream) -> float:
+    if "HE-AAC" in (stream.profile or ""):  # its rate would starve the plain AAC that is written
+        return 0.0
     stated = next((text for name, text in stream.metadata.items() if name.upper().startswith("BPS")), "")
     return (stream.codec_context.bit_rate or (int(stated) if stated.isdecimal() else 0)) / 1000

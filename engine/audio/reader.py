@@ -114,7 +114,7 @@ def _collect(path: Path, decoding: Decoding, progress: Progress, sorts_channels:
     named = tuple(f"{path.name}: {notice}" for notice in notices)
     file_digest = digest_of_file(path, share(progress, DECODING_SHARE, 1))
     speakers = tuple(decoding.speakers[channel] for channel in order)
-    carried = read_carried(path, decoding)
+    carried = read_carried(path, decoding, audio.seconds)
     recording = Recording(audio, path, decoding.sample_format, carried.tags, named, file_digest, speakers)
     recording = replace(recording, metadata=carried.metadata, codec=carried.codec, kbps=carried.kbps)
     return replace(recording, peak=spool.peak, streams=decoding.streams, track=decoding.track)

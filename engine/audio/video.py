@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -90,7 +91,7 @@ def _add_copy(target: OutputContainer, stream: Any, cargo: Cargo) -> Any:
     name = stream.codec_context.name if stream.codec_context else "an unknown coding"
     try:
         copy = _from_template(target, stream)
-    except (ValueError, AttributeError) as error:
+    except (av.FFmpegError, ValueError) as error:
         if stream.type == "video":
             raise OSError(f"its picture, in {name}, cannot be copied into {cargo.encoding.format.title}") from error
         cargo.lose(f"track {stream.index + 1} ({stream.type}, {name})")
@@ -110,9 +111,17 @@ def _add_copy(target: OutputContainer, stream: Any, cargo: Cargo) -> Any:
 
 
 def _from_template(target: Any, stream: Any) -> Any:
-    """Unless it is told to be opaque, PyAV looks for an encoder, which some codecs lack. Before 14.2 it always does."""
-    is_old = tuple(map(int, av.__version__.split(".")[:2])) < (14, 2)
-    return target.add_stream_from_template(stream, **({} if is_old else {"opaque": True}))
+    """Unless it is told to be opaque, PyAV opens an encoder for a picture's copy. Before 14.2 it cannot be told."""
+    if tuple(map(int, av.__version__.split(".")[:2])) >= (14, 2):
+        return target.add_stream_from_template(stream, opaque=True)
+    copy = target.add_stream_from_template(stream)
+    if stream.type == "video":
+        context, rate = copy.codec_context, stream.guessed_rate or 25
+        context.framerate, context.time_base = rate, 1 / Fraction(rate)
+        context.open()
+        context.extradata = stream.codec_context.extradata  # the encoder has put its own header there
+        copy.time_base = stream.time_base
+    return copy
 
 
 def _label(copy: Any, stream: Any, stale: tuple[str, ...] = ()) -> None:

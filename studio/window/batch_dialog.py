@@ -178,7 +178,8 @@ class BatchDialog(QDialog):
 
     def _show_outcome(self, path: Path, outcome: Outcome) -> None:
         if item := self._item(path):
-            notices = " ".join(f"{notice.removeprefix(f'{path}: ').rstrip('.')}." for notice in outcome.notices)
+            causes = (notice.removeprefix(f"{path}: ").removeprefix(f"{path.name}: ") for notice in outcome.notices)
+            notices = " ".join(f"{cause[0].upper()}{cause[1:].rstrip('.')}." for cause in causes)
             item.setText(STATE, outcome.state.capitalize())
             item.setText(NOTICES, notices)
             item.setToolTip(NOTICES, notices and as_tooltip(notices))

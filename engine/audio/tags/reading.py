@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
-from engine.audio.containers import Order, chunks_in, file_order
+from engine.audio.containers import Order, after_tags, chunks_in, file_order
 from engine.audio.decoding import Decoding
 from engine.audio.metadata import Metadata, Tags
 from engine.audio.tags import aiff_chunks, id3, mp4, vorbis, wav_chunks
@@ -13,6 +13,8 @@ from engine.audio.tags.cargo import OF_THE_OLD_CODING, chunk_title
 from engine.files import MEGABYTE, reading
 
 MOST_CHUNK_BYTES = 64 * MEGABYTE  # of all together
+MISSTATED = 1.25  # a bare stream with no header states the bit rate of its first frames, which may be silent
+BASE64 = 4 / 3
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
@@ -24,13 +26,19 @@ class Carried:
     kbps: float = 0.0
 
 
-def read_carried(path: Path, decoding: Decoding) -> Carried:
+def read_carried(path: Path, decoding: Decoding, seconds: float) -> Carried:
     """What the format's own scheme gives comes first, and what the decoder found fills in."""
     with reading(path) as file:
         try:
             own = _read(file, decoding)
         except Exception:  # a parser of damaged tags can raise anything
             own = Carried(metadata=Metadata(unread=("damaged tags",) * (not decoding.tags)))
+        measured_kbps = (file.seek(0, 2) - after_tags(file, 0)) / seconds / 125
+    kbps = own.kbps or decoding.kbps
+    if decoding.codec in ("mp3", "aac") and not decoding.streams and measured_kbps > MISSTATED * kbps > 0:
+        kbps = measured_kbps
+    elif own.codec == "opus" and not kbps:  # it states none
+        kbps = max(measured_kbps - sum(len(art.content) for art in own.metadata.artwork) * BASE64 / seconds / 125, 0)
     metadata, probed = own.metadata, decoding.metadata
     metadata = replace(
         metadata,
@@ -44,7 +52,7 @@ def read_carried(path: Path, decoding: Decoding) -> Carried:
         (UNSTORABLE.sub("", name), UNSTORABLE.sub("", text)) for name, text in (own.tags if has_own else decoding.tags)
     )
     tags = tuple((name, text) for name, text in pairs if name and text and name not in OF_THE_OLD_CODING)
-    return Carried(tags, metadata, decoding.codec or own.codec, own.kbps or decoding.kbps)
+    return Carried(tags, metadata, decoding.codec or own.codec, kbps)
 
 
 def _read(file: BinaryIO, decoding: Decoding) -> Carried:

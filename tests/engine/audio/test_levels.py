@@ -130,6 +130,14 @@ def test_the_bit_rate_is_the_one_asked_for_and_then_the_inputs(tmp_path, suffix,
         assert int(stated) / 1000 == pytest.approx(kbps, rel={".mp3": 0.01, ".opus": 0.3}.get(suffix, 0.1))
 
 
+def test_a_silent_start_does_not_set_the_bit_rate_of_a_variable_mp3(tmp_path):
+    write(tmp_path / "in.wav", np.vstack([np.zeros((2 * RATE, 2)), hiss(3, 0.03)]))
+    run("ffmpeg", "-i", tmp_path / "in.wav", "-q:a", 0, "-write_xing", 0, tmp_path / "in.mp3")
+    recording = read_recording(tmp_path / "in.mp3")
+    write_audio({tmp_path / "out.mp3": recording.audio}, recording)
+    assert (tmp_path / "out.mp3").stat().st_size > 0.5 * (tmp_path / "in.mp3").stat().st_size
+
+
 def test_bits_make_an_m4a_lossless_and_it_stays_so(tmp_path):
     samples = np.rint(hiss(0.5, 0.03) * 2**23) / 2**23
     write(tmp_path / "first.m4a", samples, "PCM_24", sample_format="PCM_24")
