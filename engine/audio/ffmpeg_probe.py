@@ -3,6 +3,7 @@
 from typing import Any
 
 import av
+import av.logging
 from av.container import InputContainer
 
 from engine.audio.metadata import Artwork, Cue, Metadata, Tags
@@ -46,7 +47,15 @@ def chapters_of(source: Any) -> list[dict[str, Any]]:
 
 
 def hides_chapters(source: Any) -> bool:
-    return not HAS_CHAPTERS and "Chapter #" in source.dumps_format()
+    """Old PyAV shows them only in FFmpeg's account of the file, which comes through the log."""
+    if HAS_CHAPTERS or not source.format.name.startswith(("mov", "matroska", "asf")):
+        return False
+    level = av.logging.get_level()
+    av.logging.set_level(av.logging.INFO)
+    try:
+        return "Chapter #" in source.dumps_format()
+    finally:
+        av.logging.set_level(level)
 
 
 def is_cover(stream: av.stream.Stream) -> bool:

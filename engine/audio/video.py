@@ -103,7 +103,8 @@ def _add_copy(target: OutputContainer, stream: Any, cargo: Cargo) -> Any:
         if stream.average_rate:
             copy.codec_context.framerate = stream.average_rate
         if muxer == "avi" and stream.average_rate:  # it has a frame for every tick
-            copy.time_base = 1 / stream.average_rate
+            with suppress(RuntimeError):  # some versions of PyAV keep the input's
+                copy.time_base = 1 / stream.average_rate
         if muxer in QUICKTIME and streams and "mov" in streams.muxer:
             with suppress(ValueError):  # Apple's players need `hvc1`, where FFmpeg would write `hev1`
                 copy.codec_context.codec_tag = stream.codec_context.codec_tag
@@ -118,6 +119,9 @@ def _from_template(target: Any, stream: Any) -> Any:
     if stream.type == "video":
         context, rate = copy.codec_context, stream.guessed_rate or 25
         context.framerate, context.time_base = rate, 1 / Fraction(rate)
+        offered = [own.name for own in context.codec.video_formats or ()]
+        if offered and context.pix_fmt not in offered:  # the packets say what they really hold
+            context.pix_fmt = min(offered, key=lambda name: name[:6] != (context.pix_fmt or "")[:6])
         context.open()
         context.extradata = stream.codec_context.extradata  # the encoder has put its own header there
         copy.time_base = stream.time_base
