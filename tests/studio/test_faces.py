@@ -131,6 +131,19 @@ def test_beats(song, editor, secco_command, tmp_path):
     assert len(found.time_s) > 8
 
 
+def test_a_limited_export(song, editor, secco_command, tmp_path):
+    editor.open(song)
+    editor.document.commit("Louder", editor.document.edits.with_mix(master_db=12))
+    editor.files.append(project := tmp_path / "song.secco")
+    editor.keys("Ctrl+S")
+    editor.settle()
+    assert secco_command("render", project, "-o", tmp_path / "out.wav", "--limit")[0] == 0
+    with pytest.warns(UserWarning, match="limited"):
+        secco.apply_preset(song, project).save(tmp_path / "python.wav", limit=True)
+
+    assert_same(song, tmp_path / "out.wav", secco.load(tmp_path / "python.wav"), editor.export())
+
+
 def test_pitch(song, editor, secco_command, tmp_path):
     assert secco_command("pitch", song, "-o", tmp_path / "f0.csv")[0] == 0
     editor.open(song)
