@@ -11,6 +11,7 @@ OTHERS = np.array([-2, -1, 1, 2])  # semitones by which a finger slips or an acc
 NUMBERS, ALL_NUMBERS = np.arange(1, 9), np.arange(1, 25)
 APART_BINS, APART_SHARE, SEARCH_SHARE = 1.6, 0.015, 0.012
 FLOOR_BINS, FEWEST_FREE = 25, 2
+RANGE_DB = 35  # below the strongest partial, a peak is no sign of another note
 PRESENT_DB, CLEAR_DB, BETTER_DB = 5.0, 12.0, 8.0
 
 
@@ -24,7 +25,10 @@ def heard_instead(mix: Floats, midi_pitch: float, others: Doubles) -> int | None
     written_db = _evidence_db(peaks_db, midi_pitch, others)
     if written_db is not None and written_db > CLEAR_DB:
         return 0
-    near_db = [_evidence_db(peaks_db, midi_pitch + step, np.append(others, midi_pitch)) or 0.0 for step in OTHERS]
+    is_partial = (levels_db == ndimage.maximum_filter1d(levels_db, 3)) & (levels_db > levels_db.max() - RANGE_DB)
+    near_db = [
+        _evidence_db(peaks_db * is_partial, midi_pitch + step, np.append(others, midi_pitch)) or 0.0 for step in OTHERS
+    ]
     if max(near_db) > max(CLEAR_DB, BETTER_DB + (CLEAR_DB if written_db is None else written_db)):
         return int(OTHERS[np.argmax(near_db)])
     return 0 if written_db is None or written_db > PRESENT_DB else None
