@@ -9,7 +9,7 @@ from studio.commands.console import say_all
 from studio.commands.many_files import add_batch_arguments, run_batch
 from studio.commands.output_flags import add_output_arguments, chosen_suffix, export_settings
 
-EXAMPLE = 'secco batch rehearsals -o drier --preset "Church hall" --format flac'
+EXAMPLE = "secco batch rehearsals -o drier --preset church --format flac"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from engine.project.presets import find_preset, preset_names, remove_preset, sav
 from studio.commands.console import say_all
 from studio.terminal import say
 
-EXAMPLE = 'secco presets --save "Church hall" --from rehearsal.secco'
+EXAMPLE = "secco presets --save church --from rehearsal.secco"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
