@@ -6,10 +6,11 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -145,7 +146,8 @@ def band_rows(out: Path, soundfont: Path, peer_python: Path | None, first_seed: 
         theirs = [
             band.f_measure(found, take.beats_s) for found, take in zip(_librosa(peer_python, paths), takes, strict=True)
         ]
-        yield title, *(f"{share:.0%}" for share in (np.mean(beats), min(beats), np.mean(bars), sure, np.mean(theirs)))
+        shares = np.mean(beats), min(beats), np.mean(bars), sure, np.mean(theirs)
+        yield title, *_percentages(shares, peer_python)
 
 
 def rubato_rows(corpus: Path, peer_python: Path | None) -> Iterator[Row]:
@@ -156,8 +158,14 @@ def rubato_rows(corpus: Path, peer_python: Path | None) -> Iterator[Row]:
         grid = _beats_of(path)
         ours, peer = (_at_best_level(found_s, path.parent) for found_s in (grid.time_s, theirs))
         figures.append((ours, np.mean(grid.confidence >= SURE), peer))
-        yield path.parent.name, *(f"{share:.0%}" for share in figures[-1])
-    yield "mean", *(f"{share:.0%}" for share in np.array(figures).mean(axis=0))
+        yield path.parent.name, *_percentages(figures[-1], peer_python)
+    yield "mean", *_percentages(np.array(figures).mean(axis=0), peer_python)
+
+
+def _percentages(shares: Iterable[Any], peer_python: Path | None) -> list[str]:
+    """The last is the peer's."""
+    cells = [f"{share:.0%}" for share in shares]
+    return cells if peer_python else [*cells[:-1], "not run"]
 
 
 def _at_best_level(found_s: Doubles, folder: Path) -> float:
@@ -175,7 +183,7 @@ def _beats_of(path: Path) -> BeatGrid:
 def _librosa(python: Path | None, paths: list[Path]) -> list[Doubles]:
     if python is None:
         return [np.zeros(0)] * len(paths)
-    lines = subprocess.run([python, "-c", LIBROSA, *paths], check=True, capture_output=True, text=True).stdout
+    lines = subprocess.check_output([python, "-I", "-c", LIBROSA, *paths], text=True)
     return [np.array(line.split(), float) for line in lines.splitlines()]
 
 

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy.signal import hilbert
@@ -111,3 +113,17 @@ def test_with_a_vocal_stem_the_voice_keeps_its_formants_under_a_louder_band():
         return measures.envelope_error_db(result, 220 * 2 ** (-4 / 12))
 
     assert error_db(with_vocal_stem(song, Recording(Audio.of(voice, RATE)))) < 0.7 * error_db(song)
+
+
+def test_memory_does_not_grow_with_length():
+    def peak_bytes(seconds):
+        endless = Audio("tone", 8000, seconds * 8000, 1, lambda *span: np.sin(np.arange(*span), dtype="f")[:, None])
+        sound = stretched(endless, 2, 0, pieces=Pieces((2.0,), 0.5))
+        tracemalloc.start()
+        for start in range(0, sound.frames, 8000):
+            sound.read(start, start + 8000)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    assert peak_bytes(180) < 1.2 * peak_bytes(60)
