@@ -14,6 +14,7 @@ from engine.voice.melody import STEP_S, Contour
 WINDOW_S, BLOCK_S = 0.09, 1.0
 CONSONANT_HZ = (1500.0, 3000.0)
 SURE_SHARE = 0.45  # of a bin's amplitude; set on the corpus, between what is left behind and the harm to the band
+AGREEING_SHARE = 0.7
 RETUNED_CENTS = (10.0, 40.0)
 
 
@@ -27,6 +28,9 @@ def agreed_voice(source: Audio, harmonics: Audio, separated: Audio, contour: Con
     def read(start: int, stop: int) -> Floats:
         first, last = stft.frames_over(start, stop)
         mix, pitched, whole = (stft.analyse(own.read, first, last) for own in (source, harmonics, separated))
+        # Harmonics in which the separator hears hardly any voice are those of an instrument that the contour followed.
+        heard, followed = (np.linalg.norm(_level(own), axis=2, keepdims=True) for own in (whole, pitched))
+        pitched *= (heard / followed / AGREEING_SHARE).clip(max=1) ** 2
         unvoiced = 1 - _voiced_at(contour, np.arange(first, last) * stft.hop / source.rate)
         consonant = np.outer(unvoiced, np.interp(stft.frequencies_hz(source.rate), CONSONANT_HZ, (0, 1)))
         voice = pitched + (0.5 + 0.5 * consonant).astype(np.float32)[:, None] * (whole - pitched)
