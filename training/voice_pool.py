@@ -3,21 +3,29 @@
 MIR-1K has its own pitch labels. The other voices are model-labelled, by SwiftF0 on the voice alone.
 """
 
+import math
+import re
+from argparse import ArgumentParser
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+import soxr
 from numpy.random import Generator
 from numpy.typing import NDArray
 from swift_f0 import SwiftF0
 
 from engine.arrays import Doubles, padded_slice
-from engine.dsp.pitch import to_midi
+from engine.dsp.pitch import to_hz, to_midi
 from engine.values import fingerprint
 from engine.voice.melody import STEP_S
+from engine.voice.pitch.refinement import refine
 from training.catalogue import Catalogue, Clip, Multitrack, kept
+from training.run import Run
 
 RATE = 16000
 STORED_RATE = 2 * RATE  # so that reading between samples along straight lines does little harm
@@ -48,9 +56,16 @@ class Voice:
 
 
 class VoicePool:
-    def __init__(self, data: Catalogue, cache: Path) -> None:
-        self._cache, songs = cache, [song for song in data.multitracks() if song.backing]
-        self._voices, self._speech = _drawer(data.voices(), VOICE_WEIGHTS), _drawer(data.speech(), VOICE_WEIGHTS)
+    def __init__(
+        self, data: Catalogue, cache: Path, *, most_clips: int | None = None, held_out: str | None = None
+    ) -> None:
+        def allowed(items: Sequence[Item]) -> list[Item]:
+            return [item for item in items if not (held_out and re.search(held_out, item.name))]
+
+        self._cache, songs = cache, [song for song in allowed(data.multitracks()) if song.backing]
+        self._voices, self._speech = (
+            _drawer(_thinned(allowed(clips), most_clips), VOICE_WEIGHTS) for clips in (data.voices(), data.speech())
+        )
         self._backings = _drawer(songs, BACKING_WEIGHTS)
         self._songs = _drawer([song for song in songs if song.voices and song.source.has_raw_tracks], BACKING_WEIGHTS)
 
@@ -78,8 +93,26 @@ class VoicePool:
 
     def _labelled(self, clip: Clip) -> Voice:
         samples = self._mixed([clip])
-        labels = kept(self._cache / f"{fingerprint(clip.name)}.pitch.npy", lambda: _pitch_of(clip, samples))
+        labels = kept(self._cache / f"{fingerprint(clip.name)}.pitch.npy", lambda: _exact_pitch_of(clip, samples))
         return Voice(samples, np.array(labels))
+
+
+def add_pool_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--clips", type=int, help="use only so many of each source that has to be labelled")
+    parser.add_argument("--hold-out", metavar="REGEX", help="leave out the clips and songs whose name holds this")
+
+
+def pool_of(run: Run) -> VoicePool:
+    return VoicePool(run.data, run.work / "clips", most_clips=run.options.clips, held_out=run.options.hold_out)
+
+
+def _thinned(clips: Sequence[Clip], most: int | None) -> list[Clip]:
+    """At most so many of each source that has no labels of its own, evenly spread."""
+    chosen = []
+    for source, group in groupby(clips, key=lambda clip: clip.source.name):
+        own = list(group)
+        chosen += own if most is None or source == "mir-1k" else own[:: math.ceil(len(own) / most)]
+    return chosen
 
 
 def _drawer(items: Sequence[Item], weights: Mapping[str, int]) -> Callable[[Generator], Item]:
@@ -87,6 +120,14 @@ def _drawer(items: Sequence[Item], weights: Mapping[str, int]) -> Callable[[Gene
     sources = [item.source.name for item in items]
     chances = np.array([weights[source] / sources.count(source) for source in sources])
     return lambda random: items[random.choice(len(items), p=chances / chances.sum())]
+
+
+def _exact_pitch_of(clip: Clip, samples: NDArray) -> Doubles:
+    """The labels, made exact enough to tune the voice flat by."""
+    rough = _pitch_of(clip, samples)
+    sound = soxr.resample(np.asarray(samples, np.float32), STORED_RATE, RATE)[:, None]
+    exact = to_midi(refine(partial(padded_slice, sound), to_hz(np.where(rough > 0, rough, 60))).f0_hz)
+    return np.where(rough > 0, exact.clip(rough - 0.4, rough + 0.4), rough)
 
 
 def _pitch_of(clip: Clip, samples: NDArray) -> Doubles:

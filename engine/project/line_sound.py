@@ -1,8 +1,9 @@
 """What the edits of one line add to the song: first its pitch and its unvoiced sounds, and then its timing."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
+from typing import Any
 
 from engine.audio.audio import Audio
 from engine.audio.separator import stem
@@ -42,17 +43,20 @@ class LineSound:
         change = self._added() if self.line.is_added else self._untimed_change()
         if self._timing is None:
             return change
-        voice, controls = self._edited(change), controls_along(self._untimed, self.line.curve)
+        # Harmony singers follow a change of pitch, but keep their own timing.
+        own = replace(self, line=replace(self.line, with_harmonies=False))
+        voice, controls = (
+            self._edited(change if self.line.is_added else own._untimed_change()),
+            controls_along(self._untimed, self.line.curve),
+        )
         moved = timing_change(voice, self.melody, self._timing, controls, self.song.memo)
         return change.plus(moved) if change else moved
 
     def warm(self, chosen: Collection[int], progress: Progress) -> None:
         """Do ahead the listening that a drag of these notes will need, up or down and then sideways."""
-        song, method = self.song, self.song.edits.voice.edit_method
+        song = self.song
         for source in () if self.line.is_added else self.sources.values():
-            warm_notes(
-                song.audio, source, self._untimed, chosen, song.memo, method=method, stem=self._alone, progress=progress
-            )
+            warm_notes(song.audio, source, self._untimed, chosen, song.memo, progress=progress, **self._options)
         voice, notes = self._harmonics if self.line.is_added else self._voice(), self.melody.notes
         for index in list(chosen)[:WARMED_NOTES]:
             before, note, after = notes[max(index - 1, 0)], notes[index], notes[min(index + 1, len(notes) - 1)]
@@ -79,6 +83,11 @@ class LineSound:
         return self.line.alone(self.song)
 
     @lazy_property
+    def _options(self) -> dict[str, Any]:
+        method = self.song.edits.voice.edit_method
+        return {"method": method, "stem": self._alone, "with_harmonies": self.line.with_harmonies}
+
+    @lazy_property
     def _harmonics(self) -> Audio:
         return self._anchored(lambda source: harmonics(self._material(source), self.song.edits.voice.edit_method))
 
@@ -103,10 +112,10 @@ class LineSound:
         return reduce(Audio.plus, changes) if changes else None
 
     def _pitch_change(self, source: Audio) -> Audio | None:
-        song, curve, method = self.song, self.line.curve, self.song.edits.voice.edit_method
+        song, curve = self.song, self.line.curve
         if curve is None:
-            return note_change(song.audio, source, self._untimed, song.memo, method=method, stem=self._alone)
-        return curve_change(song.audio, self._untimed, curve, song.memo, method=method, stem=self._alone, source=source)
+            return note_change(song.audio, source, self._untimed, song.memo, **self._options)
+        return curve_change(song.audio, self._untimed, curve, song.memo, source=source, **self._options)
 
     def _voice(self) -> Audio:
         from engine.voice.editing.movable_voice import agreed_voice

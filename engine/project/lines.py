@@ -14,7 +14,7 @@ from engine.project.edits import Edits
 from engine.project.song import Song
 from engine.voice.editing.shift_curve import ShiftCurve
 from engine.voice.editing.time_map import TimeMap
-from engine.voice.edits import LEAD, Harmony
+from engine.voice.edits import LEAD, SECOND_SINGER, Harmony
 from engine.voice.melody import Melody
 from engine.voice.unvoiced.sounds import UnvoicedSound
 
@@ -31,6 +31,7 @@ class Line:
     curve: ShiftCurve | None = None
     timing: TimeMap | None = None
     unvoiced: tuple[UnvoicedSound, ...] = ()  # the breaths and sibilants whose level is changed
+    with_harmonies: bool = False  # the recording's harmony singers follow its changes of note
     is_added: bool = False  # it is a harmony, which is heard beside the line that it is made from
 
     def is_edited(self, edits: Edits) -> bool:
@@ -40,15 +41,17 @@ class Line:
 
 def _lead(edits: Edits) -> list[Line]:
     voice = edits.voice
+    is_duet = voice.melody_of(SECOND_SINGER) is not None
     return [
         Line(
             LEAD,
             "Lead voice",
             lambda song: song.melody,
             (MELODY,),
-            lambda song: song.stem,
+            lambda song: None if is_duet else song.stem,  # a vocal stem holds both singers
             part=voice.sung_part,
             unvoiced=voice.unvoiced,
+            with_harmonies=voice.edit_method == "harmonies" and not is_duet,
         )
     ]
 

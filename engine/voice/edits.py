@@ -16,6 +16,7 @@ from engine.voice.stem import VocalStem
 from engine.voice.unvoiced.sounds import UnvoicedSound
 
 LEAD = "lead"  # the id of the lead voice's line
+SECOND_SINGER = "second singer"  # and of the other's, once a duet has been parted
 
 
 @dataclass(frozen=True)

@@ -57,10 +57,8 @@ def _velocities(melody: Melody) -> Ints:
 
 def read_contour(path: Path) -> tuple[Doubles, Doubles]:
     """Return (time_s, f0_hz) for `corrections.with_contour`. A rest is a pitch of 0 or less, or a `voiced` of 0."""
-    table = read_table(path, ("time_s", "f0_hz"), optional=("voiced",))
+    table = read_table(path, ("time_s", "f0_hz"), optional=("voiced",), one_row_a_time=True)
     time_s = table["time_s"]
-    if np.any(np.diff(time_s) <= 0):
-        raise FileError(path, "its times must rise from row to row")
     f0_hz = np.maximum(table["f0_hz"], 0) * (table.get("voiced", 1) > 0)
     lowest_hz, highest_hz = to_hz(LOWEST_MIDI), to_hz(HIGHEST_MIDI)
     beyond = np.flatnonzero((f0_hz > highest_hz) | ((f0_hz > 0) & (f0_hz < lowest_hz)))

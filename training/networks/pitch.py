@@ -11,12 +11,14 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
+from engine.dsp.pitch import to_hz
+from engine.voice.pitch.cancellation import cancelled, is_hidden_by
 from engine.voice.pitch.features import BAND_MIDI, BANDS_PER_SEMITONE, CUE_COUNT, PITCH_MIDI, find_cues
 from training.export import Shape, export, load_weights
 from training.loop import Schedule, fit
 from training.run import Run
 from training.voice_mixes import Mixer
-from training.voice_pool import VoicePool
+from training.voice_pool import VoicePool, add_pool_arguments, pool_of
 
 OCTAVE = 12 * BANDS_PER_SEMITONE
 # The comb's teeth, as a harmonic and how many octaves of it. The halves speak against the octave above.
@@ -26,6 +28,7 @@ PHRASE_STEPS = (1, 3, 9, 18)
 WIDTH, PARTIAL_WIDTH = 16, 8
 BANDS, PITCHES = len(BAND_MIDI), len(PITCH_MIDI)
 MIX_FRAMES, SEEN_FRAMES, BATCH = 300, 96, 4  # of 20 ms
+SECOND_SINGER_SHARE, CANCELLED_SHARE = 0.08, 0.14  # of the mixes: with a fainter singer, and with the lead notched out
 LABEL_BLUR = 0.22  # in semitones
 STEPS, LEARNING_RATE, RECENT_MIXES = 3200, 0.006, 150
 INPUTS: dict[str, Shape] = {"cues": [1, ("frames", 30), CUE_COUNT, BANDS]}
@@ -44,7 +47,7 @@ class Comb(nn.Module):
 
     def forward(self, bands: Tensor) -> Tensor:
         """Turn (batch, channels, frames, bands) into (batch, channels, frames, pitches)."""
-        padded, sums = functional.pad(bands, (OCTAVE, 2 * OCTAVE)), []
+        padded, sums = functional.pad(bands, (OCTAVE, 3 * OCTAVE)), []
         for (harmonic, count), octaves in zip(HARMONICS, self.octaves, strict=True):
             first = OCTAVE + round(OCTAVE * math.log2(harmonic))
             sums.append(octaves(padded[..., first : first + (count - 1) * OCTAVE + PITCHES]))
@@ -72,12 +75,12 @@ class PitchNetwork(nn.Module):
         for track, rival in zip(self.tracks, self.rivals, strict=True):
             cells = cells + (track(cells) + rival(functional.max_pool2d(cells, (1, PITCHES)))).relu()
         cells = cells.permute(0, 2, 3, 1)
-        scores = self.salience(cells)[..., 0]
+        scores = self.salience(cells)[..., 0].float()
         shares = torch.stack([scores.softmax(2), torch.full_like(scores, 1 / PITCHES)], 2)
         frames = self.summary((shares @ cells).flatten(2)).relu().transpose(1, 2)
         for phrase in self.phrases:
             frames = frames + phrase(frames).relu()
-        return scores.log_softmax(2), self.voicing(frames.transpose(1, 2))[..., 0]
+        return scores.log_softmax(2), self.voicing(frames.transpose(1, 2))[..., 0].float()
 
 
 class Lessons:
@@ -89,9 +92,18 @@ class Lessons:
 
     def _make(self, number: int) -> tuple[np.ndarray, np.ndarray]:
         random = np.random.default_rng([self._seed, number, 1])
-        mix = Mixer(self._pool, random).mix(2 * MIX_FRAMES)
-        samples = mix.samples * np.float32(10 ** random.uniform(-0.3, 0.2) / (mix.samples.std() + 1e-9))
-        return find_cues(samples[:, None], MIX_FRAMES), mix.midi_pitch[::2]
+        mixer, lead = Mixer(self._pool, random), None
+        if random.random() < CANCELLED_SHARE:
+            mix, lead = mixer.accompanied(2 * MIX_FRAMES)
+        else:
+            mix = mixer.mix(2 * MIX_FRAMES, SECOND_SINGER_SHARE)
+        samples = mix.samples[:, None] * np.float32(10 ** random.uniform(-0.3, 0.2) / (mix.samples.std() + 1e-9))
+        midi_pitch = mix.midi_pitch
+        if lead is not None:
+            samples = cancelled(samples, np.where(lead > 0, to_hz(lead), 0))
+            is_hidden = (midi_pitch > 0) & (lead > 0) & is_hidden_by(midi_pitch, lead)
+            midi_pitch = np.where(is_hidden | np.isnan(lead), np.nan, midi_pitch)
+        return find_cues(samples, MIX_FRAMES), midi_pitch[::2]
 
     def batch(self, step: int, random: Generator) -> list[Tensor]:
         newest = step + RECENT_MIXES // 4
@@ -112,17 +124,19 @@ def loss_of(network: PitchNetwork, cues: Tensor, midi_pitch: Tensor) -> Tensor:
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--start", type=Path, help="an ONNX file of this network to go on from")
+    add_pool_arguments(parser)
+    parser.add_argument("--bfloat16", action="store_true", help="faster on processors that have it")
     parser.add_argument("--rate", type=float, default=LEARNING_RATE, help="the learning rate")
 
 
 def train(run: Run) -> None:
-    lessons, network = Lessons(VoicePool(run.data, run.work / "clips"), run.seed), PitchNetwork()
+    lessons, network = Lessons(pool_of(run), run.seed), PitchNetwork()
     if run.options.start:
         load_weights(network, run.options.start)
     fit(
         network,
         lambda step, random: loss_of(network, *lessons.batch(step, random)),
-        Schedule(run.steps or STEPS, run.options.rate, ema_decay=0.99),
+        Schedule(run.steps or STEPS, run.options.rate, ema_decay=0.99, bfloat16=run.options.bfloat16),
         run.work / "checkpoint.pt",
         seed=run.seed,
     )

@@ -26,7 +26,14 @@ SILENT_DB = -200.0
 
 
 def note_change(
-    recording: Audio, source: Audio, melody: Melody, memo: Memo, *, method: str = "auto", stem: Audio | None = None
+    recording: Audio,
+    source: Audio,
+    melody: Melody,
+    memo: Memo,
+    *,
+    method: str = "auto",
+    stem: Audio | None = None,
+    with_harmonies: bool = False,
 ) -> Audio | None:
     """Return what to add to `source`, the recording with its room changed, to hear the notes' edits.
 
@@ -36,7 +43,7 @@ def note_change(
     if not melody.is_edited:
         return None
 
-    material, controls = Material(recording, source, stem, melody.contour, memo), controls_along(melody)
+    material, controls = Material(recording, source, stem, melody.contour, memo, with_harmonies), controls_along(melody)
     recipe = fingerprint("plan", _key_of(melody))
     # Remembered, so that moving a fader does not work out again where every edit lies.
     plan = memo.recall(recipe, lambda: Plan(melody, partial(_edited_frames, melody), controls, rings_on=True))
@@ -52,6 +59,7 @@ def curve_change(
     method: str = "auto",
     stem: Audio | None = None,
     source: Audio | None = None,
+    with_harmonies: bool = False,
 ) -> Audio:
     """Return what to add to `source`, by default the recording, to move its voice along the curve.
 
@@ -61,7 +69,7 @@ def curve_change(
     def edited() -> Flags:
         return (curve.at(melody.contour.time_s) != 0) | _edited_frames(melody)
 
-    material = Material(recording, source or recording, stem, melody.contour, memo)
+    material = Material(recording, source or recording, stem, melody.contour, memo, with_harmonies)
     plan = Plan(melody, edited, controls_along(melody, curve), rings_on=False)
     return _change(material, method, plan, (_key_of(melody), curve))
 
@@ -100,6 +108,7 @@ def warm_notes(
     *,
     method: str = "auto",
     stem: Audio | None = None,
+    with_harmonies: bool = False,
     progress: Progress = silent,
 ) -> None:
     """Do ahead the listening that an edit of these notes will need, so that a drag has only to render.
@@ -107,7 +116,7 @@ def warm_notes(
     Call it on a worker when the pointer comes to rest on a note, or the selection changes. Of a long selection
     it takes only the start.
     """
-    material = Material(recording, source, stem, melody.contour, memo)
+    material = Material(recording, source, stem, melody.contour, memo, with_harmonies)
     spans_s = np.array([reach_s(melody, index) for index in chosen]).reshape(-1, 2)
     pieces = [
         piece
@@ -152,12 +161,13 @@ def _edited_frames(melody: Melody, also: Collection[int] = ()) -> Flags:
 def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audio:
     check_method("editing", method, METHODS)
     rate, channels = material.source.rate, material.source.channels
+    manner = method, material.with_harmonies
 
     @cache
     def key_of(part: Piece | Tail) -> str:
         if isinstance(part, Tail):
             return fingerprint("voice tail", material.source.key, part)
-        return fingerprint("voice change", method, surroundings(material, part), part, plan.controls_of(part))
+        return fingerprint("voice change", manner, surroundings(material, part), part, plan.controls_of(part))
 
     def render_piece(piece: Piece) -> Floats:
         if (controls := plan.controls_of(piece)).is_neutral:
@@ -181,4 +191,4 @@ def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audi
         return change
 
     sounds = material.recording.key, material.stem and material.stem.key
-    return material.source.derived(read, "voice change", sounds, method, recipe)
+    return material.source.derived(read, "voice change", sounds, manner, recipe)

@@ -8,4 +8,5 @@ from engine.methods import Method
 METHODS = {
     "auto": Method("Automatic (best)", "engine.voice.editing.harmonic"),
     "cqt": Method("Constant-Q shift", "engine.voice.editing.constant_q", pitch_method="rpca-shs"),
+    "harmonies": Method("Automatic, and harmony singers follow", "engine.voice.editing.harmonic"),
 }

@@ -17,7 +17,9 @@ from engine.voice.pitch.excerpt import Excerpt, PitchFrontEnd
 from engine.voice.pitch.features import PITCH_MIDI
 from engine.voice.pitch.methods import METHODS
 from engine.voice.pitch.notes import find_notes, tuning_of
+from engine.voice.pitch.other_singers import may_hop, other_singers
 from engine.voice.pitch.score_prior import favour_of
+from engine.voice.pitch.voice_assignment import untangled
 
 BLOCK_FRAMES = 1500
 MARGIN_FRAMES = 60  # heard on each side of a block, and then dropped
@@ -63,11 +65,14 @@ def find_melody(
 
 
 def track_with_network(excerpt: Excerpt, start_s: float, guide: Notes | None) -> Contour:
-    """The Viterbi path through the pitch network's salience."""
+    """The Viterbi path through the pitch network's salience. In a duet it keeps to one singer."""
     favour: Floats | None
     odds: Floats | float
     favour, odds = favour_of(guide, start_s + excerpt.heard_s, PITCH_MIDI) if guide else (None, 0.0)
-    return excerpt.contour_along(excerpt.best_path(favour), odds)
+    contour = excerpt.contour_along(excerpt.best_path(favour), odds)
+    if guide is None and may_hop(excerpt, contour) and (other := next(other_singers(excerpt, contour), None)):
+        return untangled(contour, other)[0]
+    return contour
 
 
 def _block(listener: PitchFrontEnd, track: Tracker, guide: Notes | None, span: tuple[int, int]) -> Contour:

@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
 from engine.arrays import Doubles, Flags, Floats, Ints, Reader, padded_slice
 from engine.audio.audio import Audio
 from engine.audio.convert import at_rate, in_mono
-from engine.dsp.pitch import to_hz
+from engine.dsp.pitch import to_hz, to_midi
 from engine.dsp.viterbi import Moves, viterbi
 from engine.lazy import lazy_property
 from engine.voice.melody import STEP_S, Contour
@@ -26,6 +27,10 @@ SLIDE_COST, LEAP_COST = 0.9, 12.0  # for each semitone, and at most
 RANGE_COST = 2.0  # for each squared octave from the singer's middle
 NEAR_SEMITONES = 0.7
 VOICING_BIAS = -0.3
+# These were fitted on MIR-1K songs that were held out of training, as sung and tuned hard.
+LEVEL_FRAMES, LEVEL_DB, LEVEL_ODDS = 601, (-12.0, -6.0, 0.0), (-1.2, 2.2, 4.8)
+FLAT_FRAMES, FLAT_SEMITONES = 9, 0.1
+TUNED_SHARES = (0.15, 0.3)
 PLAIN_WEIGHT = 6.0
 LINE_LEVEL, LINE_PURITY, LINE_ODDS = 0.25, 0.85, 2.0
 SURE_ODDS, SURE_FRAMES, COMPANY_FRAMES = 4.5, 25, 150  # within 3 s of any note, a singer is this plain for 0.5 s
@@ -89,7 +94,7 @@ class Excerpt:
     def best_path(self, favour: Floats | None = None) -> Doubles:
         """Return the MIDI pitch in each of the network's frames. `favour` is added to their log probabilities."""
         scores, odds = self.heard
-        sung = _probability(odds)
+        sung = probability(odds)
         trust = np.maximum(sung, _absence(odds))
         scores = scores * (0.2 + 0.8 * trust[:, None])  # in a short rest the path should wait for the singer
         if favour is None:
@@ -97,36 +102,47 @@ class Excerpt:
             weights = sung * np.exp(scores[np.arange(len(path)), path]) + 1e-9
             middle = np.quantile(PITCH_MIDI[path], 0.5, weights=weights, method="inverted_cdf")
             favour = -RANGE_COST * ((PITCH_MIDI - middle) / 12) ** 2
-        scores += favour
-        path = _decode(scores)
-        around = (path[:, None] + np.arange(-1, 2)).clip(0, len(PITCH_MIDI) - 1)
-        nearby = np.take_along_axis(self.heard[0], around, axis=1)
-        shares = np.exp(nearby - nearby.max(axis=1, keepdims=True))
-        return (shares * PITCH_MIDI[around]).sum(axis=1) / shares.sum(axis=1)
+        return pitch_path(scores + favour, self.heard[0])
 
     def contour_along(self, path: Doubles, extra_odds: Floats | float = 0.0) -> Contour:
         """Return the exact pitch near a path from `best_path`, and where it is sung."""
-        between = np.where(np.abs(np.diff(path)) < 2, (path[:-1] + path[1:]) / 2, path[1:])  # a leap has no middle
-        midi_pitch = np.insert(path, np.arange(1, len(path)), between)[: self.frames]
-        return self.contour_at(midi_pitch, extra_odds, exact=False)
+        return self.contour_at(at_every_frame(path, self.frames), extra_odds, exact=False)
 
     def contour_at(self, midi_pitch: Doubles, extra_odds: Floats | float = 0.0, *, exact: bool = True) -> Contour:
         """Return the contour of a pitch that is given for every frame."""
         harmonics, time_s = refine(self.read, to_hz(midi_pitch)), np.arange(self.frames) * STEP_S
         scores, odds = self.heard
-        is_near = np.abs(PITCH_MIDI - np.interp(self.heard_s, time_s, midi_pitch)[:, None]) < NEAR_SEMITONES
-        support = np.interp(time_s, self.heard_s, (np.exp(scores) * is_near).sum(axis=1)).clip(0, 1)
-        odds = np.interp(
-            time_s, self.heard_s, odds + extra_odds + (0 if self.has_singer else VOICING_BIAS - _doubt(odds))
-        )
+        support = np.interp(time_s, self.heard_s, near_share(scores, np.interp(self.heard_s, time_s, midi_pitch)))
+        doubt = np.interp(time_s, self.heard_s, _doubt(odds)) * (not self.has_singer)
+        odds = np.interp(time_s, self.heard_s, odds + extra_odds) + (0 if self.has_singer else VOICING_BIAS) - doubt
+        level_db = 20 * np.log10(harmonics.level * self.scale + 1e-10)
+        odds += _likeness_odds(harmonics.f0_hz, level_db, odds) * (1 - doubt / SURE_ODDS).clip(0, 1) ** 2
         odds = np.where(_lone_line(harmonics), np.maximum(odds, LINE_ODDS), odds)
-        sung = _probability(odds) * (harmonics.level > 1e-3)
+        sung = probability(odds) * (harmonics.level > 1e-3)
         return Contour(
             (to_hz(midi_pitch) if exact else harmonics.f0_hz).astype(np.float32),
             sung > 0.5,
             (sung * np.sqrt(support)).clip(1e-6, 1 - 1e-6).astype(np.float32),  # 0 and 1 are the user's word
-            (20 * np.log10(harmonics.level * self.scale + 1e-10)).astype(np.float32),
+            level_db.astype(np.float32),
         )
+
+
+def pitch_path(scores: Floats, heard: Floats) -> Doubles:
+    """Return the MIDI pitches of the best path through `scores`, placed between bands by the network's `heard`."""
+    around = (_decode(scores)[:, None] + np.arange(-1, 2)).clip(0, len(PITCH_MIDI) - 1)
+    nearby = np.take_along_axis(heard, around, axis=1)
+    shares = np.exp(nearby - nearby.max(axis=1, keepdims=True))
+    return (shares * PITCH_MIDI[around]).sum(axis=1) / shares.sum(axis=1)
+
+
+def at_every_frame(path: Doubles, frames: int) -> Doubles:
+    between = np.where(np.abs(np.diff(path)) < 2, (path[:-1] + path[1:]) / 2, path[1:])  # a leap has no middle
+    return np.insert(path, np.arange(1, len(path)), between)[:frames]
+
+
+def near_share(scores: Floats, path: Doubles) -> Floats:
+    """Return how much of each frame's probability lies near the path."""
+    return (np.exp(scores) * (np.abs(PITCH_MIDI - path[:, None]) < NEAR_SEMITONES)).sum(axis=1).clip(0, 1)
 
 
 def _lone_line(harmonics: Harmonics) -> Flags:
@@ -134,6 +150,22 @@ def _lone_line(harmonics: Harmonics) -> Flags:
     is_loud = harmonics.level > LINE_LEVEL
     is_alone = is_loud.any() and harmonics.purity[is_loud].mean() > LINE_PURITY
     return is_loud & (harmonics.purity > LINE_PURITY) & is_alone
+
+
+def _likeness_odds(f0_hz: Doubles, level_db: Doubles, odds: Doubles) -> Doubles:
+    """Near a singer who is tuned as flat as an instrument, a line that is as loud is likely that singer."""
+    weights = probability(odds) ** 4 + 1e-6
+
+    def nearby(values: Doubles | Flags) -> Doubles:
+        total, weight = (
+            ndimage.uniform_filter1d(each, LEVEL_FRAMES, mode="constant") for each in (weights * values, weights)
+        )
+        return total / weight
+
+    midi_pitch, relative_db = to_midi(f0_hz), level_db - nearby(level_db)
+    wavering = ndimage.maximum_filter1d(midi_pitch, FLAT_FRAMES) - ndimage.minimum_filter1d(midi_pitch, FLAT_FRAMES)
+    tuned = np.interp(nearby(wavering < FLAT_SEMITONES), TUNED_SHARES, (0, 1))
+    return tuned * np.interp(relative_db, LEVEL_DB, LEVEL_ODDS)
 
 
 def _doubt(odds: Floats) -> Floats:
@@ -153,5 +185,5 @@ def _decode(scores: Floats) -> Ints:
     return viterbi(scores, Moves(per_state=SLIDE_COST / BANDS_PER_SEMITONE, jump=LEAP_COST))[0]
 
 
-def _probability(odds: Floats) -> Floats:
+def probability(odds: Floats) -> Floats:
     return (1 + np.tanh(odds / 2)) / 2

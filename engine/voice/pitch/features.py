@@ -12,8 +12,8 @@ from engine.dsp.stft import Stft
 RATE, HOP = 16000, 320
 LONG, SHORT = Stft(1536, HOP), Stft(512, HOP)  # one parts the harmonics of a chord, the other follows a slide
 BANDS_PER_SEMITONE = 3
-BAND_MIDI = np.arange(36 * BANDS_PER_SEMITONE, 116 * BANDS_PER_SEMITONE) / BANDS_PER_SEMITONE  # 65 Hz to 6.5 kHz
-PITCH_MIDI = BAND_MIDI[:160]  # C2 to F6: from below a bass's lowest note to above a soprano's top C
+BAND_MIDI = np.arange(30 * BANDS_PER_SEMITONE, 116 * BANDS_PER_SEMITONE) / BANDS_PER_SEMITONE  # 46 Hz to 6.5 kHz
+PITCH_MIDI = BAND_MIDI[BAND_MIDI <= 97]  # G1 to C7, and a semitone of room for a vibrato at each end
 NEIGHBOURHOOD_HZ = 120.0
 FLOOR = np.float32(0.003)  # of a band's magnitude, against that of a sine which has all the sound's power
 CUE_COUNT = 7
@@ -44,7 +44,7 @@ def find_cues(samples: Floats, frames: int) -> Floats:
     cues[:, 3] = 2 * (level - np.log(np.maximum(repeating**2, FLOOR)))
     cues[:, 4] = 2 * _in_bands(magnitude * bend.real, long_bands) / bands
     cues[:, 5] = 2 * _in_bands(magnitude * bend.imag, long_bands) / bands
-    cues[:, 6] = np.linspace(-1.5, 1.5, len(BAND_MIDI))
+    cues[:, 6] = (BAND_MIDI - 75.8) / 26.6
     return cues
 
 
@@ -78,7 +78,7 @@ def _triangles(stft: Stft, reach_hz: Doubles) -> Filters:
     weights = np.maximum(1 - np.abs(bins_hz[:, None] - to_hz(BAND_MIDI)) / np.maximum(reach_hz, bins_hz[1]), 0)
     weights *= 8**0.5 / stft.size / weights.sum(axis=0)
     filters = []
-    for group in np.split(weights.astype(np.float32), 10, axis=1):
+    for group in np.array_split(weights.astype(np.float32), 10, axis=1):
         heard = np.flatnonzero(group.any(axis=1))
         bins = slice(heard[0], heard[-1] + 1)
         filters.append((bins, group[bins].copy()))

@@ -5,10 +5,11 @@ from functools import partial
 from PySide6.QtGui import QAction
 
 from engine.voice import note_corrections
+from engine.voice.edits import SECOND_SINGER
 from studio.tool import Menu
 from studio.voice.commands import Commands
 from studio.voice.controller import Mode, VoiceController
-from studio.voice.correcting import repairs
+from studio.voice.correcting import repairs, singers
 from studio.voice.correcting.candidates import Candidates
 from studio.voice.correcting.gestures import Edge, split_at
 
@@ -20,9 +21,14 @@ class Correcting(Commands):
         super().__init__(controller)
         self._add_contour_actions(candidates)
         self._add_note_actions()
+        self._add_duet_actions()
         of_contour = [self.next, self.previous, self.octave_up, self.octave_down, self.sung, self.not_sung]
         of_notes = [self.split, self.merge, self.make, self.delete]
-        self.menu: Menu = [("Contour", [*of_contour]), ("Notes", [*of_notes, None, *self.edges])]
+        self.menu: Menu = [
+            ("Contour", [*of_contour]),
+            ("Notes", [*of_notes, None, *self.edges]),
+            ("Duet", [self.second_singer, self.swap_singers]),
+        ]
         self.context: list[QAction | None] = [*of_contour, None, *of_notes]
 
     def move_edge(self, edge: Edge, time_s: float) -> None:
@@ -90,6 +96,21 @@ class Correcting(Commands):
             )
             for edge, key in edges.items()
         ]
+
+    def _add_duet_actions(self) -> None:
+        controller = self.controller
+        self.second_singer = self.add(
+            "Find a second singer",
+            "Keep the lead to one singer, and make the other a line of their own",
+            partial(singers.find_second_singer, controller),
+            when=self.has_melody,
+        )
+        self.swap_singers = self.add(
+            "Swap the singers",
+            "Make the second singer the lead, in the selection or the whole song",
+            partial(singers.swap_singers, controller),
+            when=lambda: controller.document.edits.voice.melody_of(SECOND_SINGER),
+        )
 
     def _edge_to_playhead(self, edge: Edge) -> None:
         self.move_edge(edge, round(self.controller.bench.player.position_s, 2))

@@ -17,7 +17,7 @@ from studio.canvas.navigation import SelectSpan
 from studio.canvas.view import View
 from studio.formatting import clock
 from studio.voice.controller import VoiceController
-from studio.voice.correcting import repairs
+from studio.voice.correcting import repairs, singers
 from studio.voice.drags import MelodyDrag, click_at
 from studio.voice.note_names import pitch_words
 
@@ -98,6 +98,14 @@ class Split(Trace):
         painter.setPen(pen(theme.GOOD))
         x = view.x(self.path[-1].time_s)
         painter.drawLine(QLineF(x, 0, x, view.height))
+
+
+class PickSinger(Trace):
+    def click(self, pointer: Pointer) -> None:
+        singers.follow_singer(self.controller, pointer.time_s, pointer.midi_pitch)
+
+    def release(self, pointer: Pointer) -> None:
+        self.click(pointer)
 
 
 class SearchBox(Trace):

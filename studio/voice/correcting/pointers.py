@@ -1,8 +1,8 @@
-"""What the mouse can do to the analysis, in the order of the keys 1 to 5."""
+"""What the mouse can do to the analysis, in the order of the keys 1 to 6."""
 
 from PySide6.QtCore import Qt
 
-from studio.voice.correcting.gestures import AddNote, PickOrSelect, Redraw, SearchBox, Split
+from studio.voice.correcting.gestures import AddNote, PickOrSelect, PickSinger, Redraw, SearchBox, Split
 from studio.voice.pointers import PointerKind
 
 _CROSS = Qt.CursorShape.CrossCursor
@@ -45,5 +45,13 @@ POINTERS = (
         "M2 9.5h6.5v5H2zM15.5 9.5H22v5h-6.5zM12 3v18",
         Qt.CursorShape.SplitHCursor,
         Split,
+    ),
+    PointerKind(
+        "Singer",
+        "In a duet, click the singer to follow. The other becomes a second line.",
+        "M6 8a3 3 0 1 0 6 0a3 3 0 1 0-6 0M3 20q0-6 6-6t6 6M15 5a3 3 0 0 1 0 6M17 14q4 1 4 6",
+        Qt.CursorShape.PointingHandCursor,
+        PickSinger,
+        needs_note=False,
     ),
 )

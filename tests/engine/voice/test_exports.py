@@ -25,7 +25,15 @@ def test_notes_keep_their_fraction_in_a_table_and_lose_the_tuning_in_midi(tmp_pa
     np.testing.assert_allclose([notes.start_s, notes.end_s, notes.midi_pitch], [[0.5, 1.5], [1, 2], [60, 64]])
 
 
-@pytest.mark.parametrize(("text", "cause"), [("", "no rows"), ("1,220\n0,220", "must rise"), ("0,9000", "9000 Hz")])
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "no rows"),
+        ("1,220\n0,220", "must rise"),
+        ("0,220\n1,220\n\n1,230", "line 5: time_s is 1, as on line 3"),
+        ("0,9000", "9000 Hz"),
+    ],
+)
 def test_a_bad_contour_is_refused_by_name(tmp_path, text, cause):
     (tmp_path / "f0.csv").write_text(f"time_s,f0_hz\n{text}")
     with pytest.raises(FileError, match=rf"f0\.csv.*{cause}"):

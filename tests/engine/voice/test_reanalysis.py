@@ -43,5 +43,5 @@ def test_a_box_outside_the_recording_does_nothing_and_one_outside_the_range_is_r
     audio, melody = duet
     assert reanalyse(audio, melody, 10, 12, 50, 70) is melody
     assert candidates(audio, melody, 10, 12) == ()
-    with pytest.raises(SettingError, match="C2 to F6"):
+    with pytest.raises(SettingError, match=r"F.1 to C.7"):
         reanalyse(audio, melody, 0, 1, 100, 110)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import soundfile
+from scipy import signal
 
 from engine.errors import Cancelled
 from engine.score.score import Notes, Part, Score
@@ -16,7 +17,11 @@ def pitches(melody):
     return [note.midi_pitch for note in melody.notes]
 
 
-@pytest.mark.parametrize("written", [[38, 40, 43, 45], TUNE, [77, 81, 84, 86]], ids=["bass", "alto", "soprano"])
+@pytest.mark.parametrize(
+    "written",
+    [[31, 33, 35, 36], [38, 40, 43, 45], TUNE, [77, 81, 84, 86], [89, 91, 93, 96]],
+    ids=["oktavist", "bass", "alto", "soprano", "whistle"],
+)
 @pytest.mark.parametrize("vibrato_cents", [0, 60])
 def test_each_note_is_found_at_its_pitch_and_time(written, vibrato_cents):
     melody = find_melody(sound(tune(written, vibrato_cents=vibrato_cents)))
@@ -24,6 +29,13 @@ def test_each_note_is_found_at_its_pitch_and_time(written, vibrato_cents):
     starts_s = REST_S + np.arange(4) * (NOTE_S + REST_S)
     assert [note.start_s for note in melody.notes] == pytest.approx(starts_s, abs=0.04)
     assert [note.end_s for note in melody.notes] == pytest.approx(starts_s + NOTE_S, abs=0.05)
+
+
+@pytest.mark.parametrize("written", [[43, 45, 47, 48], [55, 57, 59, 60]])
+def test_a_voice_with_no_fundamental_is_heard_at_its_pitch(written):
+    voice = tune(written)
+    thin = signal.sosfilt(signal.butter(16, 350, "high", fs=16000, output="sos"), voice)
+    assert pitches(find_melody(sound(thin + 0.3 * band(len(thin))))) == pytest.approx(written, abs=0.15)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -70,6 +82,11 @@ def test_a_real_singer_is_followed_through_an_equally_loud_backing(corpus):
     contour, frames = find_melody(sound(mix)).contour, np.rint(time_s * 100).astype(int)
     assert np.mean(np.abs(true_hz / contour.f0_hz[frames] - 1)[true_hz > 0] < 0.03) > 0.9
     assert np.mean(contour.voiced[frames] == (true_hz > 0)) > 0.88
+
+
+def test_a_voice_tuned_flat_is_followed_over_a_band():
+    voice = tune(TUNE, vibrato_cents=0)
+    assert pitches(find_melody(sound(voice + 0.5 * band(len(voice))))) == pytest.approx(TUNE, abs=0.1)
 
 
 @pytest.mark.parametrize("cents", [-32, 0, 45])
