@@ -16,6 +16,7 @@ from studio.widgets.actions import action, switch_keys
 from studio.window import utility_windows
 from studio.window.actions import Actions
 from studio.window.batch_dialog import show_batch_dialog
+from studio.window.manual import Manual
 from studio.window.side_panel import SidePanel, actions_in, usual_context
 from studio.window.spectrogram_menu import spectrogram_menu
 from studio.workbench import Workbench
@@ -116,7 +117,11 @@ class Menus(QObject):
             ],
             "&Play": [a.play, a.play_selection, a.loop, self.original, None, *moves, None],
             "Pr&actice": a.practice.menu,
-            "&Help": [self.shortcuts, make("&About Secco", "Show the version", _show_about)],
+            "&Help": [
+                make("&Manual", "Open the manual at this tool's page", partial(self._show_manual, window), "F1"),
+                self.shortcuts,
+                make("&About Secco", "Show the version", _show_about),
+            ],
         }
 
     def _follow_focus(self) -> None:
@@ -126,6 +131,10 @@ class Menus(QObject):
         for each in [*self._own_actions, *actions_in(tool.menu if tool else [])]:
             if each.shortcutContext() != Qt.ShortcutContext.WindowShortcut:
                 switch_keys(each, on=is_on_canvas)
+
+    def _show_manual(self, window: QMainWindow) -> None:
+        tool = self._side.current if self._bench.document.is_open else None
+        Manual(window, tool.name.lower() if tool else "editor").show()
 
     def _enable(self) -> None:
         for title, menu in self.by_title.items():

@@ -5,18 +5,26 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLabel, QWidget
 
 from studio.formatting import as_caption, as_tooltip
 from studio.theme import icon
 from studio.widgets.basics import action_button, button, column, holding, label, row
 from studio.window.actions import Actions
+from studio.window.starting_jobs import STARTING_JOBS, StartingJob
 
 MOST_RECENT = 5
 
 
 class Welcome(QWidget):
-    def __init__(self, actions: Actions, open_path: Callable[[Path], None]) -> None:
+    def __init__(
+        self,
+        actions: Actions,
+        open_path: Callable[[Path], None],
+        start: Callable[[StartingJob], None],
+        desktop: QAction,
+    ) -> None:
         super().__init__()
         self._open_path = open_path
         logo = QLabel()
@@ -25,18 +33,32 @@ class Welcome(QWidget):
         self.demo_button = action_button(actions.open_demo, "Try the demo")
         for widget in (self.open_button, self.demo_button):
             widget.setMinimumSize(150, 36)
+        self.job_buttons = {
+            job.title: button(job.title, f"Choose a recording, and open it in the {job.tool} tool", partial(start, job))
+            for job in STARTING_JOBS
+        }
+        for widget in self.job_buttons.values():
+            widget.setMinimumSize(190, 56)
+        self.desktop_button = button("Add Secco to the desktop's menu", desktop.toolTip(), desktop.trigger, "link")
+        place = self.desktop_button.sizePolicy()
+        place.setRetainSizeWhenHidden(True)  # or the buttons above it would move
+        self.desktop_button.setSizePolicy(place)
+        desktop.toggled.connect(self.desktop_button.setHidden)
+        if desktop.isChecked() or not desktop.isVisible():
+            self.desktop_button.hide()
         self._recent = holding(column())
         lines = (
             logo,
             label("Secco", "title"),
             label("Change a finished recording: its room, its sung notes and its balance."),
+            holding(row(None, *self.job_buttons.values(), None)),
             holding(row(None, self.open_button, self.demo_button, None)),
             label("Or drop a recording, a video or a project here.", "hint"),
         )
         for line in lines:
             if isinstance(line, QLabel):
                 line.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._lines = column(None, *lines, self._recent, None)
+        self._lines = column(None, *lines, self._recent, None, row(None, self.desktop_button, None))
         self._lines.setSpacing(14)
         self.setLayout(self._lines)
 

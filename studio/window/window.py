@@ -15,10 +15,12 @@ from studio.tool import Tool
 from studio.widgets import dialogs
 from studio.widgets.basics import column, holding
 from studio.window.actions import Actions
+from studio.window.desktop_switch import DesktopSwitch
 from studio.window.menus import Menus
 from studio.window.open_save import OpenSave
 from studio.window.recovery import Recovery
 from studio.window.side_panel import WIDTH, SidePanel
+from studio.window.starting_jobs import StartingJob
 from studio.window.status import Banner, StatusBar
 from studio.window.tools import TOOLS
 from studio.window.transport import Transport
@@ -42,8 +44,13 @@ class Window(QMainWindow):
         self.open_save.current_view = self.views.current
         self.open_save.project_opened.connect(self.views.restore)
         self.menus = Menus(self, bench, self.commands, self.side, self.open)
+        self.desktop = DesktopSwitch(bench)
+        self.menus.by_title["&Help"].addAction(self.desktop.action)
         self.banner, self.status = Banner(bench.messages, bench.scheduler), StatusBar(bench.jobs, bench.messages)
-        self.welcome, self.transport = Welcome(self.commands, self.open), Transport(bench, self.commands)
+        self.welcome, self.transport = (
+            Welcome(self.commands, self.open, self._start, self.desktop.action),
+            Transport(bench, self.commands),
+        )
         self._may_close = False
         self._lay_out()
         self._restore()
@@ -161,6 +168,19 @@ class Window(QMainWindow):
         }
         if path := dialogs.choose_input(self.bench.settings, "Open", kinds):
             self.open(path)
+
+    def _start(self, job: StartingJob) -> None:
+        def opened() -> None:
+            self.side.open(next(tool for tool in self.side.tools if tool.name == job.tool))
+            self.bench.messages.tell(job.next_step)
+            if job.needs_score and (score := choose("choose its score", {"Scores": dialogs.SCORES})):
+                self.open(score)
+
+        def choose(step: str, kinds: dialogs.Kinds) -> Path | None:
+            return dialogs.choose_input(self.bench.settings, f"{job.title}: {step}", kinds)
+
+        if path := choose("choose the recording", {"Recordings": dialogs.RECORDINGS}):
+            self.open_save.open(path, opened)
 
     def _show_editor(self) -> None:
         self.banner.hide()
