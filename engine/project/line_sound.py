@@ -83,16 +83,27 @@ class LineSound:
         return self.line.alone(self.song)
 
     @lazy_property
+    def _estimate(self) -> Audio | None:
+        return self.line.estimate(self.song)
+
+    @lazy_property
     def _options(self) -> dict[str, Any]:
         method = self.song.edits.voice.edit_method
-        return {"method": method, "stem": self._alone, "with_harmonies": self.line.with_harmonies}
+        return {
+            "method": method,
+            "stem": self._alone,
+            "estimate": self._estimate,
+            "with_harmonies": self.line.with_harmonies,
+        }
 
     @lazy_property
     def _harmonics(self) -> Audio:
         return self._anchored(lambda source: harmonics(self._material(source), self.song.edits.voice.edit_method))
 
     def _material(self, source: Audio) -> Material:
-        return Material(self.song.audio, source, self._alone, self.melody.contour, self.song.memo)
+        return Material(
+            self.song.audio, source, self._alone, self.melody.contour, self.song.memo, estimate=self._estimate
+        )
 
     def _anchored(self, make: Callable[[Audio], Audio | None]) -> Audio:
         sounds = {amount: make(source) or source.times(0) for amount, source in self.sources.items()}

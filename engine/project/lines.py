@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from engine.audio.audio import Audio
 from engine.mixer.stem import VOICE
-from engine.project.analyses import MELODY, Analysis
+from engine.project.analyses import EVIDENCE, MELODY, Analysis
 from engine.project.edits import Edits
 from engine.project.song import Song
 from engine.voice.editing.shift_curve import ShiftCurve
@@ -33,6 +33,7 @@ class Line:
     unvoiced: tuple[UnvoicedSound, ...] = ()  # the breaths and sibilants whose level is changed
     with_harmonies: bool = False  # the recording's harmony singers follow its changes of note
     is_added: bool = False  # it is a harmony, which is heard beside the line that it is made from
+    estimate: Callable[[Song], Audio | None] = lambda song: None  # a separator's guess at its sound alone
 
     def is_edited(self, edits: Edits) -> bool:
         melody = edits.voice.melody_of(self.id)
@@ -47,8 +48,9 @@ def _lead(edits: Edits) -> list[Line]:
             LEAD,
             "Lead voice",
             lambda song: song.melody,
-            (MELODY,),
-            lambda song: None if is_duet else song.stem,  # a vocal stem holds both singers
+            (EVIDENCE, MELODY),
+            lambda song: None if is_duet else song.evidence.voice,  # a vocal stem holds both singers
+            estimate=lambda song: None if is_duet else song.evidence.estimate,
             part=voice.sung_part,
             unvoiced=voice.unvoiced,
             with_harmonies=voice.edit_method == "harmonies" and not is_duet,
@@ -61,7 +63,8 @@ def _stored(line: str) -> Line:
 
 
 def _harmony(harmony: Harmony, source: Line) -> Line:
-    own = replace(_stored(harmony.line), name=harmony.name, alone=source.alone, stem=harmony.line, is_added=True)
+    own = replace(_stored(harmony.line), name=harmony.name, stem=harmony.line, is_added=True)
+    own = replace(own, alone=source.alone, estimate=source.estimate)
     if harmony.curve is None:
         return replace(own, analyses=source.analyses)
     return replace(own, melody=source.melody, analyses=source.analyses, curve=harmony.curve, timing=source.timing)

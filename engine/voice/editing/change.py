@@ -33,17 +33,22 @@ def note_change(
     *,
     method: str = "auto",
     stem: Audio | None = None,
+    estimate: Audio | None = None,
     with_harmonies: bool = False,
 ) -> Audio | None:
     """Return what to add to `source`, the recording with its room changed, to hear the notes' edits.
 
     It is None if no note is edited. It is exactly zero away from the edited notes and from any reverb that they are
-    heard to leave, which is followed for a second. `stem` is the voice alone, lined up with the recording.
+    heard to leave, which is followed for a second. `stem` is the voice alone, lined up with the recording, and
+    `estimate` a separator's guess at that.
     """
     if not melody.is_edited:
         return None
 
-    material, controls = Material(recording, source, stem, melody.contour, memo, with_harmonies), controls_along(melody)
+    material, controls = (
+        Material(recording, source, stem, melody.contour, memo, with_harmonies, estimate=estimate),
+        controls_along(melody),
+    )
     recipe = fingerprint("plan", _key_of(melody))
     # Remembered, so that moving a fader does not work out again where every edit lies.
     plan = memo.recall(recipe, lambda: Plan(melody, partial(_edited_frames, melody), controls, rings_on=True))
@@ -58,6 +63,7 @@ def curve_change(
     *,
     method: str = "auto",
     stem: Audio | None = None,
+    estimate: Audio | None = None,
     source: Audio | None = None,
     with_harmonies: bool = False,
 ) -> Audio:
@@ -69,7 +75,7 @@ def curve_change(
     def edited() -> Flags:
         return (curve.at(melody.contour.time_s) != 0) | _edited_frames(melody)
 
-    material = Material(recording, source or recording, stem, melody.contour, memo, with_harmonies)
+    material = Material(recording, source or recording, stem, melody.contour, memo, with_harmonies, estimate=estimate)
     plan = Plan(melody, edited, controls_along(melody, curve), rings_on=False)
     return _change(material, method, plan, (_key_of(melody), curve))
 
@@ -108,6 +114,7 @@ def warm_notes(
     *,
     method: str = "auto",
     stem: Audio | None = None,
+    estimate: Audio | None = None,
     with_harmonies: bool = False,
     progress: Progress = silent,
 ) -> None:
@@ -116,7 +123,7 @@ def warm_notes(
     Call it on a worker when the pointer comes to rest on a note, or the selection changes. Of a long selection
     it takes only the start.
     """
-    material = Material(recording, source, stem, melody.contour, memo, with_harmonies)
+    material = Material(recording, source, stem, melody.contour, memo, with_harmonies, estimate=estimate)
     spans_s = np.array([reach_s(melody, index) for index in chosen]).reshape(-1, 2)
     pieces = [
         piece
@@ -190,5 +197,5 @@ def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audi
             change += padded_slice(material.memo.recall(key, render), start - begin, stop - begin)
         return change
 
-    sounds = material.recording.key, material.stem and material.stem.key
+    sounds = material.recording.key, material.stem and material.stem.key, material.estimate and material.estimate.key
     return material.source.derived(read, "voice change", sounds, manner, recipe)

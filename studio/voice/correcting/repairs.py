@@ -7,11 +7,12 @@ from typing import Any
 
 from engine.audio.audio import Audio
 from engine.progress import Progress
-from engine.project.analyses import STEM, analysed
+from engine.project.analyses import EVIDENCE, analysed
 from engine.project.lines import Line
 from engine.project.song import Song
 from engine.voice import corrections
 from engine.voice.melody import Melody
+from engine.voice.stem_evidence import StemEvidence
 from studio.document import Span
 from studio.voice.background_edits import BackgroundEdit
 from studio.voice.controller import VoiceController
@@ -87,7 +88,8 @@ def import_contour(controller: VoiceController, path: Path) -> None:
 
 def voice_source(song: Song, line: Line) -> Audio:
     """What the singer is listened for in."""
-    return line.alone(analysed(song, [STEM])) or song.audio
+    song = analysed(song, [EVIDENCE])
+    return line.alone(song) or StemEvidence(estimate=line.estimate(song)).to_track(song.audio)
 
 
 def with_span_of(melody: Melody, other: Melody, span: Span) -> Melody:
