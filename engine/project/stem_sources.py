@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from engine.audio.audio import Audio
-from engine.audio.separator import Separator
 from engine.mixer.known_stems import KnownStems
 from engine.mixer.stem import BACKING, VOICE, Stem
 from engine.mixer.stem_filter import SeparatedStems, StemFilter
@@ -16,6 +15,7 @@ from engine.parts.score_stems import score_stems
 from engine.project.analyses import ALIGNMENT, MELODY, SEPARATION, STEM, STEM_FILES, Analysis, played_score
 from engine.project.edits import Edits
 from engine.project.song import Song
+from engine.voice.melody import Melody
 
 
 @dataclass(frozen=True)
@@ -39,17 +39,15 @@ def _score_filter(song: Song) -> StemFilter | None:
     return ScoreFilter(separator, played, _score_stems(song.edits), song.edits.mix.notes)
 
 
-def _built_in_separator(song: Song) -> Separator | None:
+def _voice_filter(song: Song, melody: Melody | None) -> StemFilter:
     from engine.voice.separation.separator import voice_separator
 
-    if song.melody is None:
-        return None
-    return voice_separator(song.audio, song.melody.contour, song.memo, method=song.edits.voice.separation_method)
+    contour, method = melody.contour if melody else None, song.edits.voice.separation_method
+    return SeparatedStems(voice_separator(song.audio, contour, song.memo, method=method), (VOICE, BACKING))
 
 
-def _built_in_filter(song: Song) -> StemFilter | None:
-    separator = _built_in_separator(song)
-    return None if separator is None else SeparatedStems(separator, (VOICE, BACKING))
+def _paper_stems(edits: Edits) -> tuple[Stem, ...]:
+    return () if edits.voice.separation_method == "auto" else (VOICE, BACKING)
 
 
 def _known_filter(song: Song, known: tuple[Audio, ...], stems: tuple[Stem, ...]) -> StemFilter:
@@ -72,8 +70,9 @@ SCORE = StemSource(_score_stems, (ALIGNMENT,), _score_filter)
 FILES = StemSource(lambda edits: edits.stems.file_stems, (STEM_FILES,), _files_filter)
 MODEL = StemSource(lambda edits: edits.stems.model_stems, (SEPARATION,), _model_filter)
 VOCAL_STEM = StemSource(lambda edits: (VOICE, BACKING) if edits.voice.stem else (), (STEM,), _vocal_stem_filter)
-BUILT_IN = StemSource(lambda edits: (VOICE, BACKING), (MELODY,), _built_in_filter)
-SOURCES = (SCORE, FILES, MODEL, VOCAL_STEM, BUILT_IN)  # the first that gives stems is in force
+PAPER = StemSource(_paper_stems, (MELODY,), lambda song: _voice_filter(song, song.melody) if song.melody else None)
+BUILT_IN = StemSource(lambda edits: (VOICE, BACKING), (), lambda song: _voice_filter(song, song.edits.voice.melody))
+SOURCES = (SCORE, FILES, MODEL, VOCAL_STEM, PAPER, BUILT_IN)  # the first that gives stems is in force
 
 
 def source_of(edits: Edits) -> StemSource:

@@ -4,13 +4,17 @@ import argparse
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from threading import Event
 
+from engine.arrays import Floats
+from engine.audio.audio import Audio
 from engine.audio.export_settings import STEMS_KEEP_LEVELS
 from engine.errors import FileError, SettingError
 from engine.files import check_outputs, make_folder
 from engine.jobs.batch import Batch, Task, plan, recordings_in
 from engine.jobs.stems import voice_and_backing
 from engine.jobs.voice import separation_edits
+from engine.mixer.stem import VOICE
 from engine.mixer.stem_files import song_stem_paths
 from engine.progress import Progress, share
 from engine.project.analyses import analysed
@@ -80,12 +84,26 @@ def _separate(options: argparse.Namespace, edits: Edits, task: Task, progress: P
         check_outputs([*pair, *task.outputs], [task.input])
     from engine.project.render import render_stems
 
-    found = 0.9 if edits.stems.outputs else 0.4
+    found = 0.9 if edits.stems.outputs else 0.4 if source_of(edits).analyses else 0.05
     song = analysed(Song(recording, edits=edits), source_of(edits).analyses, share(progress, 0.05, found))
-    stems = render_stems(song)
+    stems, heard = render_stems(song), Event()
+    if VOICE in stems:
+        stems[VOICE] = _watched(stems[VOICE], heard)
     outputs = dict(zip(task.outputs, stems.values(), strict=False))
     if any(pair):
         outputs |= {path: audio for path, audio in zip(pair, voice_and_backing(stems), strict=True) if path}
     notices = [*recording.notices, *write_audio(outputs, recording, share(progress, found, 1), settings)]
-    is_unsung = song.melody is not None and not song.melody.contour.voiced.any()
+    is_unsung = VOICE in stems and not heard.is_set()
     return notices + [f"{task.input}: no singing was found"] * is_unsung
+
+
+def _watched(stem: Audio, heard: Event) -> Audio:
+    """Return the same sound, which sets `heard` once anything but silence is read from it."""
+
+    def read(start: int, stop: int) -> Floats:
+        samples = stem.read(start, stop)
+        if samples.any():
+            heard.set()
+        return samples
+
+    return replace(stem, source=read)

@@ -1,1 +1,1 @@
-"""Parting the lead voice from its backing, given its contour."""
+"""Parting the voice from its backing."""

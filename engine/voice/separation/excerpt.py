@@ -1,4 +1,4 @@
-"""A few seconds of a song, as a mask needs to see them."""
+"""A few seconds of a song, as the paper's masks need to see them."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,6 @@ from engine.voice.separation.harmonics import pitch_spread_hz
 
 WINDOW_S = 0.09
 TOP_HZ = 7500  # above it a voice is all breath, and takes the share that it has just below
-REACH_FRAMES = 5  # how far beyond the sung frames a consonant or an echo may be taken
 
 
 def transform_at(rate: int) -> Stft:
@@ -28,10 +27,6 @@ class Singing(ArrayValue):
     spread_hz: Floats
     voiced: Flags
     confidence: Floats
-
-    @property
-    def near_voice(self) -> Flags:
-        return np.convolve(self.voiced, np.ones(2 * REACH_FRAMES + 1))[REACH_FRAMES:-REACH_FRAMES] > 0
 
     @staticmethod
     def at(contour: Contour, time_s: Doubles) -> "Singing":
@@ -65,7 +60,7 @@ class MaskExcerpt:
         return MaskExcerpt(spectra, frequencies_hz[:bins], singing, own)
 
     def treble_share(self, mask: Floats) -> Floats:
-        """Return, for each of its own frames, the share of the scene's highest bins that this mask takes."""
+        """Return, for each of its own frames, the share of the excerpt's highest bins that this mask takes."""
         highest = slice(len(self.frequencies_hz) * 3 // 4, None)
         magnitude = np.abs(self.spectra[self.own, highest]) + np.float32(1e-20)
         return (mask[:, highest] * magnitude).sum(axis=1) / magnitude.sum(axis=1)

@@ -1,39 +1,102 @@
-"""The default mask. A small network judges each cell by its cues; training/npz/fit_mask_network.py fits it."""
+"""The built-in separator, which needs no contour. `python -m training separator` fits its network."""
+
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from engine.arrays import Floats, spans
-from engine.dsp.network import through_dense_layers, weights_beside
-from engine.voice.separation.excerpt import MaskExcerpt
-from engine.voice.separation.features import CUE_COUNT, find_cues
+from engine.arrays import Complexes, Floats
+from engine.audio.audio import Audio, gather
+from engine.dsp.network import network_beside
+from engine.memo import Memo
+from engine.values import fingerprint
+from engine.voice.melody import Contour
+from engine.voice.separation.bands import BANDS, BINS, WINDOW_S, over_bins, transform_at
+from engine.voice.separation.features import find_features, pitch_plane
+from engine.voice.separation.presence import settled
+from engine.voice.separation.user_corrections import drawn_pitch, marked_not_sung
 
-CACHED_CELLS = 4096
-ALONE_DB = (-32.0, -27.0)  # what is left over is just the room and the breath up to one, and a backing from the other
-RUMBLE_HZ = 65
-
-
-def learned_mask(scene: MaskExcerpt) -> Floats:
-    singing, own = scene.singing, scene.own
-    mask = np.zeros((own.stop - own.start, len(scene.frequencies_hz)), np.float32)
-    rows = np.flatnonzero(singing.near_voice[own])
-    if len(rows):
-        cues = find_cues(scene.spectra, scene.frequencies_hz, singing, rows + own.start)
-        mask[rows] = _shares(cues.reshape(CUE_COUNT, -1)).reshape(len(rows), -1)
-        mask += _aloneness(scene, mask) * (1 - mask)
-    return mask
+BLOCK_FRAMES, CONTEXT_FRAMES = 320, 40  # about 8 s, and 1 s more that is heard on each side
+LOPSIDED = 0.02  # of a pair's power; with less than this across its main direction, it is one sound panned
+# Left and right go through the network together, and other speakers alone. The channels are in WAV's order.
+PAIRS = {2: (0,), 3: (0,), 4: (0, 2), 5: (0, 3), 6: (0, 4), 7: (0, 5), 8: (0, 4, 6)}
 
 
-def _aloneness(scene: MaskExcerpt, mask: Floats) -> float:
-    """Return 1 for a voice with no backing, which is best left whole."""
-    heard = scene.frequencies_hz > RUMBLE_HZ
-    power = np.square(np.abs(scene.spectra[:, heard]), dtype=float)
-    left_over = (power[scene.own] * (1 - mask[:, heard]) ** 2).sum(axis=1) / (power.sum(axis=1).mean() + 1e-30)
-    usual = max(np.median(left_over), left_over.mean() / 5)  # the mean, for a backing that plays only now and then
-    return float(np.interp(10 * np.log10(usual + 1e-10), ALONE_DB, (1, 0)))
+@dataclass(frozen=True)
+class NetworkMask:
+    audio: Audio
+    contour: Contour | None
+    memo: Memo
+
+    def voice_in(self, source: Audio, start: int, stop: int) -> Floats:
+        stft = transform_at(source.rate)
+        first, last = stft.frames_over(start, stop)
+        lead = -stft.frames_over(0, 1)[0]  # blocks count from the first frame that touches the sound
+        spectra = stft.analyse(source.read, first, last)
+        for group in _speaker_groups(source.channels):
+            gains = gather(partial(self._block, group), BLOCK_FRAMES, first + lead, last + lead)
+            _apply(over_bins(gains, stft.bins), spectra[:, group])
+        if self.contour is not None:
+            spectra[marked_not_sung(self.contour, np.arange(first, last) * (stft.hop / source.rate))] = 0
+        return stft.synthesise(spectra, first, start, stop)
+
+    def _block(self, group: slice, number: int) -> Floats:
+        stft = transform_at(self.audio.rate)
+        begin, end = stft.frames_over(0, self.audio.frames)
+        own = begin + number * BLOCK_FRAMES
+        first, last = max(begin, own - CONTEXT_FRAMES), min(own + BLOCK_FRAMES + CONTEXT_FRAMES, end)
+        time_s = np.arange(first, last) * (stft.hop / self.audio.rate)
+        drawn = np.zeros(len(time_s), np.float32) if self.contour is None else drawn_pitch(self.contour, time_s)
+        # The network takes a bin for 1 / WINDOW_S wide, which it is only to a few percent.
+        drawn[drawn > 0] += 12 * np.log2(stft.size / self.audio.rate / WINDOW_S)
+
+        def make() -> Floats:
+            spectra = stft.analyse(lambda start, stop: self.audio.read(start, stop)[:, group], first, last)
+            return _find_gains(spectra[:, :, :BINS], drawn)[own - first :][:BLOCK_FRAMES]
+
+        return self.memo.recall(fingerprint("voice gains", self.audio.key, group.start, number, drawn), make)
 
 
-def _shares(cues: Floats) -> Floats:
-    odds = np.empty(cues.shape[1], np.float32)
-    for first, last in spans(len(odds), CACHED_CELLS):
-        odds[first:last] = through_dense_layers(cues[:, first:last], weights_beside(__file__))[0]
-    return (1 + np.tanh(odds / 2)) / 2
+def _speaker_groups(channels: int) -> list[slice]:
+    lefts = PAIRS.get(channels, ())
+    return [slice(one, one + 1 + (one in lefts)) for one in range(channels) if one - 1 not in lefts]
+
+
+def _apply(gains: Floats, spectra: Complexes) -> None:
+    crossed = spectra[:, ::-1] * gains[:, 2:] if spectra.shape[1] == 2 else 0
+    spectra *= gains[:, :2]
+    spectra += crossed
+
+
+def _find_gains(spectra: Complexes, drawn: Floats) -> Floats:
+    """Return (frames, gains, bands): one channel's gain; or a pair's two, and the gain from each into the other."""
+    frames, channels, bins = spectra.shape
+    peak = np.abs(spectra).max()
+    if peak < 1e-20:
+        return np.zeros((frames, 2 * channels - 1, BANDS), np.float32)
+    spectra = spectra / peak
+    mid_side = np.zeros((frames, 2, BINS), np.complex64)
+    if channels == 1:
+        mid_side[:, :1, :bins] = spectra
+        return _mid_side_gains(mid_side, drawn)[:, :1].copy()
+    cos, sin = _middle(spectra)
+    mid_side[:, 0, :bins] = cos * spectra[:, 0] + sin * spectra[:, 1]
+    mid_side[:, 1, :bins] = sin * spectra[:, 0] - cos * spectra[:, 1]
+    both = cos * sin
+    rotation = [[cos**2, sin**2, 2 * both], [sin**2, cos**2, -2 * both], [both, -both, sin**2 - cos**2]]
+    return np.array(rotation, np.float32) @ _mid_side_gains(mid_side, drawn)
+
+
+def _middle(pair: Complexes) -> tuple[float, float]:
+    """Return the shares of left and right in the mid: equal, but for one sound panned or a channel that is inverted."""
+    left, right = pair[:, 0], pair[:, 1]
+    shared = np.vdot(left, right).real
+    powers, directions = np.linalg.eigh([[np.vdot(left, left).real, shared], [shared, np.vdot(right, right).real]])
+    if powers[0] < LOPSIDED * powers.sum():
+        return float(directions[0, 1]), float(directions[1, 1])
+    return 0.5**0.5, (-1 if shared < -powers.sum() / 6 else 1) * 0.5**0.5
+
+
+def _mid_side_gains(spectra: Complexes, drawn: Floats) -> Floats:
+    gains = network_beside(__file__).run(find_features(spectra)[None], pitch_plane(drawn)[None])[0][0]
+    return settled(gains.transpose(1, 0, 2), spectra, drawn > 0)

@@ -41,3 +41,10 @@ def test_a_folder_gets_every_stem_and_the_backing_is_all_but_the_voice(secco_com
     wanted["karaoke.wav"] = true["drums"] + true["bass"] + true["other"]
     assert {path.name for path in (tmp_path / "out").iterdir()} == wanted.keys()
     assert max(level_db(soundfile.read(f"out/{name}")[0] - own, own) for name, own in wanted.items()) < -35
+
+
+def test_a_band_alone_gives_a_silent_voice_and_is_told(secco_command, voice):
+    soundfile.write("band.wav", band(66150, 22050), 22050, "FLOAT")
+    status, _, said = secco_command("separate", "band.wav", "--voice", "voice.wav", "--backing", "backing.wav")
+    assert status == 0 and "no singing" in said
+    assert not soundfile.read("voice.wav")[0].any()

@@ -6,6 +6,7 @@ import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDoubleSpinBox, QSlider
 
+from engine.jobs.voice import melody_of
 from engine.score.midi_writer import write_midi
 from engine.score.reader import read_score
 from engine.score.score import Part
@@ -170,7 +171,7 @@ def test_meters_follow_the_playhead_and_clipping_latches(scored):
 def test_a_live_recording_is_made_drier_with_a_note_fixed_and_the_singer_louder(make_editor):
     live = stems(t60_s=1.0).sum(axis=0)
     editor, _ = opened(make_editor, live)
-    document, melody = editor.document, editor.document.song.melody
+    document, melody = editor.document, melody_of(editor.document.song)
     notes = [replace(note, edit=NoteEdit(shift_cents=60)) if note.midi_pitch > 75 else note for note in melody.notes]
     edits = document.committed.with_voice(melody=replace(melody, notes=tuple(notes)))
     document.commit("Retune", edits.with_room(treat_as_reverberant=True))

@@ -29,7 +29,7 @@ def test_a_harmony_is_added_edited_turned_down_saved_and_removed(singer, tmp_pat
     singer.editor.files.append(tmp_path / "harmony.secco")
     singer.keys("Ctrl+S")
     singer.editor.settle()
-    np.testing.assert_array_equal(secco.render(tmp_path / "harmony.secco").read(), heard)
+    np.testing.assert_allclose(secco.render(tmp_path / "harmony.secco").read(), heard, rtol=0, atol=1e-7)
 
     line = singer.editor.control("Line", QComboBox)
     singer.drag((3.3, 62))
