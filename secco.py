@@ -40,7 +40,7 @@ from engine.jobs import practice as _practice
 from engine.jobs.mix import remix_edits
 from engine.jobs.presets import preset_batch
 from engine.jobs.room import room_song
-from engine.jobs.score import aligned
+from engine.jobs.score import aligned, note_report, on_part, score_of
 from engine.jobs.stems import voice_and_backing, with_model
 from engine.jobs.voice import melody_of, pitch_edits, separation_edits, shift_edits, tuned, tuning_key, with_vocal_stem
 from engine.memo import Memo
@@ -65,6 +65,7 @@ __all__ = [
     "Alignment",
     "Beats",
     "Pitch",
+    "PlayedNotes",
     "SeccoError",
     "Sound",
     "align",
@@ -76,6 +77,7 @@ __all__ = [
     "info",
     "load",
     "loudness",
+    "measure_notes",
     "models",
     "practice_tracks",
     "remix",
@@ -180,6 +182,22 @@ class Beats:
     confidence: NDArray[np.float64]
 
 
+@dataclass(frozen=True, eq=False)
+class PlayedNotes:
+    """A row for each time that a note of the score is played, with the columns of `secco align --notes`."""
+
+    part: NDArray[np.str_]
+    bar: NDArray[np.str_]  # as printed, such as "12" or "X1"
+    beat: NDArray[np.float64]
+    score_s: NDArray[np.float64]
+    midi_pitch: NDArray[np.float64]
+    start_s: NDArray[np.float64]
+    end_s: NDArray[np.float64]
+    cents: NDArray[np.float64]  # against A = 440 Hz; NaN where it cannot be measured
+    level_db: NDArray[np.float64]
+    confidence: NDArray[np.float64]
+
+
 def load(path: _File, *, track: int | None = None) -> Sound:
     """Open a recording, or the sound of a video. `track` picks one of several sound tracks, from 1."""
     return _sound(path, _whole("track", track))
@@ -273,19 +291,19 @@ def shift_pitch(
     method: str = "auto",
     add: bool = False,
     model: _File = "built-in",
+    score: _File | None = None,
+    part: str | int | None = None,
 ) -> Sound:
     """Move the lead voice along straight lines through these points. Before and after them it stays.
 
     With `add` the singer stays as well, and the moved copy is heard beside them wherever it is moved.
+    Here and in `shift_time` and `tune`, a `part` of a `score` is edited in place of the lead voice.
     """
     curve = ShiftCurve(_check.as_numbers("time_s", time_s), _check.as_numbers("cents", cents))
     edits = shift_edits(curve, _check.as_text("method", method), add=bool(add))
-    source, vocal = _sound(sound), None if stem is None else _sound(stem)
+    source, song, others = _line_to_edit(sound, _with_model(edits, model), stem, score, part)
     _warn(curve.notices(source.seconds))
-    song = with_vocal_stem(
-        Song(source._recording, edits=_with_model(edits, model)), vocal._recording if vocal else None
-    )
-    return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
+    return _made(render_whole(song), source, *others)
 
 
 def shift_time(
@@ -295,14 +313,15 @@ def shift_time(
     *,
     stem: Sound | _File | None = None,
     model: _File = "built-in",
+    score: _File | None = None,
+    part: str | int | None = None,
 ) -> Sound:
     """Make what the lead voice sang at each `from_s` be heard at its `to_s`. The first and the last pair are equal."""
     timing = TimeMap(_check.as_numbers("from_s", from_s), _check.as_numbers("to_s", to_s))
-    source, vocal = _sound(sound), None if stem is None else _sound(stem)
+    edits = _with_model(shift_edits(None, "auto", timing=timing), model)
+    source, song, others = _line_to_edit(sound, edits, stem, score, part)
     _warn(timing.notices(source.seconds))
-    song = Song(source._recording, edits=_with_model(shift_edits(None, "auto", timing=timing), model))
-    song = with_vocal_stem(song, vocal._recording if vocal else None)
-    return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
+    return _made(render_whole(song), source, *others)
 
 
 def tune(
@@ -312,14 +331,14 @@ def tune(
     strength: float = 1.0,
     stem: Sound | _File | None = None,
     model: _File = "built-in",
+    score: _File | None = None,
+    part: str | int | None = None,
 ) -> Sound:
     """Move each note of the lead voice this share of the way into a key such as "Bb major", by default its own."""
     strength = _check.as_number("strength", strength)
     named = tuning_key(None if key is None else _check.as_text("key", key), strength)
-    source, vocal = _sound(sound), None if stem is None else _sound(stem)
-    song = Song(source._recording, edits=_with_model(Edits(), model))
-    song = tuned(with_vocal_stem(song, vocal._recording if vocal else None), named, strength)[0]
-    return _made(render_whole(song), source, *(vocal._sources if vocal else ()))
+    source, song, others = _line_to_edit(sound, _with_model(Edits(), model), stem, score, part)
+    return _made(render_whole(tuned(song, named, strength)[0]), source, *others)
 
 
 def align(sound: Sound | _File, score: _File, *, method: str = "auto") -> Alignment:
@@ -333,14 +352,21 @@ def align(sound: Sound | _File, score: _File, *, method: str = "auto") -> Alignm
     return Alignment(onsets.score_s, onsets.audio_s, onsets.confidence)
 
 
-def split_parts(sound: Sound | _File, score: _File) -> list[tuple[str, Sound]]:
+def measure_notes(sound: Sound | _File, score: _File, *, voices: bool = False) -> PlayedNotes:
+    """Find how each note of a score is played. With `voices`, here and below, each voice of a staff is a part."""
+    path = _check.as_path("score", score)
+    edits = Edits().with_score(score=score_of(path, voices=bool(voices)))
+    return PlayedNotes(**note_report(aligned(Song(_sound(sound)._recording, edits=edits), path)).columns())
+
+
+def split_parts(sound: Sound | _File, score: _File, *, voices: bool = False) -> list[tuple[str, Sound]]:
     """Return (name, stem) for each part of the score, in its order. The stems sum to the sound."""
     path, source = _check.as_path("score", score), _sound(sound)
-    song = aligned(Song(source._recording, edits=remix_edits(path)), path)
+    song = aligned(Song(source._recording, edits=remix_edits(path, voices=bool(voices))), path)
     return [(stem.name, _stem(audio, source, path)) for stem, audio in render_stems(song).items()]
 
 
-def remix(sound: Sound | _File, score: _File, gains_db: Mapping[str | int, float]) -> Sound:
+def remix(sound: Sound | _File, score: _File, gains_db: Mapping[str | int, float], *, voices: bool = False) -> Sound:
     """Turn parts up or down, each given by its name or its number from 1. A gain of minus infinity mutes."""
     path = _check.as_path("score", score)
     if not hasattr(gains_db, "items"):
@@ -349,7 +375,7 @@ def remix(sound: Sound | _File, score: _File, gains_db: Mapping[str | int, float
         (_check.as_part("A key of `gains_db`", name), {"gain_db": _check.as_number(f"gains_db[{name!r}]", gain_db)})
         for name, gain_db in gains_db.items()
     ]
-    edits, source = remix_edits(path, settings), _sound(sound)
+    edits, source = remix_edits(path, settings, voices=bool(voices)), _sound(sound)
     return _made(render_whole(aligned(Song(source._recording, edits=edits), path)), source, path)
 
 
@@ -384,13 +410,21 @@ def find_beats(sound: Sound | _File) -> Beats:
 
 
 def practice_tracks(
-    sound: Sound | _File, score: _File, *, kind: str = "forward", speed: float = 1.0, semitones: float = 0.0
+    sound: Sound | _File,
+    score: _File,
+    *,
+    kind: str = "forward",
+    speed: float = 1.0,
+    semitones: float = 0.0,
+    voices: bool = False,
 ) -> list[tuple[str, Sound]]:
     """Return (name, track) for each part of the score, with that part "forward", "alone" or "left-out"."""
     _practice.check_kind(_check.as_text("kind", kind))
     practice = _practice.practice_edits(_check.as_number("speed", speed), _check.as_number("semitones", semitones))
     path, source = _check.as_path("score", score), _sound(sound)
-    song = aligned(Song(source._recording, edits=replace(remix_edits(path), practice=practice)), path)
+    song = aligned(
+        Song(source._recording, edits=replace(remix_edits(path, voices=bool(voices)), practice=practice)), path
+    )
     like, tracks = export_model(song), _practice.practice_tracks(song, kind)
     return [(stem.name, _wrap(replace(like, audio=audio), [*source._sources, path])) for stem, audio in tracks.items()]
 
@@ -491,6 +525,21 @@ def _with_model(edits: Edits, model: _File, *, needs_voice: bool = True) -> Edit
     for notice in notices:
         warnings.warn(notice, stacklevel=3)
     return edits
+
+
+def _line_to_edit(
+    sound: Sound | _File, edits: Edits, stem: Sound | _File | None, score: _File | None, part: str | int | None
+) -> tuple[Sound, Song, tuple[Path, ...]]:
+    """Return the sound, its song with the edits on the lead voice or the part, and its other files."""
+    if score is None and part is None:
+        source, vocal = _sound(sound), None if stem is None else _sound(stem)
+        song = with_vocal_stem(Song(source._recording, edits=edits), vocal._recording if vocal else None)
+        return source, song, vocal._sources if vocal else ()
+    if score is None or part is None or stem is not None:
+        raise SettingError("`part` names a part of the `score`, so each needs the other, and neither goes with `stem`.")
+    path = _check.as_path("score", score)
+    edits, source = on_part(edits, path, _check.as_part("`part`", part)), _sound(sound)
+    return source, aligned(Song(source._recording, edits=edits), path), (path,)
 
 
 def _made(audio: Audio, source: Sound, *also_from: Path) -> Sound:

@@ -22,6 +22,7 @@ SIGNATURES = {
     "Alignment": "(score_s, audio_s, confidence)",
     "Beats": "(time_s, bar, beat, confidence)",
     "Pitch": "(time_s, f0_hz, voiced, confidence, notes)",
+    "PlayedNotes": "(part, bar, beat, score_s, midi_pitch, start_s, end_s, cents, level_db, confidence)",
     "Sound": "(samples, rate)",
     "Sound.read": "(self, start_s=0.0, end_s=None)",
     "Sound.save": "(self, path, *, bits=None, rate=None, bitrate=None, loudness=None, limit=False, dither=True)",
@@ -35,17 +36,19 @@ SIGNATURES = {
     "info": "(path)",
     "load": "(path, *, track=None)",
     "loudness": "(sound)",
-    "practice_tracks": "(sound, score, *, kind='forward', speed=1.0, semitones=0.0)",
-    "remix": "(sound, score, gains_db)",
+    "measure_notes": "(sound, score, *, voices=False)",
+    "practice_tracks": "(sound, score, *, kind='forward', speed=1.0, semitones=0.0, voices=False)",
+    "remix": "(sound, score, gains_db, *, voices=False)",
     "render": "(project)",
     "separate": "(sound, *, method='auto', model='built-in')",
     "split_stems": "(sound, *, model='built-in')",
     "models": "(*, download=None, remove=None)",
-    "shift_pitch": "(sound, time_s, cents, *, stem=None, method='auto', add=False, model='built-in')",
-    "shift_time": "(sound, from_s, to_s, *, stem=None, model='built-in')",
+    "shift_pitch": "(sound, time_s, cents, *, stem=None, method='auto', add=False, "
+    "model='built-in', score=None, part=None)",
+    "shift_time": "(sound, from_s, to_s, *, stem=None, model='built-in', score=None, part=None)",
     "stretch": "(sound, *, speed=1.0, semitones=0.0, a440=False, shift_formants=False, click=False, count_in=0)",
-    "tune": "(sound, *, key=None, strength=1.0, stem=None, model='built-in')",
-    "split_parts": "(sound, score)",
+    "tune": "(sound, *, key=None, strength=1.0, stem=None, model='built-in', score=None, part=None)",
+    "split_parts": "(sound, score, *, voices=False)",
 }
 
 

@@ -6,12 +6,15 @@ To add a kind of line, add a function to `SOURCES`.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from engine.audio.audio import Audio
-from engine.mixer.stem import VOICE
-from engine.project.analyses import EVIDENCE, MELODY, Analysis
+from engine.mixer.stem import BACKING, VOICE
+from engine.project.analyses import ALIGNMENT, EVIDENCE, MELODY, Analysis
 from engine.project.edits import Edits
+from engine.project.score_parts import part_alone, part_analysis, part_melody
 from engine.project.song import Song
+from engine.score.voices import OF_PART, single_lines
 from engine.voice.editing.shift_curve import ShiftCurve
 from engine.voice.editing.time_map import TimeMap
 from engine.voice.edits import LEAD, SECOND_SINGER, Harmony
@@ -58,6 +61,24 @@ def _lead(edits: Edits) -> list[Line]:
     ]
 
 
+def _parts(edits: Edits) -> list[Line]:
+    """The score's parts that play one note at a time."""
+    score = edits.score.score
+    named = {number: score.parts[number].name for number in single_lines(score)} if score else {}
+    return [
+        Line(
+            OF_PART + name,
+            name,
+            partial(part_melody, name),
+            (ALIGNMENT, part_analysis(name)),
+            partial(part_alone, number),
+            stem=VOICE.id if number == edits.voice.sung_part else BACKING.id,
+            part=number,
+        )
+        for number, name in named.items()
+    ]
+
+
 def _stored(line: str) -> Line:
     return Line(line, line.capitalize(), lambda song: song.edits.voice.melody_of(line))
 
@@ -70,7 +91,7 @@ def _harmony(harmony: Harmony, source: Line) -> Line:
     return replace(own, melody=source.melody, analyses=source.analyses, curve=harmony.curve, timing=source.timing)
 
 
-SOURCES: tuple[Callable[[Edits], list[Line]], ...] = (_lead,)
+SOURCES: tuple[Callable[[Edits], list[Line]], ...] = (_lead, _parts)
 
 
 def lines_of(edits: Edits) -> list[Line]:

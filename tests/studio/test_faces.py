@@ -216,3 +216,30 @@ def test_drums_cannot_be_the_sung_part_anywhere(song, demo, editor, secco_comman
     assert "is drums" in reason
     assert reason in secco_command("pitch", song, "--score", demo[1], "--part", "drums", "-o", tmp_path / "f0.csv")[2]
     assert [offered.itemText(row) for row in range(offered.count())] == ["None", "Voice", "Keys", "Bass"]
+
+
+def test_align_notes(song, demo, editor, secco_command, tmp_path):
+    assert secco_command("align", song, demo[1], "-o", tmp_path / "map.csv", "--notes", tmp_path / "notes.csv")[0] == 0
+    editor.open(song)
+    editor.open(demo[1])
+    editor.tool("Score")
+    editor.files.append(tmp_path / "window.csv")
+    editor.press(editor.control("Notes…"))
+    editor.settle()
+
+    assert (tmp_path / "window.csv").read_text() == (tmp_path / "notes.csv").read_text()
+    np.testing.assert_allclose(table(tmp_path / "notes.csv")["cents"], secco.measure_notes(song, demo[1]).cents)
+
+
+def test_edit_part(song, demo, editor, secco_command, tmp_path):
+    (tmp_path / "curve.csv").write_text("time_s,cents\n4,100\n5,100\n")
+    flags = "--curve", tmp_path / "curve.csv", "--score", demo[1], "--part", "bass"
+    assert secco_command("edit", song, *flags, "-o", tmp_path / "out.wav")[0] == 0
+    editor.open(song)
+    editor.open(demo[1])
+    editor.document.commit(
+        "Shift", editor.document.edits.with_voice(curve=ShiftCurve([4, 5], [100, 100]), curve_line="part Bass")
+    )
+
+    from_python = secco.shift_pitch(song, [4, 5], [100, 100], score=demo[1], part="bass")
+    assert_same(song, tmp_path / "out.wav", from_python, editor.export())
