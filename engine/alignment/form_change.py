@@ -62,7 +62,7 @@ def with_bar_at(
         or [end_s if end_s > audio_s else audio.seconds]
     )
     detour = bars_until_rejoining(score, playings, index, audio_s, until_s)
-    before = [own for passage in alignment.passages if (own := _until(passage, audio_s)) is not None]
+    before = [cut for passage in alignment.passages if (cut := _until(passage, audio_s)) is not None]
     added, after = _unplaced(score, detour.bars), _kept(alignment, playings, detour)[1]
     pin = Pin(float(added[0][0, 0]), audio_s)
     added[0][1:, 0] = audio_s, 1.0

@@ -62,5 +62,13 @@ def tempo_curve(score: Score, alignment: Alignment, smoothing: str = "beat") -> 
 
 def write_tempo(path: Path, score: Score, alignment: Alignment, smoothing: str = "beat") -> None:
     curve = tempo_curve(score, alignment, smoothing)
-    columns = {"bar": np.array(curve.bar, str), "beat": curve.beat, "start_s": curve.start_s, "end_s": curve.end_s}
-    write_table(path, columns | {"quarters_per_minute": curve.per_minute.round(2)})
+    write_table(
+        path,
+        {
+            "bar": np.array(curve.bar, str),
+            "beat": curve.beat,
+            "start_s": curve.start_s,
+            "end_s": curve.end_s,
+            "quarters_per_minute": curve.per_minute.round(2),
+        },
+    )

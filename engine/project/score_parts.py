@@ -41,7 +41,7 @@ def _measure(song: Song, progress: Progress, parts: list[int] | None = None) -> 
 
 
 def _performance_key(song: Song) -> str | None:
-    return song.edits.score.score and fingerprint("performance", song.audio.key, song.edits.score)
+    return fingerprint("performance", song.audio.key, song.edits.score) if song.edits.score.score else None
 
 
 def _find_performance(song: Song, on_partial: Partial, progress: Progress) -> Performance:

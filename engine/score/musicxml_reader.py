@@ -107,12 +107,12 @@ def _play(draft: Draft, bars: list[WrittenBar]) -> None:
     ends = [max((note.start + note.length for note in bar.notes), default=0) for bar in bars]
     draft.check_length(max((start + ends[index] for start, index, _ in placed), default=0))
     notes = []
-    for start, index, visit in placed:
+    for bar_start, index, visit in placed:
         for note in bars[index].notes:
             if not note.only_on or visit in note.only_on:
-                notes.append((start + note.start, note))
+                notes.append((bar_start + note.start, note))
                 if note.verses and (syllable := note.verses[visit - 1 if visit <= len(note.verses) else 0]):
-                    draft.events.append((start + note.start, note.part, LYRIC, syllable.encode()))
+                    draft.events.append((bar_start + note.start, note.part, LYRIC, syllable.encode()))
     draft.notes = _joined(sorted(notes, key=lambda pair: pair[0]))
 
 

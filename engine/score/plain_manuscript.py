@@ -113,9 +113,9 @@ class PlainManuscript:
                         beams[at // beamed].append(
                             element if chord and name not in ("quarter", "half", "whole") else None
                         )
-                    step, alter, octave = _spelt(pitch, fifths)
+                    letter, alter, octave = _spelt(pitch, fifths)
                     if chord:
-                        _add(SubElement(element, "pitch"), step=step, alter=alter, octave=octave)
+                        _add(SubElement(element, "pitch"), step=letter, alter=alter, octave=octave)
                     else:
                         SubElement(element, "rest", {"measure": "yes"} if len(edges) == 2 else {})
                     _add(element, duration=ticks if len(edges) > 2 or chord else end, voice=staff, type=name)
@@ -124,10 +124,10 @@ class PlainManuscript:
                     if (
                         chord
                         and "stop" not in ties
-                        and alter != altered.get((step, octave), alteration_in_key(step, fifths))
+                        and alter != altered.get((letter, octave), alteration_in_key(letter, fifths))
                     ):
                         _add(element, accidental=ACCIDENTALS[alter])
-                        altered[step, octave] = alter
+                        altered[letter, octave] = alter
                     if is_triplet:
                         _add(SubElement(element, "time-modification"), actual_notes=3, normal_notes=2)
                     _add(element, staff=staff)

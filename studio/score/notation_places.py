@@ -64,7 +64,8 @@ class NotationPlaces:
 
     def notes_at(self, page: Page, near_s: float) -> Ints:
         """Return the played note that each head stands for, or -1."""
-        notes, latest = np.full(len(page.keys), -1), {}
+        notes = np.full(len(page.keys), -1)
+        latest: dict[int, int] = {}
         for bar in page.bars:
             if (playing := self.playing_of(bar, near_s)) is not None:
                 own, heads = self.notes_in(playing), np.flatnonzero(page.head_bars == bar)

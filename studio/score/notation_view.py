@@ -309,7 +309,7 @@ class NotationView(QWidget):
         return None if places is None or bar is None else places.playing_of(bar, near_s)
 
     def _note_under(self, at: QPointF) -> int | None:
-        found = []
+        found: list[tuple[float, int]] = []
         for heads, notes in (self.heads_of(laid) for laid in self.laid_out() if laid.sheet):
             distances = np.hypot(*(heads - [at.x(), at.y()]).T)
             is_near = (distances <= REACH * self.space) & (notes >= 0)
