@@ -47,7 +47,11 @@ def playing_order(bars: Sequence[Signs]) -> list[int]:
 
     def is_due(jump: str, usually: bool) -> bool:
         times = bars[index].only_on.get(jump)
-        return usually if times is None else visits[index] in times
+        if times is None:
+            return usually
+        # A jump back that was due on a pass which the bar's own repeat took is made once the repeat is done.
+        is_owed = jump in ("dacapo", "dalsegno") and usually and min(times) < visits[index]
+        return is_owed or visits[index] in times
 
     for _ in range(MOST_BEATS):
         if index >= len(bars):
