@@ -1,6 +1,5 @@
 """Measuring a recording's room, and learning how to find its reverb."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +19,7 @@ DRY_BELOW = 0.5  # of wetness
 @dataclass(frozen=True, eq=False)
 class RoomAnalysis(ArrayValue):
     method: str
-    wetness: float  # from 0, where partials stop as abruptly as no room would let them, to 1
+    wetness: float  # from 0, where no room or echo is heard, to 1
     decay: Decay
     level: float  # the models work on the samples less each channel's offset, and divided by this
     offsets: Floats
@@ -56,7 +55,7 @@ class RoomAnalysis(ArrayValue):
 def analyse_room(audio: Audio, edits: RoomEdits, progress: Progress = silent) -> RoomAnalysis:
     """Learn the room from excerpts of the recording, or of the passage that `edits` names."""
     # These bring numba and scipy, which the window should not wait for as it starts.
-    from engine.room.decay import NO_DECAY, measure_decay, measure_wetness
+    from engine.room.decay import NO_DECAY, measure_decay, without_dry_passages
     from engine.room.excerpts import choose_excerpts
     from engine.room.stft_grid import StftGrid
 
@@ -64,14 +63,13 @@ def analyse_room(audio: Audio, edits: RoomEdits, progress: Progress = silent) ->
     excerpts = choose_excerpts(audio, edits.learn_span_s, share(progress, 0.0, 0.05))
     if excerpts is None:
         return RoomAnalysis(edits.method, 0.0, NO_DECAY, 1.0, np.zeros(audio.channels, np.float32), ())
+    excerpts = without_dry_passages(excerpts)
     heard = excerpts.hear(StftGrid(audio.rate), slice(0, audio.channels), share(progress, 0.05, 0.1))
     decay, finder = measure_decay(heard), METHODS[edits.method].load()
     groups = finder.channel_groups(audio.channels)
     learning = share(progress, 0.1, 1.0)
-    with ThreadPoolExecutor(1) as aside:
-        wetness = aside.submit(measure_wetness, heard)
-        models = tuple(
-            finder.learn(excerpts, group, decay, share(learning, done / len(groups), (done + 1) / len(groups)))
-            for done, group in enumerate(groups)
-        )
-    return RoomAnalysis(edits.method, wetness.result(), decay, excerpts.level, excerpts.offsets, models)
+    models = tuple(
+        finder.learn(excerpts, group, decay, share(learning, done / len(groups), (done + 1) / len(groups)))
+        for done, group in enumerate(groups)
+    )
+    return RoomAnalysis(edits.method, finder.wetness(excerpts, models), decay, excerpts.level, excerpts.offsets, models)

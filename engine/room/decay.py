@@ -1,15 +1,17 @@
 """Measuring a room from the sound in it. Nothing dies away faster than the room, so the steepest falls describe it."""
 
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Doubles, Flags, Floats
+from engine.parallel import in_parallel
 from engine.room.edits import BAND_EDGES_HZ
 from engine.room.envelopes import TINY, mean_around, mean_over, recent_power, steadiness
-from engine.room.excerpts import ExcerptSpectra
+from engine.room.excerpts import Excerpts, ExcerptSpectra
 from engine.room.model import T60_RANGE_S, Decay
+from engine.room.stft_grid import StftGrid
 
 STEEPEST = 0.02  # the share of moments that counts as the steepest falls
 MOST_ABRUPT = 0.01  # the same for single partials
@@ -18,6 +20,7 @@ AUDIBLE_DB = 35.0
 NOISY_SHARE, BURIED_DB = 0.05, 15.0  # of the bins; above the noise. Both chosen on the corpus, with noise added
 ROOM_WAVERING, MOST_RINGING_DB = 0.5, 6.0
 DRY_DB, WET_DB = -27.0, -22.0  # how far partials drop in a recording that reads as wholly dry, and as wholly wet
+PLAINLY_DRY_DB, PASSAGE_S = -30.0, 2.5
 PARTIALS_HZ = (100.0, 6000.0)
 
 CENTRES_HZ = np.sqrt(np.multiply(BAND_EDGES_HZ[:-1], BAND_EDGES_HZ[1:]))
@@ -81,6 +84,27 @@ def partial_drops(heard: ExcerptSpectra) -> Drops:
 def measure_wetness(heard: ExcerptSpectra) -> float:
     if heard.is_silent:
         return 0.0
+    return float(np.interp(abruptness_db(heard), (DRY_DB, WET_DB), (0, 1)))
+
+
+def without_dry_passages(excerpts: Excerpts) -> Excerpts:
+    """Where a recording is plainly wet in parts and plainly dry in others, the room is learned from the first."""
+
+    def abruptness_of(some: Excerpts) -> float:
+        heard = some.hear(StftGrid(some.audio.rate), slice(0, some.audio.channels))
+        return -60.0 if heard.is_silent else abruptness_db(heard)
+
+    if abruptness_of(excerpts) > WET_DB:
+        return excerpts
+    passages = excerpts.passages(1000, PASSAGE_S)
+    drops_db = np.array(list(in_parallel(lambda passage: abruptness_of(excerpts.within([passage])), passages)))
+    if drops_db.min() > PLAINLY_DRY_DB or np.count_nonzero(drops_db > WET_DB) < max(2, len(passages) / 4):
+        return excerpts
+    return excerpts.within(list(compress(passages, drops_db > DRY_DB)))
+
+
+def abruptness_db(heard: ExcerptSpectra) -> float:
+    """How far partials drop at their most abrupt. No room lets them drop far."""
     bins, drops = slice(*np.searchsorted(heard.hertz, PARTIALS_HZ)), partial_drops(heard)
     drops_db = (10 * np.log10(drops.ratios[:, bins])).clip(-60, 0)
     weights = drops.weights[:, bins]
@@ -90,7 +114,7 @@ def measure_wetness(heard: ExcerptSpectra) -> float:
         weights = weights * ~splattered[:, None]
     counts, edges_db = np.histogram(drops_db, 600, (-60, 0), weights=weights)
     drop_db = edges_db[np.searchsorted(np.cumsum(counts), MOST_ABRUPT * counts.sum())]
-    return float(np.interp(drop_db - _ringing_db(heard, bins, drops_db < -1), (DRY_DB, WET_DB), (0, 1)))
+    return float(drop_db - _ringing_db(heard, bins, drops_db < -1))
 
 
 def _ringing_db(heard: ExcerptSpectra, bins: slice, is_dropping: Flags) -> float:

@@ -84,3 +84,12 @@ def steadiness(spectra: Complexes, power: Floats) -> Floats:
     agreement = np.abs(mean_over(_turns(np.ascontiguousarray(spectra), 3), -2, 4))
     level = mean_over(power, -2, 4) + mean_over(power, -5, 1)
     return np.minimum(agreement * np.float32(2 / spectra.shape[1]) / level, 1)
+
+
+def held_tones(spectra: Complexes) -> Floats:
+    """Return 1 where a tone is unchanged for 0.4 s before or after, as an organ's is and no tail's, and else 0."""
+    lag, power = 10, power_of(spectra)
+    agreement = np.abs(mean_over(_turns(np.ascontiguousarray(spectra), lag), -lag, 0))
+    agreement *= np.float32(2 / spectra.shape[1]) / (mean_over(power, -lag, 0) + mean_over(power, -2 * lag, -lag))
+    either = np.maximum(agreement, mean_over(agreement, 2 * lag, 2 * lag))
+    return np.clip((either - 0.994) * 250, 0, 1)

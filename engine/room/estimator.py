@@ -5,9 +5,11 @@ from abc import ABC, abstractmethod
 from engine.arrays import Floats
 from engine.audio.audio import Audio
 from engine.progress import Progress
+from engine.room.decay import measure_wetness
 from engine.room.edits import RoomEdits
 from engine.room.excerpts import Excerpts
 from engine.room.model import Decay, RoomModel
+from engine.room.stft_grid import StftGrid
 
 
 class ReverbEstimator(ABC):
@@ -20,6 +22,10 @@ class ReverbEstimator(ABC):
     @abstractmethod
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
         """Return the model of one group of channels."""
+
+    def wetness(self, excerpts: Excerpts, models: tuple[RoomModel, ...]) -> float:
+        """Return from 0, for a dry recording, to 1. A method with no judgement of its own goes by how partials stop."""
+        return measure_wetness(excerpts.hear(StftGrid(excerpts.audio.rate), slice(0, excerpts.audio.channels)))
 
     @abstractmethod
     def reverb(self, audio: Audio, model: RoomModel, edits: RoomEdits, start: int, stop: int) -> Floats:

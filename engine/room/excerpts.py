@@ -1,6 +1,8 @@
 """The passages that a room is learned from. They are bounded, so an hour costs no more to learn than two minutes."""
 
+import math
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -56,6 +58,18 @@ class Excerpts:
         audio = channels_of(self.audio, group, self.level, self.offsets)
         key = fingerprint(group.start, audio.channels, grid.hop_s, below_hz)
         return self._memo.recall(key, lambda: self._hear(audio, grid, below_hz, progress))
+
+    def passages(self, count: int, seconds: float) -> list[tuple[int, int]]:
+        """Return at most `count` pieces of at most this length, spread over the excerpts."""
+        pieces: list[tuple[int, int]] = []
+        for start, stop in self.spans:
+            edges = np.linspace(start, stop, 1 + math.ceil((stop - start) / (seconds * self.audio.rate)), dtype=int)
+            pieces += pairwise(edges.tolist())
+        count = min(count, len(pieces))
+        return [pieces[(2 * number + 1) * len(pieces) // (2 * count)] for number in range(count)]
+
+    def within(self, passages: list[tuple[int, int]]) -> "Excerpts":
+        return replace(self, spans=_joined(passages), _memo=Memo())
 
     def _hear(self, audio: Audio, grid: StftGrid, below_hz: float, progress: Progress) -> ExcerptSpectra:
         stft = grid.stft

@@ -46,4 +46,8 @@ class RoomModel(ArrayValue):
     filters: tuple[Complexes, ...] = ()  # each (lags, channels out, channels in, bins): spectra from their past
     profile: Floats = field(default_factory=lambda: np.zeros((0, 0), np.float32))  # some figures for each bin
     scale: Floats = field(default_factory=lambda: np.zeros(0, np.float32))  # (bins,): the levels it was learned at
+    echoes: Floats = field(default_factory=lambda: np.zeros((0, 0), np.float32))  # (taps, channels), in samples
+    pan: Floats = field(default_factory=lambda: np.zeros(0, np.float32))  # of a pair that holds only one signal
+    wetness: float = 1.0  # of what the echoes leave
+    solo: float = 0.0  # how surely a pair hears only one player
     is_silent: bool = False  # there was nothing to learn from, so these channels pass through

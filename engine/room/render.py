@@ -17,12 +17,11 @@ MADE_BLOCK_S = 2
 
 def reverb_layer(audio: Audio, analysis: RoomAnalysis, edits: RoomEdits, memo: Memo) -> Audio:
     """Return the reverb that was found, before the amount and the band strengths."""
-    strength = analysis.wetness if edits.is_adjustable and not edits.treat_as_reverberant else 1.0
-    if not (analysis.models and strength):
+    if not analysis.models:
         return audio.derived(lambda start, stop: np.zeros((stop - start, audio.channels), np.float32), "no reverb")
-    settings = (edits.tail_factor, edits.smoothing_s) if edits.is_adjustable else ()
+    settings = (edits.tail_factor, edits.smoothing_s, edits.treat_as_reverberant) if edits.is_adjustable else ()
     found = audio.derived(partial(_find_reverb, audio, analysis, edits), "reverb", analysis, settings)
-    return found.in_blocks(METHODS[analysis.method].load().block_s * audio.rate, memo, lasting=True).times(strength)
+    return found.in_blocks(METHODS[analysis.method].load().block_s * audio.rate, memo, lasting=True)
 
 
 def weighted_reverb(audio: Audio, analysis: RoomAnalysis, edits: RoomEdits, memo: Memo) -> Audio:

@@ -17,10 +17,11 @@ from engine.room.linear_prediction import DELAY, fit_bins, past_of, predict, sol
 from engine.room.model import Decay
 from engine.room.stft_grid import HOP_S, PREDICTED_BELOW_HZ, by_bins
 
-FILTER_RANGE_S = (0.3, 1.2)
+FILTER_RANGE_S = (0.5, 1.2)  # the shortest still reaches a delay's first repeat
 FIRST_RIDGE, RIDGE_GROWTH = 1.5e-5, 4.0  # later taps are expected to be smaller, and are held back more
 MOST_FRAMES = 1000  # of each bin: those of most weight stand for all
 MOST_FRAMES_IN_TREBLE, TREBLE_HZ = 640, 2500.0  # where a tail is short and faint, and more would gain little
+TREBLE_FILTER_S = 0.6
 
 
 @dataclass(frozen=True)
@@ -47,16 +48,20 @@ class WpeFilter:
         usable, t60_s = np.flatnonzero(heard.usable), decay.t60_at(heard.hertz)
 
         def taps_of(bins: slice) -> Complexes:
+            is_treble = heard.hertz[bins.start] >= TREBLE_HZ
+            used = min(lags, heard.grid.frames(TREBLE_FILTER_S)) if is_treble else lags
             spectra, power, trusted = heard.spectra[..., bins], heard.power[usable, bins].T, trust[usable, bins].T
             floor = 1e-3 * power.mean(axis=1, keepdims=True)
             weights = trusted * (floor / (power + floor)) ** 0.7
             worth = weights * feeding_power(heard.power[:, bins], t60_s[bins], self.hop_s)[usable].T
-            count = min(len(usable), MOST_FRAMES if heard.hertz[bins.start] < TREBLE_HZ else MOST_FRAMES_IN_TREBLE)
+            count = min(len(usable), MOST_FRAMES_IN_TREBLE if is_treble else MOST_FRAMES)
             each, chosen = np.arange(len(power))[:, None], np.argpartition(worth, -count)[:, -count:]
-            past, present = past_of(spectra, usable[chosen], lags, self.delay), spectra[usable[chosen], :, each]
-            residual = present - past @ solve(past, present, weights[each, chosen], ridge)
-            left = np.square(np.abs(residual)).sum(axis=2) / channels
-            return solve(past, present, trusted[each, chosen] * (floor / (left + floor)) ** 0.7, ridge)
+            past, present = past_of(spectra, usable[chosen], used, self.delay), spectra[usable[chosen], :, each]
+            taps = solve(past, present, weights[each, chosen], ridge[-used * channels :])
+            if not is_treble:
+                left = np.square(np.abs(present - past @ taps)).sum(axis=2) / channels
+                taps = solve(past, present, trusted[each, chosen] * (floor / (left + floor)) ** 0.7, ridge)
+            return np.pad(taps, ((0, 0), ((lags - used) * channels, 0), (0, 0)))
 
         return fit_bins(taps_of, len(heard.hertz), min(len(usable), MOST_FRAMES) * lags * channels, progress)
 

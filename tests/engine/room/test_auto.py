@@ -40,6 +40,44 @@ def test_any_rate_gets_drier_and_keeps_every_frame_and_what_lies_above_hearing(r
         assert level_db(*above) < -30
 
 
+def cells_db(sound, rate=RATE):
+    return 20 * np.log10(np.abs(signal.stft(sound[:, 0], nperseg=round(0.064 * rate))[2]) + 1e-12)
+
+
+def test_the_tail_falls_far_and_the_notes_keep_their_body():
+    before, lead_db = cells_db(WET), cells_db(EARLY) - cells_db(WET - EARLY)
+    fall_db, is_heard = (before - cells_db(usual())).clip(max=30), before > before.max() - 50
+
+    assert fall_db[is_heard & (lead_db < -10)].mean() > 14
+    assert fall_db[is_heard & (lead_db > 10)].mean() < 1.5
+
+
+def test_a_tail_above_the_reach_of_prediction_falls_too():
+    rate, random = 32000, np.random.default_rng(0)
+    time_s = np.arange(5 * rate) / rate
+    claps = random.normal(0, 0.1, len(time_s)) * np.exp(-(time_s**1.3 % 0.9) / 0.02)
+    tail = random.standard_normal(rate) * 10 ** (-3 * time_s[:rate]) * (time_s[:rate] > 0.05)
+    wet = (claps + signal.fftconvolve(claps, tail / np.linalg.norm(tail))[: len(claps)]).astype(np.float32)[:, None]
+
+    before, after = (
+        signal.sosfilt(signal.butter(8, 10000, "high", fs=rate, output="sos"), sound[:, 0])
+        for sound in (wet, treated(wet, rate))
+    )
+
+    is_tail = time_s**1.3 % 0.9 > 0.3
+    assert level_db(after[is_tail], before[is_tail]) < -8
+    assert level_db(after[time_s**1.3 % 0.9 < 0.03], before[time_s**1.3 % 0.9 < 0.03]) > -3
+
+
+def test_a_dry_announcement_is_left_alone_and_the_concert_after_it_is_dried():
+    announcement = phrase(seconds=5, seed=1)[:, None]
+
+    result = treated(np.concatenate([announcement, WET]))
+
+    np.testing.assert_array_equal(result[: 3 * RATE], announcement[: 3 * RATE])
+    assert gain_db(result[len(announcement) :]) > gain_db(usual()) - 1.5
+
+
 def test_two_players_stay_where_they_stood():
     low, high = phrase(), phrase(seed=3)
     pans = np.array([[0.95, 0.3], [0.5, 0.85]])

@@ -1,1 +1,0 @@
-"""Scripts for the two networks that still ship as arrays of weights, not as ONNX."""
