@@ -48,7 +48,7 @@ class MixPanel(QWidget):
             _following(mixer.outside),
             row(
                 action_button(mixer.reset, "Reset"),
-                action_button(mixer.export_mix, "Export the mix…"),
+                action_button(mixer.export_mix, "Export mix…"),
                 action_button(mixer.export_stems, "Export stems…"),
             ),
             self._notes,

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from engine.audio.reader import read_recording
 from engine.memo import Memo
 from engine.mixer.edits import Strip
+from engine.mixer.stem import BACKING, VOICE
+from engine.mixer.strips import with_strip
 from engine.project.edits import Edits
 from engine.project.open_save import open_song, save_song
 from engine.project.render import render_whole
@@ -38,7 +40,7 @@ STEPS = st.one_of(
         st.just("room"), st.fixed_dictionaries({"amount": st.floats(-1, 1.5), "treat_as_reverberant": st.booleans()})
     ),
     st.tuples(st.just("room"), st.fixed_dictionaries({"made_room": st.builds(MadeRoom, st.floats(0, 1))})),
-    st.tuples(st.just("mix"), st.dictionaries(st.sampled_from(["voice", "backing"]), STRIPS, min_size=1)),
+    st.tuples(st.just("mix"), st.dictionaries(st.sampled_from([VOICE, BACKING]), STRIPS, min_size=1)),
     st.tuples(st.integers(0, 2), NOTE_EDITS),
     st.tuples(st.just("score"), st.booleans()),
 )
@@ -55,6 +57,10 @@ def after(edits, what, value):
     melody = edits.voice.melody
     if what == "score":
         return replace(edits, score=every_edit(melody).score) if value else edits.with_new_score(None)
+    if what == "mix":
+        for stem, strip in value.items():
+            edits = replace(edits, mix=with_strip(edits.mix, stem, **vars(strip)))
+        return edits
     if isinstance(what, str):
         return getattr(edits, f"with_{what}")(**value)
     notes = tuple(replace(note, edit=value) if index == what else note for index, note in enumerate(melody.notes))

@@ -84,7 +84,7 @@ def test_the_editor_remix_and_render_give_the_same_samples(scored, secco_command
     editor.type_number(editor.control("Piano level", QDoubleSpinBox), -7.5)
     editor.slide(editor.control("Voice pan"), 0.0)
     editor.files += [folder / "mix.wav", folder / "song.secco"]
-    editor.press(editor.control("Export the mix…"))
+    editor.press(editor.control("Export mix…"))
     editor.keys("Ctrl+S")
     editor.settle()
 
