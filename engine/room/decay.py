@@ -32,7 +32,7 @@ def measure_decay(heard: ExcerptSpectra) -> Decay:
         return NO_DECAY
     bands = [(heard.hertz >= low) & (heard.hertz < high) for low, high in pairwise(BAND_EDGES_HZ)]
     bands = [band for band in bands if np.count_nonzero(band) > 1]
-    mean, noise = heard.power[heard.usable].mean(axis=0), _steady_noise(heard)
+    mean, noise = heard.power[heard.usable].mean(axis=0), steady_noise(heard)
     weights = np.square(np.clip(1 - 2 * noise / mean, 0.02, 1))  # the bins that stand clear of the noise say most
     measures = [_falls(heard, weights * band, noise) for band in bands]
     first_db, second_db, clear_db = np.array(measures).T
@@ -43,7 +43,7 @@ def measure_decay(heard: ExcerptSpectra) -> Decay:
     return Decay(CENTRES_HZ[: len(t60_s)], t60_s, first_db)
 
 
-def _steady_noise(heard: ExcerptSpectra) -> Floats:
+def steady_noise(heard: ExcerptSpectra) -> Floats:
     """Return the most power that noise can have in each bin, or zeros where there is no sign of any.
 
     The sign is bins that hardly rise above their quietest moments. Without it, those moments are only soft music.

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats
 from engine.progress import Progress
-from engine.room.decay import feeding_power
+from engine.room.decay import feeding_power, steady_noise
 from engine.room.envelopes import mean_around, mean_over, power_of, steadiness
 from engine.room.excerpts import ExcerptSpectra
 from engine.room.linear_prediction import DELAY, fit_bins, past_of, predict, solve
@@ -22,6 +22,7 @@ FIRST_RIDGE, RIDGE_GROWTH = 1.5e-5, 4.0  # later taps are expected to be smaller
 MOST_FRAMES = 1000  # of each bin: those of most weight stand for all
 MOST_FRAMES_IN_TREBLE, TREBLE_HZ = 640, 2500.0  # where a tail is short and faint, and more would gain little
 TREBLE_FILTER_S = 0.6
+NOISE_MARGIN = 4.0  # a quiet frame weighs more, but not for being this near the noise
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,14 @@ class WpeFilter:
         lags, channels = heard.grid.frames(np.clip(0.8 * decay.typical_t60_s, *FILTER_RANGE_S)), heard.spectra.shape[1]
         ridge = FIRST_RIDGE * np.exp(RIDGE_GROWTH * np.arange(lags)[::-1] / lags).repeat(channels)
         usable, t60_s = np.flatnonzero(heard.usable), decay.t60_at(heard.hertz)
+        heeds_noise = channels == 1 and self.hop_s == HOP_S  # in stereo it was measured to do harm
+        noise = NOISE_MARGIN * steady_noise(heard) if heeds_noise else np.zeros_like(t60_s, np.float32)
 
         def taps_of(bins: slice) -> Complexes:
             is_treble = heard.hertz[bins.start] >= TREBLE_HZ
             used = min(lags, heard.grid.frames(TREBLE_FILTER_S)) if is_treble else lags
             spectra, power, trusted = heard.spectra[..., bins], heard.power[usable, bins].T, trust[usable, bins].T
-            floor = 1e-3 * power.mean(axis=1, keepdims=True)
+            floor = 1e-3 * power.mean(axis=1, keepdims=True) + noise[bins, None]
             weights = trusted * (floor / (power + floor)) ** 0.7
             worth = weights * feeding_power(heard.power[:, bins], t60_s[bins], self.hop_s)[usable].T
             count = min(len(usable), MOST_FRAMES_IN_TREBLE if is_treble else MOST_FRAMES)

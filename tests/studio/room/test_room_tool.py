@@ -175,7 +175,7 @@ def test_the_tail_is_shown_set_and_plotted_in_seconds(hall):
 
 def test_learning_from_a_selection_finds_the_room_of_that_passage(open_room):
     editor = open_room(np.concatenate([syllables(), RECORDED]))
-    assert editor.room.panel.notice.isVisible()
+    assert not editor.room.panel.notice.isVisible()  # a dry announcement does not hide the room
 
     editor.drag((7, 45), (7.5, 45))
     editor.press(editor.control("Learn from selection"))
@@ -187,9 +187,14 @@ def test_learning_from_a_selection_finds_the_room_of_that_passage(open_room):
     assert tails_db(editor.heard()[len(RECORDED) :], RECORDED) < -5
     assert not editor.room.panel.notice.isVisible()
 
-    editor.press(editor.control("Learn from all"))
+    editor.drag((0.5, 45), (5, 45))
+    editor.press(editor.control("Learn from selection"))
     editor.settle()
     assert editor.room.panel.notice.isVisible()
+
+    editor.press(editor.control("Learn from all"))
+    editor.settle()
+    assert not editor.room.panel.notice.isVisible()
 
 
 def test_a_dry_recording_is_left_alone_says_so_and_offers_two_ways_on(open_room):
