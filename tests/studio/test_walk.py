@@ -45,6 +45,16 @@ def cents_in(samples, midi_pitch, start_s, end_s):
     return cents_between(during(path_hz, start_s, end_s).clip(min=1), hertz(midi_pitch))
 
 
+def harmonics_cents_in(samples, midi_pitch, start_s, end_s):
+    """By the sum of eight harmonics, since in a room one partial alone can fade into the band."""
+    hz, _, spectra = signal.stft(
+        during(samples, start_s, end_s).mean(axis=1), RATE, nperseg=2048, noverlap=1607, nfft=16384
+    )
+    cents = np.arange(-300, 301, 5)
+    bins = np.rint(np.outer(hertz(midi_pitch + cents / 100), np.arange(1, 9)) / hz[1]).astype(int)
+    return cents[np.sqrt(np.abs(spectra))[bins].sum(axis=1).argmax(axis=0)]
+
+
 def test_a_musician_opens_plays_edits_undoes_compares_and_exports(editor, corpus):
     original = singer_and_band_in_a_room(corpus)
     editor.open_samples(original, RATE, "live.wav")
@@ -101,7 +111,7 @@ def test_a_musician_opens_plays_edits_undoes_compares_and_exports(editor, corpus
     added = cents_in(exported, shaken.midi_pitch, *span) - cents_in(dry, shaken.midi_pitch, *span)
     assert strongest_hz(added, RATE, 2, 15) == pytest.approx(5.5, abs=0.5) and added.std() > 15
     between = (left.midi_pitch + right.midi_pitch) / 2, middle(left)[0], middle(right)[0]
-    on_the_way = [np.mean(np.abs(cents_in(sound, *between)) < 50) for sound in (dry, exported)]
+    on_the_way = [np.mean(np.abs(harmonics_cents_in(sound, *between)) < 50) for sound in (dry, exported)]
     assert on_the_way[1] > 1.5 * on_the_way[0]
     assert level_db(*(during(sound, SUNG_S + 0.1, SUNG_S + 1) for sound in (exported, original))) < -5
 
