@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine.alignment.tempo import SMOOTHINGS
 from engine.project.note_report import MOST_LISTED, QUALITIES
@@ -13,7 +12,7 @@ from studio.score.note_colours import COLOURS, FAR_ABOVE, FAR_BELOW, SUSPECT, No
 from studio.score.review import Reviewer
 from studio.score.tempo_lane import TempoLane
 from studio.widgets.analysis_note import AnalysisNote
-from studio.widgets.basics import Choice, column, label, row
+from studio.widgets.basics import Choice, column, holding, label, row
 from studio.workbench import Workbench
 
 
@@ -36,7 +35,8 @@ class PlayingSection(QWidget):
             "Tempo lane", "What each value of the tempo curve is the mean of", [*SMOOTHINGS.items(), (None, "Hidden")]
         )
         tempo.chosen.connect(lane.smooth)
-        self.legend = QLabel(textFormat=Qt.TextFormat.RichText)
+        self._keys = [label(wrap=False) for _ in range(3)]
+        self.legend = holding(row(*self._keys, None))
         self.notes = PlaceList(
             "Notes to look at",
             "Those that seem wrong or missing, then the furthest out. Click to go there.",
@@ -64,9 +64,9 @@ class PlayingSection(QWidget):
                 (FAR_ABOVE, signs[1], QUALITIES[key].above),
                 (SUSPECT, "✕", "wrong or missing"),
             )
-            self.legend.setText(
-                " &nbsp; ".join(f'<font color="{COLOURS[grade]}">{sign}</font> {word}' for grade, sign, word in entries)
-            )
+            for entry, (grade, sign, word) in zip(self._keys, entries, strict=True):
+                entry.setText(f"{sign} {word}")
+                entry.setStyleSheet(f"color: {COLOURS[grade]}")
         self._listed, lines = [], []
         if key and report:
             shown = frozenset(range(len(report.score.parts))) - self._reviewer.hidden

@@ -53,7 +53,7 @@ class NumberField(QDoubleSpinBox):
         if spread == self.spread:
             return
         if self._mark is None:
-            self._mark = QLabel("≠", self)
+            self._mark = QLabel("≠", self, textFormat=Qt.TextFormat.PlainText)
             self._mark.setStyleSheet(f"color: {theme.ACCENT}; background: transparent; font-weight: bold")
             self._mark.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         if self.spread is None:
