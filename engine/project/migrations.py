@@ -12,16 +12,10 @@ from engine.project.serialise import PlainDataError
 Plain = dict[str, Any]
 
 
-def _room_1_to_2(room: Plain) -> Plain:
-    return room
-
-
-def _voice_1_to_2(voice: Plain) -> Plain:
-    return voice
-
-
-def _score_1_to_2(score: Plain) -> Plain:
-    return score
+def _voice_1_to_2(voice: Plain, mix: Plain) -> Plain:
+    """In version 1 the voice stem was the contour's line. A balance that was made with that stem keeps the line."""
+    is_balanced = any(any(mix.get(stem, {}).values()) for stem in ("voice", "backing"))
+    return voice | {"stem_follows_contour": is_balanced and voice.get("melody") is not None}
 
 
 def _mix_1_to_2(mix: Plain) -> Plain:
@@ -37,8 +31,8 @@ def _mix_1_to_2(mix: Plain) -> Plain:
 
 def _project_1_to_2(project: Plain) -> Plain:
     edits = project["edits"]
-    steps = {"room": _room_1_to_2, "voice": _voice_1_to_2, "score": _score_1_to_2, "mix": _mix_1_to_2}
-    return project | {"edits": edits | {name: step(edits.get(name, {})) for name, step in steps.items()}}
+    voice, mix = edits.get("voice", {}), edits.get("mix", {})
+    return project | {"edits": edits | {"voice": _voice_1_to_2(voice, mix), "mix": _mix_1_to_2(mix)}}
 
 
 MIGRATIONS: dict[int, Callable[[Plain], Plain]] = {1: _project_1_to_2}

@@ -5,6 +5,7 @@ Each imports its separator as it is used, so that the window can open before num
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from engine.audio.audio import Audio
 from engine.mixer.known_stems import KnownStems
@@ -15,7 +16,9 @@ from engine.parts.score_stems import score_stems
 from engine.project.analyses import ALIGNMENT, MELODY, SEPARATION, STEM, STEM_FILES, Analysis, played_score
 from engine.project.edits import Edits
 from engine.project.song import Song
+from engine.values import fingerprint
 from engine.voice.melody import Melody
+from engine.voice.separation.user_corrections import as_drawn
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ def _voice_filter(song: Song, melody: Melody | None) -> StemFilter:
     from engine.voice.separation.separator import voice_separator
 
     contour, method = melody.contour if melody else None, song.edits.voice.separation_method
+    if contour and song.edits.voice.stem_follows_contour:
+        contour = song.memo.recall(fingerprint("as drawn", contour), partial(as_drawn, contour))
     return SeparatedStems(voice_separator(song.audio, contour, song.memo, method=method), (VOICE, BACKING))
 
 

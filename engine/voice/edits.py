@@ -61,6 +61,7 @@ class VoiceEdits:
     curve_line: str = LEAD  # the line that the curve and the timing move
     harmonies: tuple[Harmony, ...] = ()
     unvoiced: tuple[UnvoicedSound, ...] = ()  # the lead's breaths and sibilants whose level is changed
+    stem_follows_contour: bool = False  # the voice stem takes all of the contour's line, and not only its corrections
 
     def __post_init__(self) -> None:
         check_method("pitch", self.pitch_method, PITCH_METHODS)

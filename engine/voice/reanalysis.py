@@ -16,6 +16,7 @@ from engine.voice.melody import Contour, Melody
 from engine.voice.pitch.analysis import BLOCK_FRAMES
 from engine.voice.pitch.excerpt import Excerpt, PitchFrontEnd
 from engine.voice.pitch.features import PITCH_MIDI
+from engine.voice.separation.user_corrections import as_drawn
 
 CONTEXT_FRAMES = 250
 BARRED = np.float32(-100)  # in log probability
@@ -88,9 +89,5 @@ def _alternatives(
         return [contour[start - begin : stop - begin] for contour in found]
 
     blocks = list(in_parallel(block, spans(last - first, BLOCK_FRAMES), progress))
-    return tuple(with_piece(melody, first, _chosen(Contour.joined(pieces))) for pieces in zip(*blocks, strict=True))
-
-
-def _chosen(contour: Contour) -> Contour:
-    """A reading that the user takes is as certain as a line that they drew, so the voice stem follows it."""
-    return replace(contour, confidence=np.where(contour.voiced, np.float32(1), contour.confidence))
+    # A reading that the user takes is as certain as a line that they drew, so the voice stem follows it.
+    return tuple(with_piece(melody, first, as_drawn(Contour.joined(pieces))) for pieces in zip(*blocks, strict=True))

@@ -1,5 +1,7 @@
 """What the user said of the contour. Only a correction has a confidence of exactly 0 or 1; the tracker's has not."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import Doubles, Flags, Floats, Ints
@@ -13,8 +15,13 @@ def drawn_pitch(contour: Contour, time_s: Doubles) -> Floats:
     """Return the MIDI pitch where the user gave it or marked it as sung, and 0 elsewhere."""
     steps, pitch = _steps(time_s), np.zeros(len(time_s), np.float32)
     is_drawn = _has_confidence(contour, steps, 1)
-    pitch[is_drawn] = to_midi(contour.f0_hz[steps[is_drawn]])
+    pitch[is_drawn] = to_midi(contour.f0_hz.take(steps[is_drawn], mode="clip"))
     return pitch
+
+
+def as_drawn(contour: Contour) -> Contour:
+    """Return the contour as if the user had vouched for all of its singing."""
+    return replace(contour, confidence=np.where(contour.voiced, np.float32(1), contour.confidence))
 
 
 def marked_not_sung(contour: Contour, time_s: Doubles) -> Flags:

@@ -48,7 +48,7 @@ def every_edit(melody):
         Edits()
         .with_room(amount=0.5, curve=((0.0, 0.2), (2.0, 0.8)), band_strengths=(1, 0.5, 1, 2), learn_span_s=(0.5, 2.5))
         .with_room(tail_factor=1.5, smoothing_s=0.2, made_room=MadeRoom(0.05, 0.8))
-        .with_voice(melody=melody, sung_part=0, key=Key(9, "Minor"))
+        .with_voice(melody=melody, sung_part=0, key=Key(9, "Minor"), stem_follows_contour=True)
         .with_score(score=score, alignment=Alignment((passage,), (Pin(0.5, 1.0),), tuning_cents=2.0))
         .with_mix(
             strips=(StemStrip("backing", Strip(mute=True)), StemStrip("voice", Strip(2, -0.3))),
