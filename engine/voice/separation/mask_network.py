@@ -8,15 +8,18 @@ import numpy as np
 from engine.arrays import Complexes, Floats
 from engine.audio.audio import Audio, gather
 from engine.dsp.network import network_beside
+from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.values import fingerprint
 from engine.voice.melody import Contour
-from engine.voice.separation.bands import BANDS, BINS, WINDOW_S, over_bins, transform_at
+from engine.voice.separation.bands import BANDS, BINS, FINE_BINS, WINDOW_S, over_bins, transform_at
 from engine.voice.separation.features import find_features, pitch_plane
+from engine.voice.separation.harmonics import harmonic_mask
 from engine.voice.separation.presence import settled
 from engine.voice.separation.user_corrections import drawn_pitch, marked_not_sung
 
 BLOCK_FRAMES, CONTEXT_FRAMES = 320, 40  # about 8 s, and 1 s more that is heard on each side
+LOBE_BINS = 2  # each way: the main lobe of a Hann window
 LOPSIDED = 0.02  # of a pair's power; with less than this across its main direction, it is one sound panned
 # Left and right go through the network together, and other speakers alone. The channels are in WAV's order.
 PAIRS = {2: (0,), 3: (0,), 4: (0, 2), 5: (0, 3), 6: (0, 4), 7: (0, 5), 8: (0, 4, 6)}
@@ -99,4 +102,10 @@ def _middle(pair: Complexes) -> tuple[float, float]:
 
 def _mid_side_gains(spectra: Complexes, drawn: Floats) -> Floats:
     gains = network_beside(__file__).run(find_features(spectra)[None], pitch_plane(drawn)[None])[0][0]
-    return settled(gains.transpose(1, 0, 2), spectra, drawn > 0)
+    gains = gains.transpose(1, 0, 2).copy()
+    if len(frames := np.flatnonzero(drawn)):
+        # The network doubts a very steady tone even when it is drawn, and the user's word counts for more.
+        own = gains[frames, 0, :FINE_BINS]
+        is_on_line = harmonic_mask(np.arange(FINE_BINS) / WINDOW_S, to_hz(drawn[frames]), LOBE_BINS / WINDOW_S)
+        gains[frames, 0, :FINE_BINS] = np.where(is_on_line, np.maximum(own, own * (2 - own)), own)
+    return settled(gains, spectra, drawn > 0)

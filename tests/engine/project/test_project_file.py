@@ -77,7 +77,10 @@ def test_the_melody_that_was_found_is_saved_and_the_cache_saves_the_rest(song, t
     def memo():
         return LastingMemo(DiskCache(tmp_path / "cache"))
 
-    found = analysed(Song(song.recording, memo(), song.edits.with_voice(melody=None, sung_part=None)), [MELODY, ROOM])
+    found = analysed(
+        Song(song.recording, memo(), song.edits.with_voice(melody=None, sung_part=None, stem_follows_contour=False)),
+        [MELODY, ROOM],
+    )
     before = render_whole(found).samples()
     save_song(tmp_path / "song.secco", found)
     monkeypatch.setattr("engine.room.analysis.analyse_room", None)
