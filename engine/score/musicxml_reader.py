@@ -24,7 +24,9 @@ LONGEST_TIE_GAP = 4  # quarter notes, as when a broken chord is tied over to the
 def read_musicxml(content: bytes, name: str) -> Score:
     root = score_element(content)
     title = as_label(root.findtext("work/work-title") or root.findtext("movement-title") or "")
-    draft = Draft(title or name, source=Source(np.frombuffer(content, np.uint8)))
+    # A file with neither note values nor clefs says no more of its notation than MIDI does, and is engraved as that is.
+    is_notated = any(next(root.iter(tag), None) is not None for tag in ("type", "clef"))
+    draft = Draft(title or name, source=Source(np.frombuffer(content, np.uint8)) if is_notated else None)
     elements = {element: number for number, element in enumerate(root.iter("note"))}
     listed = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
     written: dict[int, WrittenBar] = defaultdict(WrittenBar)

@@ -70,7 +70,7 @@ class NotationPane(QWidget):
 
     def _show_kind(self) -> None:
         score = self._reviewer.score
-        self.caption.setText("Plain engraving, quantised from MIDI" if score and not score.source else "")
+        self.caption.setText("Plain engraving, quantised as from MIDI" if score and not score.source else "")
 
     def _show_place(self) -> None:
         view = self.view

@@ -37,6 +37,15 @@ def test_a_later_page_has_its_clef_its_words_and_a_head_for_each_note(tmp_path, 
     )
 
 
+def test_a_file_with_no_note_values_or_clefs_gets_a_clef_that_suits_its_notes(tmp_path, verovio):
+    (tmp_path / "bare.musicxml").write_text(document(note("G", octave=2) * 4))
+    manuscript = manuscript_of(read_score(tmp_path / "bare.musicxml"))
+
+    page = engrave(manuscript, manuscript.pages[0], (), verovio)
+
+    np.testing.assert_allclose(page.heads[:, 1], [page.staff_bottom] * 4, atol=0.1)
+
+
 def test_a_midi_score_is_engraved_plainly_without_its_hidden_parts(verovio):
     score = compose(bars=3)
     manuscript = manuscript_of(score)

@@ -81,7 +81,8 @@ def test_the_notation_follows_a_repeat_which_can_be_left_out(make_editor, tmp_pa
         )
         for keys in flute
     ]
-    (tmp_path / "flute.musicxml").write_text(document(bars[0], bars[1] + CLOSE, *bars[2:]))
+    clef = "<attributes><clef><sign>G</sign><line>2</line></clef></attributes>"
+    (tmp_path / "flute.musicxml").write_text(document(clef + bars[0], bars[1] + CLOSE, *bars[2:]))
     editor = make_editor()
     editor.open_samples(performance((0, 1, 0, 1, 2, 3, 4, 5)), RATE)
     editor.open(tmp_path / "flute.musicxml")
