@@ -13,6 +13,7 @@ from engine.project.open_save import save_song
 from engine.project.song import Song
 from studio.commands.main import COMMANDS
 from studio.theme import ICONS
+from studio.window.manual import manual_folder
 
 
 def run(*command: str) -> list[str]:
@@ -32,6 +33,8 @@ assert Path(secco.__file__).is_relative_to(sys.prefix), secco.__file__
 used = run("secco", "--version")
 used += run(sys.executable, "-m", "studio.tour", "out")
 assert (ICONS / "play.svg").exists() and Path("out/window.png").stat().st_size > 100_000
+
+assert (manual_folder() / "images" / "room.png").exists() and (manual_folder() / "methods" / "room.md").exists()
 
 save_song(Path("demo.secco"), Song(read_recording(Path("out/Demo.flac"))))
 used += run("secco", "render", "demo.secco", "-o", "rendered.wav")

@@ -25,6 +25,23 @@ MIDDLE_C, WIDEST_STAFF = 60, 30
 MAJOR = np.array([1, 0, 1, 0, 1, 1, 0, 1, 0, 1, 0, 1])
 ACCIDENTALS = {-1: "flat", 0: "natural", 1: "sharp"}
 MOST_HEADS = 10  # in one chord
+# The places of General MIDI's drums on a percussion staff, as pitches of the treble clef.
+DRUM_PLACES = {
+    key: place
+    for place, keys in {
+        65: (35, 36),
+        72: (37, 38, 39, 40),
+        79: (42, 46),
+        62: (44,),
+        69: (41, 43),
+        74: (45, 47),
+        76: (48, 50),
+        77: (51, 53, 59),
+        81: (49, 52, 55, 57),
+    }.items()
+    for key in keys
+}
+OTHER_DRUM_PLACE = 71
 
 
 class PlainManuscript:
@@ -40,6 +57,8 @@ class PlainManuscript:
             np.interp(at_s, beats_s, np.arange(len(beats_s))) for at_s in (notes.start_s, notes.end_s)
         )
         self._pitches = notes.midi_pitch.round().clip(12, 127).astype(np.int64)
+        is_drum = np.array([part.is_drums for part in score.parts], bool)[notes.part]
+        self._pitches[is_drum] = [DRUM_PLACES.get(key, OTHER_DRUM_PLACE) for key in self._pitches[is_drum].tolist()]
         self._staves = [self._staves_of(number) for number in range(len(score.parts))]
         self._keys = [(at_s, fifths_of(data)) for at_s, _, kind, data in score.events.rows() if kind == KEY]
         if not any(fifths for _, fifths in self._keys):  # C major is also what a program writes when it is not told

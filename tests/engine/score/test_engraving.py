@@ -46,6 +46,14 @@ def test_a_file_with_no_note_values_or_clefs_gets_a_clef_that_suits_its_notes(tm
     np.testing.assert_allclose(page.heads[:, 1], [page.staff_bottom] * 4, atol=0.1)
 
 
+def test_drums_stand_on_their_staff(demo, verovio):
+    manuscript = manuscript_of(read_score(demo[1]))
+
+    page = engrave(manuscript, manuscript.pages[0], (0, 1, 2), verovio)
+
+    assert page.staff_top - 0.6 < page.heads[:, 1].min() < page.heads[:, 1].max() < page.staff_bottom
+
+
 def test_a_midi_score_is_engraved_plainly_without_its_hidden_parts(verovio):
     score = compose(bars=3)
     manuscript = manuscript_of(score)
