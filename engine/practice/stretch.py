@@ -35,7 +35,9 @@ class Pieces:
 
 
 FOR_FILES = Pieces((12.0,), 1.8)
-FOR_PLAYING = Pieces((0.36, 0.6, 1.2, 2.4, 4.8), 1.8)  # short at first, so that a change is heard at once
+FOR_PLAYING = Pieces((0.26, 0.28, 0.6, 1.2, 2.4, 4.8), 1.8)  # short at first, so that a change is heard at once
+# With three passes, so short a second piece would not be ready in time.
+FOR_PLAYING_SLOWLY = Pieces((0.36, 0.6, 1.2, 2.4, 4.8), 1.8)
 
 
 def stretched(
@@ -55,6 +57,8 @@ def stretched(
     if speed == 1 and semitones == 0:
         return audio.excerpt(start, audio.frames) if start else audio
     ratio = Fraction(2 ** (semitones / 12)).limit_denominator(4000)
+    if pieces == FOR_PLAYING and ratio / speed > LONGEST_PASS**2:
+        pieces = FOR_PLAYING_SLOWLY
     source = audio
     if keeps_formants and ratio != 1:
         source = precompensated(voice or audio, float(ratio))

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 import soundfile
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
@@ -35,7 +35,7 @@ def test_a_dropped_file_opens_and_names_the_window(make_editor, tmp_path):
     data.setUrls([QUrl.fromLocalFile(str(path))])
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
-    QApplication.sendEvent(editor.window, QDragEnterEvent(QPointF(300, 300), *how))
+    QApplication.sendEvent(editor.window, QDragEnterEvent(QPoint(300, 300), *how))
     QApplication.sendEvent(editor.window, QDropEvent(QPointF(300, 300), *how))
     editor.settle()
 
