@@ -35,7 +35,7 @@ class Pieces:
 
 
 FOR_FILES = Pieces((12.0,), 1.8)
-FOR_PLAYING = Pieces((0.26, 0.28, 0.6, 1.2, 2.4, 4.8), 1.8)  # short at first, so that a change is heard at once
+FOR_PLAYING = Pieces((0.26, 0.45, 0.6, 1.2, 2.4, 4.8), 1.8)  # short at first, so that a change is heard at once
 # With three passes, so short a second piece would not be ready in time.
 FOR_PLAYING_SLOWLY = Pieces((0.36, 0.6, 1.2, 2.4, 4.8), 1.8)
 

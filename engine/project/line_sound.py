@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from engine.audio.audio import Audio
@@ -12,6 +12,7 @@ from engine.progress import Progress
 from engine.project.lines import Line
 from engine.project.song import Song
 from engine.room.amount_interpolation import between_anchors
+from engine.values import fingerprint
 from engine.voice.editing.change import (
     controls_along,
     curve_change,
@@ -27,6 +28,7 @@ from engine.voice.editing.pieces import Material
 from engine.voice.editing.retiming import timing_change
 from engine.voice.editing.time_map import TimeMap
 from engine.voice.melody import Melody
+from engine.voice.separation.user_corrections import as_drawn
 
 WARMED_NOTES, WARMED_MARGIN_S = 2, 0.6
 
@@ -135,7 +137,9 @@ class LineSound:
         if self._alone is not None:
             return self._alone
         song, contour, method = self.song, self.melody.contour, self.song.edits.voice.edit_method
-        separator = voice_separator(song.audio, contour, song.memo, method=song.edits.voice.separation_method)
+        # Whoever moves a note vouches for it, even a steady one that the separator would take for an instrument.
+        line = song.memo.recall(fingerprint("as drawn", contour), partial(as_drawn, contour))
+        separator = voice_separator(song.audio, line, song.memo, method=song.edits.voice.separation_method)
         return self._anchored(
             lambda source: agreed_voice(
                 source, harmonics(self._material(source), method), stem(separator, source, 0), contour, song.memo

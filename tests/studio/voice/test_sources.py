@@ -13,12 +13,13 @@ def table(path):
     return np.genfromtxt(path, delimiter=",", names=True)
 
 
-def test_the_voice_the_backing_and_the_contour_are_heard_alone_and_follow_a_correction(singer):
+def test_the_voice_the_backing_and_the_contour_are_heard_alone_and_follow_a_correction(found_singer):
+    singer, whole = found_singer, voice(lively=True)  # the separator takes a dead steady tone for an instrument
     singer.keys("Shift+V")
     sung = singer.heard()[:, 0]
     singer.press("Backing")
     rest = singer.heard()[:, 0]
-    assert level_db(sung - voice(), voice()) < -12 and level_db(rest, voice()) < -10
+    assert level_db(sung - whole, whole) < -12 and level_db(rest, whole) < -10
     np.testing.assert_allclose(sung + rest, singer.original[:, 0], atol=1e-5)
     singer.keys("Shift+T")
     assert pitch_in(singer.heard() - singer.original, 1.7, 2.3, 60) == pytest.approx(60, abs=0.05)
@@ -35,7 +36,8 @@ def test_the_voice_the_backing_and_the_contour_are_heard_alone_and_follow_a_corr
     assert level_db(during(after, 0, 4), during(before, 0, 4)) == pytest.approx(0, abs=1)
 
 
-def test_stems_contour_and_notes_are_exported(singer, tmp_path):
+def test_stems_contour_and_notes_are_exported(found_singer, tmp_path):
+    singer = found_singer
     singer.lift(0, 2)
     singer.editor.files += [tmp_path, tmp_path / "pitch.csv", tmp_path / "notes.csv", tmp_path / "notes.mid"]
     for name in ("Stems…", "Contour…", "Notes…", "Notes…"):
