@@ -28,7 +28,7 @@ from engine.voice.editing.pieces import Material
 from engine.voice.editing.retiming import timing_change
 from engine.voice.editing.time_map import TimeMap
 from engine.voice.melody import Melody
-from engine.voice.separation.user_corrections import as_drawn
+from engine.voice.separation.user_corrections import with_steady_notes_drawn
 
 WARMED_NOTES, WARMED_MARGIN_S = 2, 0.6
 
@@ -137,8 +137,8 @@ class LineSound:
         if self._alone is not None:
             return self._alone
         song, contour, method = self.song, self.melody.contour, self.song.edits.voice.edit_method
-        # Whoever moves a note vouches for it, even a steady one that the separator would take for an instrument.
-        line = song.memo.recall(fingerprint("as drawn", contour), partial(as_drawn, contour))
+        key = fingerprint("steady notes", contour, [(note.start_s, note.end_s) for note in self.melody.notes])
+        line = song.memo.recall(key, partial(with_steady_notes_drawn, self.melody))
         separator = voice_separator(song.audio, line, song.memo, method=song.edits.voice.separation_method)
         return self._anchored(
             lambda source: agreed_voice(
