@@ -20,7 +20,7 @@ STFT, HERTZ = transform_at(RATE), np.arange(BINS) / WINDOW_S
 OCTAVES = np.log2(HERTZ / 60 + 0.5)
 BAND_OF_BIN = np.repeat(np.arange(len(WIDTHS)), WIDTHS)
 TREBLE = int(np.searchsorted(STARTS, 4000 * WINDOW_S))
-ALONE_SHARE, NO_VOICE_SHARE, DRAWN_SHARE, MONO_SHARE = 0.05, 0.06, 0.06, 0.1
+ALONE_SHARE, NO_VOICE_SHARE, DRAWN_SHARE, MONO_SHARE = 0.07, 0.06, 0.06, 0.1
 PLAYER_SHARE = 0.03  # over their share of the pairs
 QUIET_WEIGHT, TREBLE_WEIGHT, PITCH_WEIGHT = 0.35, 0.12, 0.8
 

@@ -83,18 +83,18 @@ def _player_and_band(material: Material, random: Generator) -> tuple[Floats, Flo
 def _synthetic(material: Material, random: Generator) -> tuple[Floats, Floats, Floats]:
     voice, chords = synthetic_voice(random), struck_chords(random)
     pitch = label_pitch(voice[0])
-    if random.random() < 0.35:
-        wet_db = random.uniform(-15, -3)
+    if random.random() < 0.45:
+        wet_db = random.uniform(-15, 1)
         voice, chords = (material.reverbs.added(sound, random, wet_db) for sound in (voice, chords))
     return voice, pitch, chords
 
 
 RECIPES = (
-    (0.26, KARAOKE, _karaoke),
+    (0.24, KARAOKE, _karaoke),
     (0.16, SONG, _song),
-    (0.51, STRANGERS, _strangers),
+    (0.52, STRANGERS, _strangers),
     (0.03, PLAYER, _player_and_band),
-    (0.04, SONG, _synthetic),
+    (0.05, SONG, _synthetic),
 )
 
 
@@ -126,7 +126,7 @@ def _produced(voice: Floats, material: Material, random: Generator, *, may_tune:
         for repeat in (1, 2, 3):
             voice[:, repeat * gap :] += panned(echo[: -repeat * gap], pan * (-1) ** repeat) * gain / 2 ** (repeat - 1)
     if random.random() < 0.8:
-        voice = material.reverbs.added(voice, random, min(random.normal(-13, 5), -2))
+        voice = material.reverbs.added(voice, random, min(random.normal(-12.5, 5.5), 0))
     return voice, pitch
 
 
@@ -134,9 +134,8 @@ def _tuned(voice: Floats, pitch: Floats, random: Generator) -> Floats:
     """Pull the pitch to the nearest semitone, by playing a little faster or slower."""
     known = np.nan_to_num(pitch)
     error = (np.rint(ndimage.median_filter(known, 7)) - known).clip(-0.8, 0.8) * (known > 0)
-    speeds = 2 ** (
-        np.interp(np.arange(LENGTH) * FRAMES / LENGTH, np.arange(FRAMES), error) * random.uniform(0.6, 1) / 12
-    )
+    strength = min(random.uniform(0.6, 1.4), 1)
+    speeds = 2 ** (np.interp(np.arange(LENGTH) * FRAMES / LENGTH, np.arange(FRAMES), error) * strength / 12)
     return effects.read_at(voice, np.cumsum(speeds))
 
 

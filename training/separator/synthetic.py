@@ -10,13 +10,15 @@ from training.separator.effects import LENGTH, RATE, panned
 
 CONTROL_RATE = 500
 STEPS = LENGTH * CONTROL_RATE // RATE
+STEADY_SHARE = 0.4  # have no vibrato, as if hard-tuned
 
 
 def synthetic_voice(random: Generator) -> Floats:
     lengths = random.integers(CONTROL_RATE // 4, 3 * CONTROL_RATE // 2, 24)
     notes = np.rint(random.uniform(52, 78) + random.normal(0, 3, len(lengths)))
     pitch = ndimage.uniform_filter1d(np.repeat(notes, lengths)[:STEPS], random.choice([1, 10, 30]))
-    pitch += random.uniform(0.1, 0.45) * np.sin(2 * np.pi * random.uniform(5, 6.8) * np.arange(STEPS) / CONTROL_RATE)
+    depth = random.uniform(0.1, 0.45) * (random.random() > STEADY_SHARE)
+    pitch += depth * np.sin(2 * np.pi * random.uniform(5, 6.8) * np.arange(STEPS) / CONTROL_RATE)
     level, rest = np.ones(STEPS), random.choice([0, 20, 60, 100])
     for end in np.cumsum(lengths):
         level[end - rest : end + 5 * (rest > 0)] = 0
