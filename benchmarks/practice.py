@@ -16,6 +16,7 @@ import numpy as np
 import soundfile
 
 from benchmarks.__main__ import show
+from benchmarks.card import ClockedCard
 from benchmarks.commands import Row
 from benchmarks.inputs import Inputs
 from benchmarks.timing import cost_of
@@ -36,7 +37,6 @@ from engine.score.score import Notes, Part, Score
 from studio.playback.buffer import Request
 from studio.playback.feeder import Feeder
 from tests.engine.practice import band, measures
-from tests.studio.cards import MemoryCard
 
 SECCO = sys.executable, "-m", "studio"
 SETTINGS = (0.8, -2.0), (0.25, 0.0), (2.0, 0.0), (1.0, 12.0), (1.0, -12.0)
@@ -91,7 +91,7 @@ def playing_rows(path: Path) -> Iterator[Row]:
     recording, is_over = read_recording(path), threading.Event()
     warm_up()
     request = Request(recording.audio, PlayPath(0, recording.audio.frames))
-    card = MemoryCard()
+    card = ClockedCard()
     feeder = Feeder(card, "", request, None)
     feeder.start()
     threading.Thread(target=_analyse, args=(recording, is_over), daemon=True).start()
@@ -99,17 +99,18 @@ def playing_rows(path: Path) -> Iterator[Row]:
     for speed, semitones in (*SETTINGS, (0.25, 12.0), (2.0, -12.0)):
         buffer = feeder.buffer
         assert buffer is not None
-        request, missed = replace(request, stage=LastStage(speed, semitones)), buffer.underruns + card.late_blocks
+        request, missed = replace(request, stage=LastStage(speed, semitones)), buffer.ring.underruns + card.late_blocks
         began = time.monotonic()
         feeder.ask(request)
         while not buffer.is_delivering(request):
             time.sleep(0.002)
         waited_ms = 1000 * (time.monotonic() - began)
         time.sleep(8)
-        yield f"{speed:g}, {semitones:g}", f"{waited_ms:.0f} ms", str(buffer.underruns + card.late_blocks - missed)
+        yield f"{speed:g}, {semitones:g}", f"{waited_ms:.0f} ms", str(buffer.ring.underruns + card.late_blocks - missed)
     is_over.set()
     feeder.finish()
     feeder.join()
+    card.close()
 
 
 def _analyse(recording: Recording, is_over: threading.Event) -> None:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from studio.folders import prepare_libraries
 
 if TYPE_CHECKING:
+    from benchmarks.card import ClockedCard
     from studio.window.window import Window
 
 EDITED_NOTES = 500
@@ -30,7 +31,7 @@ def spread(times_s: list[float]) -> str:
 class Trial:
     """Qt's own loop runs whenever this waits, and a quick timer notes each time that the loop is held up."""
 
-    def __init__(self, window: "Window", card: Any) -> None:
+    def __init__(self, window: "Window", card: "ClockedCard") -> None:
         from PySide6.QtCore import Qt, QTimer
 
         self.window, self.bench, self.card = window, window.bench, card
@@ -64,11 +65,13 @@ class Trial:
     def open(self, path: Path) -> None:
         began, spectrogram = time.monotonic(), self.bench.canvas.spectrogram
         pictures: list[float] = []
-        self.window.open_save.open(path, self.bench.player.play)
-        self.wait(lambda: self.bench.document.is_open)
+        self.window.open(path)
+        self.wait(lambda: self.bench.document.seconds)
+        self.bench.player.play()
         spectrogram.changed.connect(lambda: pictures.append(time.monotonic()))
-        self.wait(lambda: self.card.times and spectrogram.is_complete)
-        report("open to first sound", f"{self.card.times[0] - began:.2f} s")
+        self.wait(lambda: self.bench.document.is_open and spectrogram.is_complete)
+        self.wait(lambda: self.card.sounded_at)
+        report("open to first sound", f"{self.card.sounded_at[0] - began:.2f} s")
         report("open to first picture; to all of it", f"{pictures[0] - began:.2f} s; {pictures[-1] - began:.2f} s")
 
     def analyse(self, score: Path | None) -> None:
@@ -132,35 +135,25 @@ class Trial:
 
     def slide(self, tool: str, name: str, what: str) -> None:
         """From the slider's move to the first block that the card takes of the new sound."""
-        import numpy as np
         from PySide6.QtWidgets import QSlider
-
-        from studio.playback.buffer import BLOCK
 
         panel = self.use(tool).panel
         self.rest(1)
         sliders = panel.findChildren(QSlider)
         slider = next(each for each in sliders if each.accessibleName().startswith(name) and each.isVisible())
-        player, card, times_s = self.bench.player, self.card, []
+        player, monitoring, times_s = self.bench.player, self.bench.monitoring, []
         self.bench.canvas.view.show_times(0, 20)
         player.seek(0)
         self.rest(1)
-        card.blocks, card.times = [], []
         player.play()
         self.wait(lambda: player.position_s > 1)
         for turn in range(TRIES):
-            first, began = len(card.times), time.monotonic()
+            before, began = monitoring.heard, time.monotonic()
             slider.setValue(slider.value() + (-1) ** turn * (slider.maximum() - slider.minimum()) // (6 + turn))
+            self.wait(lambda: monitoring.heard != before and player.is_current)  # noqa: B023
+            times_s.append(time.monotonic() - began)
             self.wait(lambda: time.monotonic() > began + 1.2)  # noqa: B023
-            for number in range(first, len(card.times)):
-                end = (number + 1 - player.underruns) * BLOCK
-                if np.allclose(card.blocks[number][-99:], self.bench.monitoring.heard.read(end - 99, end), atol=1e-5):
-                    times_s.append(card.times[number] - began)
-                    break
-            else:
-                times_s.append(1.2)
         player.pause()
-        card.blocks = []
         report(what, spread(times_s))
 
     def scroll(self) -> None:
@@ -186,9 +179,9 @@ def main(spawned_at: float, song: Path, score: Path | None) -> None:
     from studio.launch import open_window, start_application
 
     application = start_application()
-    from tests.studio.cards import MemoryCard
+    from benchmarks.card import ClockedCard
 
-    window = open_window(application, card := MemoryCard())
+    window = open_window(application, card := ClockedCard())
     while not window.windowHandle().isExposed():
         application.processEvents()
     window.repaint()

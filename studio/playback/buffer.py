@@ -1,4 +1,4 @@
-"""The sound that is ready for the card. One thread fills it, and the card's callback only copies from it."""
+"""Keeps the ring full of what is to be played, and lays each change over what was there."""
 
 import threading
 from collections.abc import Callable
@@ -14,8 +14,8 @@ from engine.audio.channel_map import in_channels
 from engine.audio.convert import at_rate
 from engine.audio.play_path import FADE_S, PlayPath, along, crossfade
 from engine.practice.last_stage import NOTHING_SINGLED, LastStage, Singled
+from studio.playback.ring import BLOCK, Ring
 
-BLOCK = 1024  # frames that the card takes at once
 BATCH_S = 0.16  # rendered at once
 AHEAD_S = 3.0  # long, to ride out a slow render. A change is heard at once all the same, because it overwrites this
 STRETCHED_FADE_S = 0.02  # longer, since the two sounds are not in phase
@@ -51,47 +51,25 @@ class Take:
 
 
 class Buffer:
-    def __init__(self, rate: int, channels: int) -> None:
-        self.rate, self.channels = rate, channels
-        self.delivered = 0  # blocks
-        self.underruns = 0
-        self._blocks: dict[int, Floats] = {}
-        self._filled = 0  # the first block that is not ready
-        self._last = 2**62  # the block at which the sound ends
+    """One thread works on it. The card takes blocks meanwhile, whatever that thread is doing."""
+
+    def __init__(self, ring: Ring) -> None:
+        ring.clear()
+        self.ring, self.rate, self.channels = ring, ring.rate, ring.channels
         self._take: Take | None = None
         self._heard: tuple[tuple[int, Take], ...] = ()  # the latest takes, each with the block at which it came in
         self._late: Take | None = None  # one that was not ready in time
-        self._coming: Future[Floats] | None = None  # the batch at `_filled`
-        self._batch = max(2, round(BATCH_S * rate / BLOCK))
+        self._coming: Future[Floats] | None = None  # the batch at `ring.filled`
+        self._batch = max(2, round(BATCH_S * self.rate / BLOCK))
+        self._ahead = min(AHEAD_S * self.rate / BLOCK, ring.capacity - self._batch - 1)
         self._lead = 1  # blocks between the card and a change, which must be ready before the card gets there
 
     @property
-    def is_over(self) -> bool:
-        return self.delivered >= self._last
-
-    @property
-    def has_sound(self) -> bool:
-        return self.delivered in self._blocks
-
-    @property
     def ready_s(self) -> float:
-        return (self._filled - self.delivered) * BLOCK / self.rate
+        return (self.ring.filled - self.ring.delivered) * BLOCK / self.rate
 
     def is_delivering(self, request: Request) -> bool:
-        return any(take.request is request and first < self.delivered for first, take in self._heard)
-
-    def copy_out(self, out: Floats) -> None:
-        """For the card's callback: it waits for nothing."""
-        block = self._blocks.pop(self.delivered, None)
-        if block is not None:
-            out[:] = block
-            self.delivered += 1
-            return
-        out.fill(0)
-        if self.is_over:
-            self.delivered += 1  # the playhead still has the card's latency to run through
-        else:
-            self.underruns += 1
+        return any(take.request is request and first < self.ring.delivered for first, take in self._heard)
 
     def position_s(self, route: PlayPath, latency_s: float) -> float | None:
         """Where in the song the listener is, or None until this route has reached the stream."""
@@ -100,7 +78,7 @@ class Buffer:
 
     def elapsed(self, route: PlayPath, latency_s: float) -> int | None:
         """How many frames of this route have been heard, each at the speed that it had."""
-        block = self.delivered - latency_s * self.rate / BLOCK
+        block = self.ring.delivered + self.ring.beyond - latency_s * self.rate / BLOCK
         takes = [(first, take) for first, take in self._heard if take.request.route is route]
         if not takes:
             return None
@@ -108,13 +86,14 @@ class Buffer:
         return max(take.elapsed(block, self.rate), 0)
 
     def has_drained(self, latency_s: float) -> bool:
-        return (self.delivered - self._last) * BLOCK >= latency_s * self.rate
+        ring = self.ring
+        return ring.delivered >= ring.last and ring.beyond * BLOCK >= latency_s * self.rate
 
     def work(self, request: Request) -> bool:
         """Do one step towards playing this request. Return False if there is nothing to do for now."""
         if self._take is None or self._take.request is not request:
             self._change_to(request)
-        elif self._filled < min(self._last, self.delivered + AHEAD_S * self.rate / BLOCK):
+        elif self.ring.filled < min(self.ring.last, self.ring.delivered + self._ahead):
             self._fill(self._take)
         else:
             return False
@@ -122,34 +101,35 @@ class Buffer:
 
     def _fill(self, take: Take) -> None:
         """A stretch is made seconds at a time, so on a thread of its own, where it cannot hold a change up."""
+        first = self.ring.filled
         if not take.request.stage.is_stretched:
-            self._put(self._filled, self._render(take, self._filled))
+            self._put(first, self._render(take, first).tobytes())
             return
-        self._coming = self._coming or _in_background(partial(self._render, take, self._filled))
+        self._coming = self._coming or _in_background(partial(self._render, take, first))
         if wait([self._coming], GLANCE_S).done:
-            self._put(self._filled, self._coming.result())
+            self._put(first, self._coming.result().tobytes())
 
     def _change_to(self, request: Request) -> None:
-        first = max(min(self.delivered + self._lead, self._filled), self.delivered)
+        ring = self.ring
+        ready, delivered = min(ring.filled, ring.last), ring.delivered
+        first = max(min(delivered + self._lead, ready), delivered)
         take = self._late if self._late and self._late.request is request else self._lay(request, first)
         samples = self._render(take, first)
-        old = self._blocks.get(first)
-        if self.delivered > first and not self.is_over:  # too slow this time; what it needs is now remembered
+        if first < ready:
+            old = np.frombuffer(ring.block(first), np.float32).reshape(BLOCK, -1)
+            is_stretched = any(own.request.stage.is_stretched for own in (take, self._take or take))
+            joined = crossfade(old, samples, self.rate, STRETCHED_FADE_S if is_stretched else FADE_S).tobytes()
+        else:
+            joined = crossfade(np.zeros_like(samples), samples, self.rate).tobytes()
+        # From this test to the copy nothing lets go of Python's lock, so the card has only microseconds to cut in.
+        if ring.delivered > first:  # too slow this time; what it needs is now remembered
             is_carried_on = self._take is not None and self._take.request.route is request.route
             self._lead, self._late = self._lead + 1, take if is_carried_on else None
             return
-        if self.is_over:  # the card has only been given silence, so the change can begin wherever it has got to
-            self._last = 2**62
-            take, first = replace(take, origin=take.origin + self.delivered - first), self.delivered
-        stale = range(first + self._batch, self._filled)
-        is_stretched = any(own.request.stage.is_stretched for own in (take, self._take or take))
+        self._put(first, joined)
+        ring.last = first + 1 if request.audio is None else take.origin - (-take.sound.frames // BLOCK)
         self._take, self._late, self._lead = take, None, max(1, self._lead - 1)
         self._heard = (*self._heard[-TAKES_KEPT:], (first, take))
-        self._last = first + 1 if request.audio is None else take.origin - (-take.sound.frames // BLOCK)
-        fade_s = STRETCHED_FADE_S if is_stretched and old is not None else FADE_S
-        self._put(first, crossfade(np.zeros_like(samples) if old is None else old, samples, self.rate, fade_s))
-        for number in stale:
-            self._blocks.pop(number, None)
 
     def _lay(self, request: Request, first: int) -> Take:
         last, route, stage = self._take, request.route, request.stage
@@ -165,6 +145,9 @@ class Buffer:
                 request, origin, start, Audio.of(np.zeros((0, self.channels), np.float32), self.rate), song_rate
             )
 
+        if route.loop_start is None:
+            route = replace(route, stop=min(route.stop, request.audio.frames))
+
         def laid(audio: Audio) -> Audio:
             return in_channels(along(audio, route), self.channels, request.speakers)
 
@@ -172,12 +155,12 @@ class Buffer:
         return Take(request, origin, start, at_rate(heard, self.rate), song_rate)
 
     def _render(self, take: Take, first: int) -> Floats:
-        return take.sound.read((first - take.origin) * BLOCK, (first - take.origin + self._batch) * BLOCK)
+        start = (first - take.origin) * BLOCK
+        return take.sound.read(start, start + self._batch * BLOCK).astype(np.float32, copy=False)
 
-    def _put(self, first: int, samples: Floats) -> None:
-        for number in range(self._batch):
-            self._blocks[first + number] = samples[number * BLOCK : (number + 1) * BLOCK]
-        self._filled, self._coming = first + self._batch, None
+    def _put(self, first: int, samples: bytes) -> None:
+        self.ring.put(first, samples)
+        self._coming = None
 
 
 def _in_background(work: Callable[[], Floats]) -> Future[Floats]:

@@ -1,118 +1,124 @@
-"""The sound card, through sounddevice. Everything else works without one."""
+"""The sound card, as the editor sees it. Everything else works without one, and outlives a driver's crash."""
 
-import ctypes.util
+import json
+import mmap
+import os
+import secrets
+import subprocess
 import sys
+import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import product
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from engine.errors import SeccoError
-from studio.playback.outputs import Device, listed_as, named_outputs
+from studio.playback.portaudio import DeviceError
+from studio.playback.ring import MEMORY_BYTES, Ring
 
-LATENCY_S = 0.06
-NO_LIBRARY = "No sound: PortAudio is not installed (on Debian or Ubuntu: apt install libportaudio2)."
-NO_DEVICE = "No sound: no output device was found."
+PATIENCE_S = 30  # a wireless device can take many seconds to wake
+CLOSING_PATIENCE_S = 3
+CRASHED = "No sound: the sound driver has crashed or hung. Your work is unchanged; press Play to try again."
 
 
-class DeviceError(SeccoError):
-    """Playback is not possible. Editing and export are."""
+@dataclass(frozen=True)
+class Stream:
+    ring: Ring
+    latency_s: float
+    start: Callable[[], object]
+    check: Callable[[], object]  # raises `DeviceError` if the driver has crashed
 
 
 class SoundCard:
     """Devices are known by name, since their numbers change when one is plugged in. "" is the system's default."""
 
     def __init__(self) -> None:
-        self._lock = threading.RLock()
-        self._is_streaming = False
+        self._lock = threading.Lock()
+        self._process: _SoundProcess | None = None
+
+    def wake(self) -> None:
+        """Start the sound process. No job may be the first to, since on Linux it would hand down its low priority."""
+        with suppress(DeviceError):  # whoever needs it is told
+            self._running()
 
     def names(self) -> list[str]:
-        with self._lock:
-            return list(self._outputs(self._devices()))
+        return self._running().ask("names")
 
     @contextmanager
-    def stream(
-        self, name: str, rate: int, channels: int, block: int, fill: Callable[..., None], ended: Callable[[], None]
-    ) -> Iterator[Any]:
+    def stream(self, name: str, rate: int, channels: int) -> Iterator[Stream]:
         """Yield a stream that is not started yet, at this rate and channel count if the device takes them."""
-        with self._lock:
-            stream = self._open(name, rate, channels, block, fill, ended)
-            self._is_streaming = True
+        process = self._running()
+        rate, channels, latency_s = process.ask("open", name, rate, channels)
         try:
-            yield stream
-        except _library().PortAudioError as error:
-            raise DeviceError(f"Playback stopped: {error}") from error
+            yield Stream(Ring(rate, channels, process.memory), latency_s, partial(process.ask, "start"), process.check)
         finally:
-            with self._lock:
-                stream.close(ignore_errors=True)
-                self._is_streaming = False
+            with suppress(DeviceError):
+                process.ask("close", patience_s=CLOSING_PATIENCE_S)
 
-    def _open(
-        self, name: str, rate: int, channels: int, block: int, fill: Callable[..., None], ended: Callable[[], None]
-    ) -> Any:
-        library, ways = _library(), self._ways_to(name)
-        refusal: Exception | None = None
-        for device in ways:
-            most = device["max_output_channels"]
-            counts = dict.fromkeys(count for count in (channels, 2, 1, most) if count <= most)
-            rates = dict.fromkeys((rate, round(device["default_samplerate"]), 48000, 44100))
-            for tried_channels, tried_rate in product(counts, rates):
+    def close(self) -> None:
+        with self._lock:
+            if self._process:
+                self._process.stop()
+
+    def _running(self) -> "_SoundProcess":
+        with self._lock:
+            if self._process is None or self._process.child.poll() is not None:
+                if self._process:
+                    self._process.stop()
                 try:
-                    return library.OutputStream(
-                        samplerate=tried_rate,
-                        blocksize=block,
-                        device=device["index"],
-                        channels=tried_channels,
-                        dtype="float32",
-                        latency=LATENCY_S,
-                        callback=fill,
-                        finished_callback=ended,
-                    )
-                except library.PortAudioError as error:
-                    refusal = error
-        raise DeviceError(f"No sound: the output “{name or ways[0]['name']}” cannot be opened ({refusal}).")
-
-    def _ways_to(self, name: str) -> list[Device]:
-        devices = self._devices()
-        if not name:
-            default = _library().default.device[1]
-            return [device for device in devices if device["index"] == default] or devices[:1]
-        outputs = self._outputs(devices)
-        if ways := outputs.get(listed_as(name, outputs)) or [device for device in devices if device["name"] == name]:
-            return ways
-        raise DeviceError(f"The output “{name}” is not there. Plug it in, or choose another under Play ▸ Output.")
-
-    def _outputs(self, devices: list[Device]) -> dict[str, list[Device]]:
-        return named_outputs(devices, [api["name"] for api in _library().query_hostapis()])
-
-    def _devices(self) -> list[Device]:
-        library = _library()
-        try:
-            if not self._is_streaming:  # PortAudio lists devices only as it starts
-                with suppress(library.PortAudioError):
-                    library._terminate()
-                library._initialize()
-            devices = [device for device in library.query_devices() if device["max_output_channels"]]
-        except library.PortAudioError as error:
-            raise DeviceError(f"No sound: {error}") from error
-        if not devices:
-            raise DeviceError(NO_DEVICE)
-        return devices
+                    self._process = _SoundProcess()
+                except OSError as error:
+                    raise DeviceError(f"No sound: its process cannot be started ({error}).") from error
+            return self._process
 
 
-def _library() -> Any:
-    find = ctypes.util.find_library
+class _SoundProcess:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        if sys.platform == "win32":
+            name = f"secco-{secrets.token_hex(8)}"
+            self.memory = mmap.mmap(-1, MEMORY_BYTES, name)
+            self.child = _start(name, creationflags=subprocess.CREATE_NO_WINDOW)
+        else:
+            # A page of a file on Linux can be held up while it is written to the disk.
+            is_linux = hasattr(os, "memfd_create")
+            with os.fdopen(os.memfd_create("secco"), "r+b") if is_linux else tempfile.TemporaryFile() as file:
+                file.truncate(MEMORY_BYTES)
+                self.memory = mmap.mmap(file.fileno(), MEMORY_BYTES)
+                self.child = _start(str(file.fileno()), pass_fds=[file.fileno()])
 
-    def find_unpacked(name: str) -> str | None:
-        """Without a compiler, `find_library` misses a PortAudio that only LD_LIBRARY_PATH knows of."""
-        return find(name) or ("libportaudio.so.2" if name == "portaudio" and sys.platform == "linux" else None)
+    def ask(self, *words: object, patience_s: float = PATIENCE_S) -> Any:
+        child = self.child
+        assert child.stdin and child.stdout
+        with self._lock:
+            watchdog = threading.Timer(patience_s, child.kill)
+            watchdog.daemon = True
+            watchdog.start()
+            try:
+                child.stdin.write(json.dumps(words).encode() + b"\n")
+                child.stdin.flush()
+                answer = json.loads(child.stdout.readline())
+            except (OSError, ValueError) as error:
+                self.stop()
+                raise DeviceError(CRASHED) from error
+            finally:
+                watchdog.cancel()
+        if "error" in answer:
+            raise DeviceError(answer["error"])
+        return answer["result"]
 
-    ctypes.util.find_library = find_unpacked
-    try:
-        import sounddevice
-    except OSError as error:
-        raise DeviceError(NO_LIBRARY) from error
-    finally:
-        ctypes.util.find_library = find
-    return sounddevice
+    def check(self) -> None:
+        if self.child.poll() is not None:
+            raise DeviceError(CRASHED)
+
+    def stop(self) -> None:
+        with suppress(OSError, ValueError), self.child:
+            self.child.kill()
+
+
+def _start(handle: str, **options: Any) -> "subprocess.Popen[bytes]":
+    command, pipe = [sys.executable, "-m", "studio.playback.sound_process", handle], subprocess.PIPE
+    root = Path(__file__).parents[2]
+    return subprocess.Popen(command, cwd=root, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, **options)

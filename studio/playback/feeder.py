@@ -3,13 +3,14 @@
 import logging
 import threading
 import time
-from typing import Any
+from contextlib import suppress
 
-from engine.arrays import Floats
 from engine.audio.play_path import PlayPath
-from engine.errors import SeccoError
-from studio.playback.buffer import BLOCK, Buffer, Request
-from studio.playback.device import DeviceError, SoundCard
+from engine.errors import Cancelled, SeccoError
+from engine.progress import cancellable
+from studio.playback.buffer import Buffer, Request
+from studio.playback.device import SoundCard, Stream
+from studio.playback.portaudio import DeviceError
 
 IDLE_S = 0.01
 FIRST_S = 0.3  # of sound that is ready before the card starts
@@ -25,9 +26,8 @@ class Feeder(threading.Thread):
         self.error: Exception | None = None
         self.buffer: Buffer | None = None
         self._card, self._device, self._request, self._previous = card, device, request, previous
-        self._wake, self._ended = threading.Event(), threading.Event()
+        self._wake = threading.Event()
         self._latency_s = 0.0
-        self._asked_at = 0.0
 
     def ask(self, request: Request) -> None:
         self._request = request
@@ -51,34 +51,42 @@ class Feeder(threading.Thread):
         if audio is None:
             return
         try:
-            with self._card.stream(
-                self._device, audio.rate, audio.channels, BLOCK, self._fill, self._ended.set
-            ) as stream:
+            with self._card.stream(self._device, audio.rate, audio.channels) as stream:
                 self._feed(stream)
         except Exception as error:
             if not isinstance(error, SeccoError):
                 log.exception("Playback failed")
             self.error = error
 
-    def _feed(self, stream: Any) -> None:
-        buffer = self.buffer = Buffer(round(stream.samplerate), stream.channels)
-        self._latency_s = stream.latency
-        while buffer.work(self._request) and buffer.ready_s < FIRST_S:
+    def _feed(self, stream: Stream) -> None:
+        ring, self._latency_s = stream.ring, stream.latency_s
+        buffer = self.buffer = Buffer(ring)
+        while self._work(buffer) and buffer.ready_s < FIRST_S:
             pass
-        self._asked_at = time.monotonic()
         stream.start()
+        calls, called_at = ring.calls, time.monotonic()
         while True:
             self._wake.clear()
-            if self._ended.is_set() or time.monotonic() - self._asked_at > SILENT_DEVICE_S:
+            stream.check()
+            now = time.monotonic()
+            if ring.calls != calls:
+                calls, called_at = ring.calls, now
+            if ring.has_stopped or now - called_at > SILENT_DEVICE_S:
                 raise DeviceError("Playback stopped, because the output device has gone. Your work is unchanged.")
-            if buffer.work(self._request):
+            if self._work(buffer):
                 continue
             if buffer.has_drained(self._latency_s):
                 return
             self._wake.wait(IDLE_S)
 
-    def _fill(self, out: Floats, frames: int, times: object, status: Any) -> None:
-        assert self.buffer is not None
-        self._asked_at = time.monotonic()
-        self.buffer.underruns += bool(status and status.output_underflow)
-        self.buffer.copy_out(out)
+    def _work(self, buffer: Buffer) -> bool:
+        """A wait for another thread, such as the decoder's, is given up for a newer request."""
+        request = self._request
+
+        def check() -> None:
+            if self._request is not request:
+                raise Cancelled
+
+        with suppress(Cancelled), cancellable(check):
+            return buffer.work(request)
+        return True

@@ -12,9 +12,10 @@ from studio.jobs import APPLICATION, Jobs
 from studio.messages import Messages, describe
 from studio.monitoring import Monitoring
 from studio.playback.buffer import Request
-from studio.playback.device import DeviceError, SoundCard
+from studio.playback.device import SoundCard
 from studio.playback.feeder import Feeder
 from studio.playback.outputs import listed_as
+from studio.playback.portaudio import DeviceError
 
 TICK_MS = 20
 SHORTEST_LOOP_S = 0.05
@@ -56,7 +57,13 @@ class Player(QObject):
     @property
     def underruns(self) -> int:
         """In the latest stretch of playing."""
-        return self._feeder.buffer.underruns if self._feeder and self._feeder.buffer else 0
+        return self._feeder.buffer.ring.underruns if self._feeder and self._feeder.buffer else 0
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the card has begun to take the latest sound."""
+        buffer = self._feeder.buffer if self._feeder else None
+        return buffer is not None and self._sent is not None and buffer.is_delivering(self._sent)
 
     def toggle(self) -> None:
         if self.is_playing:
@@ -115,6 +122,7 @@ class Player(QObject):
             self.play()
 
     def look_for_devices(self) -> None:
+        self._card.wake()
         self._jobs.start(
             f"{APPLICATION}devices", lambda progress: self._card.names(), self._take_devices, failed=self._take_trouble
         )
@@ -123,6 +131,7 @@ class Player(QObject):
         self.pause()
         if self._feeder:
             self._feeder.join(5)
+        self._card.close()
 
     def _frames(self, span: Span) -> tuple[int, int]:
         audio = self._document.song.audio

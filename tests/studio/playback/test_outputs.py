@@ -4,7 +4,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from studio.playback import device
+from studio.playback import portaudio
 
 SPEAKERS, DIGITAL = "Speakers (Realtek High Definition Audio)", "Digital Output (Realtek High Definition Audio)"
 WINDOWS = {
@@ -25,21 +25,20 @@ def card_with(monkeypatch):
             return Mock(device=device)
 
         listed = [(api, name) for api, names in enumerate(apis.values()) for name in names]
-        library = Mock(PortAudioError=ValueError, OutputStream=open_stream, default=Mock(device=(-1, default)))
+        library = Mock(PortAudioError=ValueError, RawOutputStream=open_stream, default=Mock(device=(-1, default)))
         library.query_hostapis.return_value = [{"name": name} for name in apis]
         library.query_devices.return_value = [
             {"name": name, "index": index, "hostapi": api, "max_output_channels": 2, "default_samplerate": 48e3}
             for index, (api, name) in enumerate(listed)
         ]
-        monkeypatch.setattr(device, "_library", lambda: library)
-        return device.SoundCard()
+        monkeypatch.setattr(portaudio, "_library", lambda: library)
+        return portaudio.PortAudio()
 
     return make
 
 
 def opened(card, name):
-    with card.stream(name, 48000, 2, 1024, print, print) as stream:
-        return stream.device
+    return card.open(name, 48000, 2, 1024, print, print).device
 
 
 @pytest.mark.parametrize("wasapi", [[DIGITAL, SPEAKERS], []])
@@ -73,7 +72,8 @@ def test_a_name_outlasts_the_renumbering_of_cards(card_with):
 
 
 def test_a_cut_name_from_older_settings_becomes_the_full_one(card_with, make_editor):
-    editor = make_editor(tools=[], card=card_with(WINDOWS))
+    editor = make_editor(tools=[])
+    editor.card.names = card_with(WINDOWS).names
     editor.player.device = SPEAKERS[:31]
 
     editor.player.look_for_devices()

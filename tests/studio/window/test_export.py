@@ -13,6 +13,7 @@ import secco
 from engine.audio import writer
 from engine.practice.edits import Marker
 from studio.playback.buffer import Buffer
+from studio.playback.ring import Ring
 from studio.window.batch_dialog import NOTICES, STATE, BatchDialog
 from tests.engine.audio.probing import probe, probed_chapters
 from tests.engine.audio.test_video import concert, packets
@@ -127,7 +128,7 @@ def test_playback_folds_by_the_speakers(editor, monkeypatch):
     editor.keys("Space")
     editor.wait_until(lambda: requests)
 
-    left, right = lay(Buffer(RATE, 2), *requests[0]).sound.samples().T
+    left, right = lay(Buffer(Ring(RATE, 2)), *requests[0]).sound.samples().T
     assert left.any() and np.array_equal(left, right)
 
 
