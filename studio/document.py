@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine.audio.audio import Audio
+from engine.audio.early_recording import EarlyRecording
 from engine.audio.recording import Recording
 from engine.project.edits import Edits
 from engine.project.song import Song
@@ -20,7 +21,11 @@ MERGE_WITHIN_S = 1.0
 
 
 class Document(QObject):
-    """There is one for the life of the window. Until a file is opened it holds a song of no length."""
+    """There is one for the life of the window. Until a file is opened it holds a song of no length.
+
+    A long recording is here `early`, while it is still being read. It can be heard and seen, but it is not open: it
+    takes no edit and is neither analysed nor written, so nothing can be filed under its makeshift key and length.
+    """
 
     closing = Signal()  # the song is about to give way to another
     opened = Signal()  # another recording; `changed` follows
@@ -36,10 +41,16 @@ class Document(QObject):
         self.selection: Span | None = None
         self.project_path: Path | None = None
         self.project_digest: str | None = None  # of that file, as this window last read or wrote it
+        self.early: EarlyRecording | None = None
+        self.is_continued = False  # the latest `closing` and `opened` were of an early recording, for more of itself
+
+    @property
+    def has_sound(self) -> bool:
+        return self.song.audio.frames > 0
 
     @property
     def is_open(self) -> bool:
-        return self.song.audio.frames > 0
+        return self.has_sound and self.early is None
 
     @property
     def is_modified(self) -> bool:
@@ -62,10 +73,27 @@ class Document(QObject):
         """The file that the work is known by."""
         return self.project_path or self.song.recording.path or Path("Untitled")
 
-    def open(self, song: Song, project_path: Path | None = None, project_digest: str | None = None) -> None:
+    def open(
+        self,
+        song: Song,
+        project_path: Path | None = None,
+        project_digest: str | None = None,
+        *,
+        may_continue: bool = True,
+    ) -> None:
+        """It is taken for the whole of any early recording, unless it may not continue that."""
+        self.is_continued = may_continue and self.early is not None
+        self._replace(song, project_path, project_digest, None)
+
+    def open_early(self, early: EarlyRecording) -> None:
+        self.is_continued = self.early is not None
+        self._replace(Song(early.recording), None, None, early)
+
+    def _replace(self, song: Song, project_path: Path | None, digest: str | None, early: EarlyRecording | None) -> None:
         self.closing.emit()
-        self.project_digest = project_digest
-        self.song, self.committed, self.selection, self.project_path = song, song.edits, None, project_path
+        self.song, self.committed, self.early = song, song.edits, early
+        self.project_path, self.project_digest = project_path, digest
+        self.selection = self._within(self.selection) if self.is_continued else None
         self.history.clear()
         for signal in (self.opened, self.path_changed, self.selection_changed, self.changed):
             signal.emit()
@@ -80,7 +108,7 @@ class Document(QObject):
 
     def preview(self, edits: Edits) -> None:
         """Show and play these edits during a drag, without an undo step."""
-        if edits is not self.edits:
+        if edits is not self.edits and not self.early:
             self.song = self.song.with_edits(edits)
             self.changed.emit()
 
@@ -89,7 +117,7 @@ class Document(QObject):
 
     def commit(self, label: str, edits: Edits, *, merge: bool = False) -> None:
         """Make one undo step, unless nothing changed. With `merge`, quick repeats of one label make a single step."""
-        if edits == self.committed:
+        if edits == self.committed or self.early:
             self.drop_preview()
         else:
             self.history.push(_Swap(label, self._settle, self.committed, edits, merge))
@@ -99,12 +127,13 @@ class Document(QObject):
         self.changed.emit()
 
     def select(self, span: Span | None) -> None:
-        if span:
-            start_s, end_s = (min(max(time_s, 0.0), self.seconds) for time_s in sorted(span))
-            span = (start_s, end_s) if end_s > start_s else None
-        if span != self.selection:
+        if (span := self._within(span)) != self.selection:
             self.selection = span
             self.selection_changed.emit()
+
+    def _within(self, span: Span | None) -> Span | None:
+        start_s, end_s = (min(max(time_s, 0.0), self.seconds) for time_s in sorted(span or (0.0, 0.0)))
+        return (start_s, end_s) if end_s > start_s else None
 
     def _settle(self, edits: Edits) -> None:
         self.committed, self.song = edits, self.song.with_edits(edits)

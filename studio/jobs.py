@@ -78,6 +78,9 @@ class Jobs(QObject):
         if not self._is_closed:
             self._posted.emit(call)
 
+    def running(self, name: str) -> Job | None:
+        return self._running.get(name)
+
     def is_running(self, name: str) -> bool:
         return name in self._running
 

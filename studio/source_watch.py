@@ -50,9 +50,13 @@ class SourceWatch(QObject):
             for reference, source in self.in_use.items()
         }
 
+    @property
+    def needs_check(self) -> bool:
+        return self._lacks_stem() or any(source.needs_check for source in self.in_use.values())
+
     def check(self, then: Callable[[], object]) -> None:
         """Go on once `in_use` is up to date, which is at once if no file has been touched."""
-        if self._lacks_stem() or any(source.needs_check for source in self.in_use.values()):
+        if self.needs_check:
             self._waiting.append(then)
             self._start()
         else:
@@ -66,14 +70,16 @@ class SourceWatch(QObject):
 
     def _references(self) -> list[FileReference]:
         recording = self._document.song.recording
-        return [*([refer_to(recording)] if recording.path else []), *self._document.committed.stem_references]
+        has_file = recording.path and self._document.is_open
+        return [*([refer_to(recording)] if has_file else []), *self._document.committed.stem_references]
 
     def _lacks_stem(self) -> bool:
         return any(reference not in self._sources for reference in self._document.committed.stem_references)
 
     def _start_afresh(self) -> None:
         recording = self._document.song.recording
-        self._sources = {refer_to(recording): SourceFile.of(recording, recording.path)} if recording.path else {}
+        path = recording.path if self._document.is_open else None
+        self._sources = {refer_to(recording): SourceFile.of(recording, path)} if path else {}
         self._waiting.clear()
         self._timer.start()
         self._start()

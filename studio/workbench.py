@@ -64,6 +64,9 @@ class Workbench(QObject):
 
         It gets the song as it stands, without partial analyses: `analysed` gives it any that it needs.
         """
+        if self.document.early:
+            self.messages.warn(f"{path.name} was not written, because the recording is still being read.")
+            return
         self.take_typed()
         song, project_path = self.scheduler.finished_song(), self.document.project_path
         sources = self.sources.in_use.values()

@@ -50,8 +50,12 @@ def decode_with_ffmpeg(
     *,
     keeps_time: bool = True,
     track: int | None = None,
+    counts_length: bool = True,
 ) -> Iterator[Decoding]:
-    """Decode to `shape`, or else to the first frame's. The blocks raise `Outgrown` if that would lose something."""
+    """Decode to `shape`, or else to the first frame's. The blocks raise `Outgrown` if that would lose something.
+
+    Unless it `counts_length`, which takes a pass over the file, the promised length may be a poor guess.
+    """
     is_chained = keeps_time and container.is_chained
     links: list[Link] = list(pairwise(container.link_bounds)) if is_chained else [None]
     with opened(path, links[0]) as source:
@@ -62,7 +66,7 @@ def decode_with_ffmpeg(
         told = probe.tags_of(source, stream), probe.metadata_of(source), probe.codec_of(stream), probe.kbps_of(stream)
         promised_s, has_picture = header_seconds(source, stream), picture_of(source) is not None
     is_guessed = is_chained or not promised_s or kind in (*GUESSED_LENGTHS, *SPLICEABLE)
-    expected_s = _counted_s(path, links, track, progress) if is_guessed else promised_s
+    expected_s = _counted_s(path, links, track, progress) if is_guessed and counts_length else promised_s
     with closing(_frames(path, links, track, container, keeps_time)) as frames:
         first = next(frames, None)  # headers can be wrong about the rate and the channels, as for HE-AAC
         if first is None:

@@ -2,14 +2,26 @@
 
 import hashlib
 import os
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from engine.arrays import Floats
 from engine.audio.audio import Audio
 from engine.audio.channel_map import wav_order
-from engine.audio.containers import Container, inspect_container
-from engine.audio.decoding import MOST_CHANNELS, Decoding, NoSuchTrack, Outgrown, Undecodable, check_limits, guarded
+from engine.audio.containers import Container, file_order, inspect_container
+from engine.audio.decoding import (
+    LONGEST_S,
+    MOST_CHANNELS,
+    Decoding,
+    NoSuchTrack,
+    Outgrown,
+    Undecodable,
+    check_limits,
+    guarded,
+)
+from engine.audio.early_recording import HEAD_S, LONG_S, EarlyRecording, OnEarly
 from engine.audio.recording import FileReference, Recording
 from engine.audio.sndfile_decoder import decode_with_sndfile
 from engine.audio.spool import Spool
@@ -24,13 +36,22 @@ DECODING_SHARE = 0.9
 
 
 def read_recording(
-    path: Path, progress: Progress = silent, track: int | None = None, *, names_tracks: bool = True
+    path: Path,
+    progress: Progress = silent,
+    track: int | None = None,
+    *,
+    names_tracks: bool = True,
+    on_early: OnEarly = None,
 ) -> Recording:
     """Decode the whole file into a working copy, so that no sound later depends on the file itself.
 
     `track` picks one of several sound tracks, from 1. Without it, a notice `names_tracks` that were passed over.
+    A long recording is handed to `on_early` as soon as its start can be played.
     """
-    recording = _read(path, progress, keeps_time=True, track=track)
+    if on_early:
+        with suppress(FileError, Outgrown), guarded(path, "a decoder"):  # the reading itself will say what is wrong
+            _offer_head(path, track, on_early)
+    recording = _read(path, progress, keeps_time=True, track=track, on_early=on_early)
     if names_tracks and track is None and recording.track and recording.streams:
         tracks = "; ".join(f"{number}: {words}" for number, words in enumerate(recording.streams.sound_tracks, 1))
         notice = f"{path.name}: has several sound tracks ({tracks}); track {recording.track} was read"
@@ -38,15 +59,17 @@ def read_recording(
     return recording
 
 
-def read_as_referred(path: Path, reference: FileReference, progress: Progress = silent) -> Recording:
+def read_as_referred(
+    path: Path, reference: FileReference, progress: Progress = silent, on_early: OnEarly = None
+) -> Recording:
     """Read a project's recording so that the project's edits fit it.
 
     Release 0.1 closed up holes and late starts, and kept a stream's first shape. Its projects count time so.
     """
     try:
-        recording = read_recording(path, progress, reference.track)
+        recording = read_recording(path, progress, reference.track, on_early=on_early)
     except NoSuchTrack:  # the track may have been written out to a file of its own
-        recording = read_recording(path, progress)
+        recording = read_recording(path, progress, on_early=on_early)
     if recording.audio.key != reference.sound_digest:
         with suppress(FileError):
             closed_up = _read(path, progress, keeps_time=False)
@@ -55,7 +78,32 @@ def read_as_referred(path: Path, reference: FileReference, progress: Progress = 
     return recording
 
 
-def _read(path: Path, progress: Progress, keeps_time: bool, track: int | None = None) -> Recording:
+def _offer_head(path: Path, track: int | None, on_early: Callable[[EarlyRecording], None]) -> None:
+    """All but WAV and AIFF are surveyed from end to end before they are decoded, and listening need not wait."""
+    with reading(path) as file:
+        head = file.read(12)
+    if file_order(head):
+        return
+    container = Container(head.startswith((b"fLaC", b"OggS")), is_ogg=head.startswith(b"OggS"))
+    if container.suits_libsndfile:
+        decoder = decode_with_sndfile(path, container)
+    else:
+        from engine.audio.ffmpeg_decoder import decode_with_ffmpeg
+
+        decoder = decode_with_ffmpeg(path, container, silent, track=track, counts_length=False)
+    with decoder as decoding:
+        is_laid_out = decoding.channels <= 2 or not container.suits_libsndfile  # or only the survey knows the speakers
+        if decoding.promised_s > LONG_S and is_laid_out:
+            decoding.promised_s = min(decoding.promised_s, LONGEST_S)
+            spool, order = Spool(decoding.channels), wav_order(decoding.speakers)
+            for _ in _spooled(path, decoding, spool, order, on_early):
+                if spool.frames >= HEAD_S * decoding.rate:
+                    return
+
+
+def _read(
+    path: Path, progress: Progress, keeps_time: bool, track: int | None = None, on_early: OnEarly = None
+) -> Recording:
     with reading(path) as file:
         container = inspect_container(file)
     was_libsndfiles = container.suits_libsndfile or (container.is_ogg and not container.is_chained)
@@ -64,7 +112,7 @@ def _read(path: Path, progress: Progress, keeps_time: bool, track: int | None = 
         decoder = decode_with_sndfile(path, container, heeds_mapping=keeps_time)
         with suppress(Undecodable), guarded(path, "libsndfile"), decoder as decoding:
             _find_speakers(path, container, decoding)
-            return _collect(path, decoding, progress, keeps_time)
+            return _collect(path, decoding, progress, keeps_time, on_early)
     with guarded(path, "PyAV"):
         from engine.audio.ffmpeg_decoder import decode_with_ffmpeg
 
@@ -75,7 +123,7 @@ def _read(path: Path, progress: Progress, keeps_time: bool, track: int | None = 
                     path, replace(container), progress, shape, keeps_time=keeps_time, track=track
                 )
                 with decoder as decoding:
-                    return _collect(path, decoding, progress, keeps_time)
+                    return _collect(path, decoding, progress, keeps_time, on_early)
             except Outgrown as outgrown:
                 shape = outgrown.shape
 
@@ -90,20 +138,35 @@ def _find_speakers(path: Path, container: Container, decoding: Decoding) -> None
                 decoding.speakers = speakers
 
 
-def _collect(path: Path, decoding: Decoding, progress: Progress, sorts_channels: bool) -> Recording:
+def _spooled(path: Path, decoding: Decoding, spool: Spool, order: list[int], on_early: OnEarly) -> Iterator[Floats]:
+    """Yield each block as the spool has kept it."""
+    check_limits(path, decoding.rate, decoding.channels, decoding.promised_s)
+    early = None
+    for block in decoding.blocks:
+        try:
+            kept = spool.append(block if order == sorted(order) else block[:, order])
+        except FileError as error:
+            raise FileError(path, f"cannot be opened: {error}") from error
+        check_limits(path, decoding.rate, decoding.channels, spool.frames / decoding.rate)
+        if early:
+            early.note_growth()
+        elif on_early and decoding.promised_s > LONG_S and spool.frames >= HEAD_S * decoding.rate:
+            early = EarlyRecording(path, spool, decoding, tuple(decoding.speakers[channel] for channel in order))
+            on_early(early)
+        yield kept
+    if early:
+        early.note_growth(is_whole=True)
+
+
+def _collect(path: Path, decoding: Decoding, progress: Progress, sorts_channels: bool, on_early: OnEarly) -> Recording:
     from engine.audio.tags.reading import read_carried
 
     rate, channels = decoding.rate, decoding.channels
-    check_limits(path, rate, channels, decoding.promised_s)
     spool, digest = Spool(channels), hashlib.sha256(b"%d,%d," % (rate, channels))
     order = wav_order(decoding.speakers) if sorts_channels else list(range(len(decoding.speakers)))
-    for block in decoding.blocks:
-        try:
-            digest.update(spool.append(block if order == sorted(order) else block[:, order]).data)
-        except FileError as error:
-            raise FileError(path, f"cannot be opened: {error}") from error
+    for block in _spooled(path, decoding, spool, order, on_early):
+        digest.update(block.data)
         seconds = spool.frames / rate
-        check_limits(path, rate, channels, seconds)
         progress(DECODING_SHARE * seconds / max(decoding.promised_s, seconds + 1))
     if not spool.frames:
         raise Undecodable(path, "holds no sound")

@@ -17,7 +17,7 @@ DISK_FOLDER = "/var/tmp"
 
 
 class Spool:
-    """Filled by one thread, then read by any. Its file goes when it does, even after a kill."""
+    """Filled by one thread, and read by any. Its file goes when it does, even after a kill."""
 
     def __init__(self, channels: int, in_memory_bytes: int = IN_MEMORY_BYTES) -> None:
         self.channels = channels
@@ -40,9 +40,11 @@ class Spool:
             peak = _peak(block)
         left = block.reshape(-1).view(np.uint8).data
         try:
-            while left:
-                left = left[self._file.write(left) :]
-            self._file.flush()
+            with self._lock:
+                self._file.seek(0, os.SEEK_END)
+                while left:
+                    left = left[self._file.write(left) :]
+                self._file.flush()
         except OSError as error:
             cause = f"cannot hold the working copy of the sound: {error.strerror}; free space there or set TMPDIR"
             raise FileError(self._folder, cause) from error

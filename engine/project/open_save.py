@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from engine.audio.early_recording import OnEarly
 from engine.audio.file_reference import is_referred_to, refer_to
 from engine.audio.reader import read_as_referred
 from engine.audio.recording import FileReference, Recording
@@ -32,11 +33,13 @@ def save_song(
     write_project(path, SavedProject(moves.get(recording, recording), str(path.resolve().parent), edits, view))
 
 
-def open_song(path: Path, memo: Memo, *, recording_path: Path | None = None, progress: Progress = silent) -> Song:
+def open_song(
+    path: Path, memo: Memo, *, recording_path: Path | None = None, progress: Progress = silent, on_early: OnEarly = None
+) -> Song:
     """Open a project. `recording_path` says where its recording is, if it cannot be found."""
     project = read_project(path)
     places = [recording_path] if recording_path else _places(project.recording, project.folder, path)
-    recording = _find_recording(path, project.recording, places, progress)
+    recording = _find_recording(path, project.recording, places, progress, on_early)
 
     def found(reference: FileReference) -> FileReference:
         places = _places(reference, project.folder, path, recording.path)
@@ -46,11 +49,13 @@ def open_song(path: Path, memo: Memo, *, recording_path: Path | None = None, pro
     return Song(recording, memo, edits)
 
 
-def _find_recording(project_path: Path, reference: FileReference, places: list[Path], progress: Progress) -> Recording:
+def _find_recording(
+    project_path: Path, reference: FileReference, places: list[Path], progress: Progress, on_early: OnEarly
+) -> Recording:
     cause = f"its recording, {reference.path}, is missing"
     for place in places:
         try:
-            recording = read_as_referred(place, reference, progress)
+            recording = read_as_referred(place, reference, progress, on_early)
         except FileError as error:
             cause = f"its recording cannot be opened ({error})"
             continue

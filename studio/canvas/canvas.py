@@ -84,7 +84,16 @@ class Canvas(QWidget):
         return any(surface.cancel_gesture() for surface in (self.roll, self.ruler, *self._lanes))
 
     def _show_new_song(self) -> None:
-        self.view.show_recording(self.scene.document.seconds, self.scene.document.song.audio.rate)
+        document, view = self.scene.document, self.view
+        times_s, pitches, showed_all = (
+            (view.start_s, view.end_s),
+            (view.lowest, view.highest),
+            view.span_s >= view.seconds,
+        )
+        view.show_recording(document.seconds or 1.0, document.song.audio.rate)
+        if document.is_continued:
+            view.show_times(*((0.0, view.seconds) if showed_all else times_s))
+            view.show_pitches(*pitches)
 
     def _show_axis(self) -> None:
         self.keyboard.setVisible(not self.view.is_in_hertz)

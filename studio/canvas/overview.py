@@ -93,7 +93,8 @@ class Overview(QWidget):
 
     def _measure(self) -> None:
         self._take(None)
-        self._jobs.start("waveform", partial(waveform, self._scene.document.song.audio), self._take)
+        if self._scene.document.is_open:
+            self._jobs.start("waveform", partial(waveform, self._scene.document.song.audio), self._take)
 
     def _take(self, outline: Waveform | None) -> None:
         self.waveform, self._picture = outline, None

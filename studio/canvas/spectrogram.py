@@ -53,7 +53,7 @@ class Spectrogram(QObject):
         self._pixel_ratio = 1.0
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settling.timeout.connect(self._ask)
-        document.opened.connect(self._tiles.clear)
+        document.opened.connect(lambda: document.is_continued or self._tiles.clear())
         monitoring.changed.connect(self._follow_sound)
         view.changed.connect(self._ask)
 
@@ -127,19 +127,18 @@ class Spectrogram(QObject):
         if not self._asked:
             self._jobs.drop(JOB)
         elif not self._jobs.is_running(JOB) and self._view.width > 1:
-            song = self._document.song
-            work = partial(self._draw_tiles, self._monitoring.shown, self.style, song.audio, song.memo)
+            song, early = self._document.song, self._document.early
+            probed = early.head if early else song.audio
+            work = partial(self._draw_tiles, self._monitoring.shown, self.style, song.audio, probed, song.memo)
             self._jobs.start(JOB, work, lambda _: self._ask())
 
     def _draw_tiles(
-        self, sound: Audio, style: SpectrogramStyle, recording: Audio, memo: Memo, progress: Progress
+        self, sound: Audio, style: SpectrogramStyle, recording: Audio, probed: Audio, memo: Memo, progress: Progress
     ) -> None:
         """On a worker thread. It follows `_asked` as that changes, so scrolling never throws finished work away."""
         from engine.audio.spectrogram import PitchPainter, typical_level_db
 
-        painter = PitchPainter(
-            sound.rate, memo.recall(f"level {recording.key}", partial(typical_level_db, recording)), style
-        )
+        painter = PitchPainter(sound.rate, memo.recall(f"level {probed.key}", partial(typical_level_db, probed)), style)
         colours, drawn = _colours(), set()
         while place := next(
             (p for p in self._asked if p not in drawn and (p.sound, p.style) == (sound.key, style)), None

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.audio.play_path import PlayPath
+from engine.audio.play_path import ENDLESS, PlayPath
 from engine.practice.edits import Click
 from engine.practice.last_stage import LastStage
 from engine.progress import Progress
@@ -48,8 +48,9 @@ class Player(QObject):
         self._counts_in, self._lap = False, 0
         self._ticks = QTimer(self, interval=TICK_MS)
         self._ticks.timeout.connect(self._tick)
-        document.closing.connect(self.pause)
-        document.opened.connect(lambda: self.seek(0.0))
+        self._shape = 0, 0  # the rate and length that the route was made for
+        document.closing.connect(lambda: document.is_continued or self.pause())
+        document.opened.connect(self._follow_song)
         document.selection_changed.connect(self._follow_selection)
         document.changed.connect(self._follow_stage)
         monitoring.changed.connect(self._send)
@@ -73,7 +74,7 @@ class Player(QObject):
 
     def play(self, span: Span | None = None) -> None:
         """Play on from the playhead, or play just this span once."""
-        if not self._document.is_open:
+        if not self._document.has_sound:
             return
         if span:
             route = PlayPath(*self._frames(span))
@@ -142,16 +143,22 @@ class Player(QObject):
         audio = self._document.song.audio
         start = round(time_s * audio.rate)
         if not self.is_looping:
-            return PlayPath(start, audio.frames)
+            return PlayPath(start, ENDLESS)  # an early recording's length may change
         first, last = self._frames(self._document.selection or (0.0, audio.seconds))
         return PlayPath(start if first <= start < last else first, last, first)
 
     def _follow(self, route: PlayPath, *, counts_in: bool = False) -> None:
         was_sounding, self._route = self._route is not None, route
         self._counts_in, self._lap = counts_in, 0
-        if was_sounding and self._feeder and self._feeder.is_alive():
+        early = self._document.early
+        must_wait = early is not None and not early.has(route.start)  # in silence, which takes a stream of its own
+        if was_sounding and self._feeder and self._feeder.is_alive() and not must_wait:
             self._send()
         else:
+            if self._feeder:
+                self._feeder.finish()
+            if must_wait:
+                self._messages.tell("This part plays as soon as it has been read.")
             self._feeder = Feeder(self._card, self.device, self._request(route), self._feeder)
             self._feeder.start()
         self._ticks.start()
@@ -180,7 +187,7 @@ class Player(QObject):
         has_ended = not self._feeder.is_alive()
         position_s = self._feeder.position_s(self._route)
         if self.is_playing and position_s is not None:
-            self.position_s = position_s
+            self.position_s = min(position_s, self._document.seconds)
             self.moved.emit()
             if self.trouble:
                 self.trouble = ""
@@ -195,9 +202,19 @@ class Player(QObject):
                 self.look_for_devices()
             self.pause()
 
+    def _follow_song(self) -> None:
+        audio = self._document.song.audio
+        before, self._shape = self._shape, (audio.rate, audio.frames)
+        if not self._document.is_continued:
+            self.seek(0.0)
+        elif before != self._shape and (before[0] != audio.rate or self.is_looping or not self.is_playing):
+            self.seek(self.position_s)
+
     def _follow_selection(self) -> None:
-        if self.is_playing and self.is_looping:
-            self._follow(self._route_from(self.position_s))
+        if self.is_playing and self.is_looping and self._route:
+            route = self._route_from(self.position_s)
+            if (route.loop_start, route.stop) != (self._route.loop_start, self._route.stop):
+                self._follow(route)
 
     def _take_devices(self, names: list[str]) -> None:
         self.devices, self.trouble = sorted(names), ""

@@ -21,7 +21,7 @@ from studio.window.side_panel import SidePanel, actions_in, usual_context
 from studio.window.spectrogram_menu import spectrogram_menu
 from studio.workbench import Workbench
 
-ALWAYS_ENABLED = ("&File", "&Help")
+ALWAYS_ENABLED, FOR_LISTENING = ("&File", "&Help"), ("&Edit", "Vie&w", "&Play")
 
 
 class Menus(QObject):
@@ -137,8 +137,10 @@ class Menus(QObject):
         Manual(window, tool.name.lower() if tool else "editor").show()
 
     def _enable(self) -> None:
+        document = self._bench.document
         for title, menu in self.by_title.items():
-            menu.menuAction().setEnabled(title in ALWAYS_ENABLED or self._bench.document.is_open)
+            is_usable = document.has_sound if title in FOR_LISTENING else document.is_open
+            menu.menuAction().setEnabled(title in ALWAYS_ENABLED or is_usable)
 
     def _escape(self) -> None:
         tool = self._side.current

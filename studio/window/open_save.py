@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from engine.audio.early_recording import EarlyRecording, OnEarly
 from engine.audio.reader import read_recording
 from engine.audio.recording import Recording
 from engine.errors import Cancelled, FileError
@@ -16,18 +17,20 @@ from engine.memo import Memo
 from engine.progress import Progress
 from engine.project.cache import LastingMemo
 from engine.project.cues import with_cues_as_markers
+from engine.project.edits import Edits
 from engine.project.open_save import RecordingMissing, open_song, save_song
 from engine.project.project_file import EXTENSION, looks_like_project, read_project
 from engine.project.saved_view import SavedView
 from engine.project.song import Song
 from engine.project.source_files import Stamp, check_not_sources, digest_of, stamp_of
-from studio.jobs import WRITING
+from studio.jobs import APPLICATION, WRITING
 from studio.messages import describe
 from studio.widgets import dialogs
+from studio.window.early_opening import EarlyOpening
 from studio.window.rescue import Rescue
 from studio.workbench import Workbench
 
-OPENING, SAVING = "open", f"{WRITING}project"
+OPENING, SAVING = f"{APPLICATION}open", f"{WRITING}project"
 RETRY_MS = 50
 Then = Callable[[], object]
 
@@ -52,7 +55,7 @@ class OpenSave(QObject):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._bench = bench
-        self.rescue = Rescue(bench)
+        self.rescue, self.early = Rescue(bench), EarlyOpening(bench)
         self.current_view: Callable[[], SavedView | None] = lambda: None
 
     def open(self, path: Path, then: Then | None = None) -> None:
@@ -60,7 +63,8 @@ class OpenSave(QObject):
 
         def opened(loaded: Loaded) -> None:
             self._bench.document.open(loaded.song, path if loaded.is_project else None, loaded.digest)
-            if loaded.is_project:
+            is_under_way = self._bench.player.is_playing or self._bench.player.position_s > 0  # as an early recording
+            if loaded.is_project and not is_under_way:
                 self.project_opened.emit(loaded.view)
             self._remember(path)
             if then:
@@ -74,6 +78,7 @@ class OpenSave(QObject):
 
             return open_demo(data_folder() / "demo", memo, progress)
 
+        self.early.give_up()
         self._bench.jobs.start(
             OPENING,
             partial(make, LastingMemo(self._bench.cache)),
@@ -87,36 +92,79 @@ class OpenSave(QObject):
         opened: Callable[[Loaded], object],
         recording_path: Path | None = None,
         track: int | None = None,
+        given_up: Edits | None = None,
     ) -> None:
-        """Read a file in the background, ask about unsaved work, and then hand it to `opened`."""
+        """Read a file in the background, ask about unsaved work, and then hand it to `opened`.
+
+        A long one is shown while it is read. Any question then comes first, and the reading starts again after it,
+        with the edits that the user has `given_up`.
+        """
+        document, jobs = self._bench.document, self._bench.jobs
+
+        def choose_track(recording: Recording, is_project: bool) -> int | None:
+            return _ask_for_track(recording) if recording.track and not (is_project or track) else recording.track
+
+        def show_early(early: EarlyRecording, is_project: bool) -> None:
+            if jobs.running(OPENING) is not job or jobs.is_running(SAVING):
+                return
+            must_choose = early.recording.track and not (is_project or track)
+            if not must_choose and self._is_free_to_leave(given_up):
+                self.early.show(early)
+                return
+            jobs.drop(OPENING)
+            chosen = choose_track(early.recording, is_project)
+            if chosen or not must_choose:
+                self.leave(lambda: self.load(path, opened, recording_path, chosen, document.committed))
 
         def show(loaded: Loaded) -> None:
             if self._bench.jobs.is_running(SAVING):  # it may be writing this very file
                 QTimer.singleShot(RETRY_MS, self, partial(show, loaded))
             elif loaded.is_project and stamp_of(path) not in (loaded.stamp, None):  # as after answering Save
-                self.load(path, opened, recording_path)
+                self.load(path, opened, recording_path, given_up=document.committed)
             else:
                 opened(loaded)
+                self.early.finish()
                 if notices := loaded.song.recording.notices:
                     self._bench.messages.warn("\n".join(notices))
 
         def done(loaded: Loaded) -> None:
             recording = loaded.song.recording
-            must_ask = recording.track and not (loaded.is_project or track)
-            chosen = _ask_for_track(recording) if must_ask else recording.track
-            if chosen == recording.track:
+            if (chosen := choose_track(recording, loaded.is_project)) != recording.track:
+                if chosen:
+                    self.load(path, opened, track=chosen)
+            elif self._is_free_to_leave(given_up):
+                show(loaded)
+            else:
                 self.leave(partial(show, loaded))
-            elif chosen:
-                self.load(path, opened, track=chosen)
 
         def failed(error: Exception) -> None:
+            self.early.give_up()
             if isinstance(error, RecordingMissing) and (found := self._ask_for_recording(error)):
                 self.load(path, opened, found)
             elif not isinstance(error, Cancelled):
                 self._bench.messages.warn(describe(error))
 
-        work = partial(_read, path, recording_path, track, LastingMemo(self._bench.cache))
-        self._bench.jobs.start(OPENING, work, done, title=f"Opening {path.name}", failed=failed)
+        def work(progress: Progress) -> Loaded:
+            is_project = looks_like_project(path)
+
+            def on_early(early: EarlyRecording) -> None:
+                jobs.post(partial(show_early, early, is_project))
+
+            if is_project:
+                return _read_project(path, recording_path, memo, progress, on_early)
+            recording = read_recording(path, progress, track, names_tracks=False, on_early=on_early)
+            return Loaded(with_cues_as_markers(Song(recording, memo)), False)
+
+        self.early.give_up()
+        memo = LastingMemo(self._bench.cache)
+        jobs.start(OPENING, work, done, title=f"Opening {path.name}", failed=failed)
+        job = jobs.running(OPENING)
+
+    def _is_free_to_leave(self, given_up: Edits | None) -> bool:
+        self._bench.take_typed()
+        document = self._bench.document
+        may_be_lost = document.is_modified or (document.project_path and self._bench.sources.needs_check)
+        return not may_be_lost or document.committed is given_up
 
     def leave(self, then: Then) -> None:
         """Go on only once unsaved work has been saved, or given up by the user."""
@@ -223,9 +271,7 @@ def _ask_for_track(recording: Recording) -> int | None:
     return list(tracks).index(answer) + 1 if answer in tracks else None
 
 
-def _read(path: Path, recording_path: Path | None, track: int | None, memo: Memo, progress: Progress) -> Loaded:
-    if looks_like_project(path):
-        stamp, digest = stamp_of(path), digest_of(path)
-        song = open_song(path, memo, recording_path=recording_path, progress=progress)
-        return Loaded(song, True, stamp, digest, read_project(path).view)
-    return Loaded(with_cues_as_markers(Song(read_recording(path, progress, track, names_tracks=False), memo)), False)
+def _read_project(path: Path, recording_path: Path | None, memo: Memo, progress: Progress, on_early: OnEarly) -> Loaded:
+    stamp, digest = stamp_of(path), digest_of(path)
+    song = open_song(path, memo, recording_path=recording_path, progress=progress, on_early=on_early)
+    return Loaded(song, True, stamp, digest, read_project(path).view)

@@ -71,6 +71,10 @@ class Window(QMainWindow):
     def open(self, *paths: Path) -> None:
         """Open recordings, projects and scores. A score dropped with its recording waits for it."""
         self.banner.hide()  # what it says may be about the file that this one is meant to replace
+        songs = [path for path in paths if path.suffix.lower() in (*dialogs.RECORDINGS, EXTENSION)]
+        if self.bench.document.early and len(songs) != 1:  # a score or stems, for the recording that is being read
+            self.open_save.early.defer(partial(self.open, *paths))
+            return
         if self.bench.separation.take_files(paths):
             return
         first, *others = sorted(paths, key=lambda path: path.suffix.lower() in dialogs.SCORES)
@@ -184,14 +188,17 @@ class Window(QMainWindow):
 
     def _show_editor(self) -> None:
         self.banner.hide()
-        self._pages.setCurrentWidget(self._splitter)
+        document = self.bench.document
+        self._pages.setCurrentWidget(self._splitter if document.has_sound else self.welcome)
+        for editing in (self.side, self.transport.practice):
+            editing.setEnabled(document.is_open)
         self.setFocusProxy(self.bench.canvas)  # where the keys return after a number is typed
         self.bench.canvas.setFocus()
 
     def _show_title(self) -> None:
         document = self.bench.document
         name = document.path.name.replace("[*]", "[*][*]")  # Qt's mark for "modified" may be in a name too
-        self.setWindowTitle(f"{name}[*] – Secco" if document.is_open else "Secco[*]")
+        self.setWindowTitle(f"{name}[*] – Secco" if document.has_sound else "Secco[*]")
         self.setWindowModified(document.is_modified)
 
     def _show_recent(self) -> None:
