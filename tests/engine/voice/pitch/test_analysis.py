@@ -134,3 +134,11 @@ def test_the_sung_part_is_known_by_its_name_its_sound_or_its_line(parts, sung):
     chords = [(n, n + 1, pitch, 90, 0, 0) for n in range(8) for pitch in (72, 76, 79)]
     lines = [(n, n + 1, pitch, 90, part, 0) for n in range(8) for part, pitch in ((1, 67), (2, 48))]
     assert sung_part(Score("song", parts, Notes.of(chords + lines), ())) == sung
+
+
+def test_a_long_steady_note_of_a_real_singer_has_no_hole(corpus):
+    (voice, rate), (backing, _) = (
+        soundfile.read(corpus / f"voice/karaoke/davidson_3_07.{part}.flac") for part in ("voice", "backing")
+    )
+    contour = find_melody(sound(voice + backing, rate)).contour
+    assert contour.voiced[slice(*contour.frames_in(3.6, 6.8))].all()
