@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial, reduce
-from typing import Any
 
 from engine.audio.audio import Audio
 from engine.audio.separator import stem
@@ -56,9 +55,8 @@ class LineSound:
 
     def warm(self, chosen: Collection[int], progress: Progress) -> None:
         """Do ahead the listening that a drag of these notes will need, up or down and then sideways."""
-        song = self.song
         for source in () if self.line.is_added else self.sources.values():
-            warm_notes(song.audio, source, self._untimed, chosen, song.memo, progress=progress, **self._options)
+            warm_notes(self._to_retune(source), self._untimed, chosen, self._method, progress)
         voice, notes = self._harmonics if self.line.is_added else self._voice(), self.melody.notes
         for index in list(chosen)[:WARMED_NOTES]:
             before, note, after = notes[max(index - 1, 0)], notes[index], notes[min(index + 1, len(notes) - 1)]
@@ -88,31 +86,28 @@ class LineSound:
     def _estimate(self) -> Audio | None:
         return self.line.estimate(self.song)
 
-    @lazy_property
-    def _options(self) -> dict[str, Any]:
-        method = self.song.edits.voice.edit_method
-        return {
-            "method": method,
-            "stem": self._alone,
-            "estimate": self._estimate,
-            "with_harmonies": self.line.with_harmonies,
-        }
+    @property
+    def _method(self) -> str:
+        return self.song.edits.voice.edit_method
 
     @lazy_property
     def _harmonics(self) -> Audio:
-        return self._anchored(lambda source: harmonics(self._material(source), self.song.edits.voice.edit_method))
+        return self._anchored(lambda source: harmonics(self._material(source), self._method))
 
     def _material(self, source: Audio) -> Material:
         return Material(
             self.song.audio, source, self._alone, self.melody.contour, self.song.memo, estimate=self._estimate
         )
 
+    def _to_retune(self, source: Audio) -> Material:
+        return replace(self._material(source), with_harmonies=self.line.with_harmonies)
+
     def _anchored(self, make: Callable[[Audio], Audio | None]) -> Audio:
         sounds = {amount: make(source) or source.times(0) for amount, source in self.sources.items()}
         return between_anchors(sounds, self.song.edits.room)
 
     def _added(self) -> Audio:
-        melody, curve, method = self._untimed, self.line.curve, self.song.edits.voice.edit_method
+        melody, curve, method = self._untimed, self.line.curve, self._method
         voice = self._anchored(lambda source: edited_harmonics(self._material(source), method, melody, curve))
         return during_notes(voice, melody) if curve is None else during_curve(voice, curve)
 
@@ -125,10 +120,9 @@ class LineSound:
         return reduce(Audio.plus, changes) if changes else None
 
     def _pitch_change(self, source: Audio) -> Audio | None:
-        song, curve = self.song, self.line.curve
-        if curve is None:
-            return note_change(song.audio, source, self._untimed, song.memo, **self._options)
-        return curve_change(song.audio, self._untimed, curve, song.memo, source=source, **self._options)
+        if self.line.curve is None:
+            return note_change(self._to_retune(source), self._untimed, self._method)
+        return curve_change(self._to_retune(source), self._untimed, self.line.curve, self._method)
 
     def _voice(self) -> Audio:
         from engine.voice.editing.movable_voice import agreed_voice
@@ -136,7 +130,7 @@ class LineSound:
 
         if self._alone is not None:
             return self._alone
-        song, contour, method = self.song, self.melody.contour, self.song.edits.voice.edit_method
+        song, contour, method = self.song, self.melody.contour, self._method
         key = fingerprint("steady notes", contour, [(note.start_s, note.end_s) for note in self.melody.notes])
         line = song.memo.recall(key, partial(with_steady_notes_drawn, self.melody))
         separator = voice_separator(song.audio, line, song.memo, method=song.edits.voice.separation_method)

@@ -10,7 +10,6 @@ import numpy as np
 from engine.arrays import Doubles, Flags, Floats, padded_slice
 from engine.audio.audio import Audio
 from engine.errors import check_method
-from engine.memo import Memo
 from engine.progress import Progress, silent
 from engine.values import fingerprint
 from engine.voice.editing.curves import FURTHEST_S, Controls, controls_at, is_changed, reach_s
@@ -25,49 +24,24 @@ WARMED_PIECES = 4
 SILENT_DB = -200.0
 
 
-def note_change(
-    recording: Audio,
-    source: Audio,
-    melody: Melody,
-    memo: Memo,
-    *,
-    method: str = "auto",
-    stem: Audio | None = None,
-    estimate: Audio | None = None,
-    with_harmonies: bool = False,
-) -> Audio | None:
-    """Return what to add to `source`, the recording with its room changed, to hear the notes' edits.
+def note_change(material: Material, melody: Melody, method: str = "auto") -> Audio | None:
+    """Return what to add to the material's source to hear the notes' edits.
 
     It is None if no note is edited. It is exactly zero away from the edited notes and from any reverb that they are
-    heard to leave, which is followed for a second. `stem` is the voice alone, lined up with the recording, and
-    `estimate` a separator's guess at that.
+    heard to leave, which is followed for a second.
     """
     if not melody.is_edited:
         return None
-
-    material, controls = (
-        Material(recording, source, stem, melody.contour, memo, with_harmonies, estimate=estimate),
-        controls_along(melody),
-    )
     recipe = fingerprint("plan", _key_of(melody))
     # Remembered, so that moving a fader does not work out again where every edit lies.
-    plan = memo.recall(recipe, lambda: Plan(melody, partial(_edited_frames, melody), controls, rings_on=True))
+    plan = material.memo.recall(
+        recipe, lambda: Plan(melody, partial(_edited_frames, melody), controls_along(melody), rings_on=True)
+    )
     return _change(material, method, plan, recipe)
 
 
-def curve_change(
-    recording: Audio,
-    melody: Melody,
-    curve: ShiftCurve,
-    memo: Memo,
-    *,
-    method: str = "auto",
-    stem: Audio | None = None,
-    estimate: Audio | None = None,
-    source: Audio | None = None,
-    with_harmonies: bool = False,
-) -> Audio:
-    """Return what to add to `source`, by default the recording, to move its voice along the curve.
+def curve_change(material: Material, melody: Melody, curve: ShiftCurve, method: str = "auto") -> Audio:
+    """Return what to add to the material's source to move its voice along the curve.
 
     The notes' own edits are made with it, since the two changes of one voice could not be added.
     """
@@ -75,7 +49,6 @@ def curve_change(
     def edited() -> Flags:
         return (curve.at(melody.contour.time_s) != 0) | _edited_frames(melody)
 
-    material = Material(recording, source or recording, stem, melody.contour, memo, with_harmonies, estimate=estimate)
     plan = Plan(melody, edited, controls_along(melody, curve), rings_on=False)
     return _change(material, method, plan, (_key_of(melody), curve))
 
@@ -106,24 +79,13 @@ def controls_along(melody: Melody, curve: ShiftCurve | None = None) -> Callable[
 
 
 def warm_notes(
-    recording: Audio,
-    source: Audio,
-    melody: Melody,
-    chosen: Collection[int],
-    memo: Memo,
-    *,
-    method: str = "auto",
-    stem: Audio | None = None,
-    estimate: Audio | None = None,
-    with_harmonies: bool = False,
-    progress: Progress = silent,
+    material: Material, melody: Melody, chosen: Collection[int], method: str = "auto", progress: Progress = silent
 ) -> None:
     """Do ahead the listening that an edit of these notes will need, so that a drag has only to render.
 
     Call it on a worker when the pointer comes to rest on a note, or the selection changes. Of a long selection
     it takes only the start.
     """
-    material = Material(recording, source, stem, melody.contour, memo, with_harmonies, estimate=estimate)
     spans_s = np.array([reach_s(melody, index) for index in chosen]).reshape(-1, 2)
     pieces = [
         piece

@@ -29,7 +29,7 @@ class Material:
 
     recording: Audio
     source: Audio  # the recording, with its room changed
-    stem: Audio | None
+    stem: Audio | None  # the voice alone, lined up with the recording
     contour: Contour
     memo: Memo
     estimate: Audio | None = field(default=None, kw_only=True)  # a separator's voice stem, where there is no true one

@@ -36,7 +36,7 @@ def test_a_blob_follows_the_drag_and_the_other_mode_has_its_own_look(singer):
 
 def test_a_note_under_the_pointer_is_made_ready_and_has_a_menu(singer, monkeypatch):
     editor, warmed = singer.editor, []
-    monkeypatch.setattr("engine.project.line_sound.warm_notes", lambda *given, **_: warmed.extend(given[3]))
+    monkeypatch.setattr("engine.project.line_sound.warm_notes", lambda *given, **_: warmed.extend(given[2]))
     at = editor.point(*singer.place(2)).toPoint()
     editor.mouse(QEvent.Type.MouseMove, editor.canvas.roll, at, is_down=False)
     editor.wait_until(lambda: 2 in warmed)

@@ -8,6 +8,7 @@ from scipy import ndimage, signal
 from engine.audio.audio import Audio
 from engine.memo import Memo
 from engine.voice.editing.change import note_change
+from engine.voice.editing.pieces import Material
 from engine.voice.melody import STEP_S, Contour, Melody, Note
 from tests.measuring import follow_partial
 
@@ -36,9 +37,9 @@ class Take:
     def with_samples(self, samples):
         return replace(self, samples=samples.astype(np.float32))
 
-    def heard(self, melody, source=None, **options):
+    def heard(self, melody, source=None, *, method="auto", stem=None, **options):
         source = self.audio if source is None else self.with_samples(source).audio
-        change = note_change(self.audio, source, melody, Memo(), **options)
+        change = note_change(Material(self.audio, source, stem, melody.contour, Memo(), **options), melody, method)
         return source.plus(change).samples().reshape(self.samples.shape)
 
     def cut(self, samples, start_s, end_s):
@@ -74,3 +75,7 @@ def reverb_of(take, t60_s=1.2, wet_db=-6.0):
     response = np.random.default_rng(1).standard_normal(len(time_s)) * 1e-3 ** (time_s / t60_s) * (time_s > 0.01)
     response *= 10 ** (wet_db / 20) / np.linalg.norm(response)
     return signal.fftconvolve(take.samples, response)[: len(take.samples)]
+
+
+def material(audio, melody, memo=None):
+    return Material(audio, audio, None, melody.contour, memo or Memo())

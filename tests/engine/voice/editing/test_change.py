@@ -17,7 +17,7 @@ from engine.voice.editing.operations import retune, set_part
 from engine.voice.editing.shift_curve import ShiftCurve
 from engine.voice.expression import Bend, Glide, NoteEdit, Tremolo, Vibrato
 from engine.voice.melody import Contour, Melody, Note
-from tests.engine.voice.editing.takes import hertz, reverb_of, sing
+from tests.engine.voice.editing.takes import hertz, material, reverb_of, sing
 from tests.measuring import cents_between, follow_partial, level_db, power_near, strongest_hz
 from tests.singing import band
 
@@ -45,19 +45,23 @@ def test_only_the_edited_note_changes(phrase, method):
 
 
 def test_no_edit_makes_no_change(phrase):
-    assert note_change(phrase.audio, phrase.audio, phrase.melody, Memo()) is None
+    assert note_change(material(phrase.audio, phrase.melody), phrase.melody) is None
     np.testing.assert_array_equal(phrase.heard(set_part(phrase.melody, [0], "vibrato", depth_cents=0)), phrase.samples)
-    assert not curve_change(phrase.audio, phrase.melody, ShiftCurve([0, 9], [0, 0]), Memo()).samples().any()
+    assert (
+        not curve_change(material(phrase.audio, phrase.melody), phrase.melody, ShiftCurve([0, 9], [0, 0]))
+        .samples()
+        .any()
+    )
 
 
 def test_an_unknown_method_is_refused(phrase):
     with pytest.raises(SettingError, match="auto, cqt"):
-        curve_change(phrase.audio, phrase.melody, ShiftCurve([], []), Memo(), method="psola")
+        curve_change(material(phrase.audio, phrase.melody), phrase.melody, ShiftCurve([], []), method="psola")
 
 
 def test_any_span_on_any_thread_has_the_samples_of_the_whole(phrase):
     melody = retune(phrase.melody, [0, 1, 2], -300)
-    whole, change = (note_change(phrase.audio, phrase.audio, melody, Memo()) for _ in range(2))
+    whole, change = (note_change(material(phrase.audio, melody), melody) for _ in range(2))
     starts = np.random.default_rng(0).permutation(np.arange(0, whole.frames, 2047))
 
     with ThreadPoolExecutor(4) as pool:
@@ -68,11 +72,11 @@ def test_any_span_on_any_thread_has_the_samples_of_the_whole(phrase):
 def test_retuning_a_warmed_note_reads_no_sound_again(phrase):
     (audio, reads), memo = counted(phrase.audio), Memo()
     first = retune(phrase.melody, [0], 100)
-    note_change(audio, audio, first, memo).samples()
-    warm_notes(audio, audio, first, [1], memo)
+    note_change(material(audio, first, memo), first).samples()
+    warm_notes(material(audio, first, memo), first, [1])
     reads.clear()
 
-    change = note_change(audio, audio, retune(first, [1], 10, key=None), memo)
+    change = note_change(material(audio, first, memo), retune(first, [1], 10, key=None))
 
     assert change.read(0, 2 * 16000)[20000:].any()
     assert not reads
@@ -80,7 +84,7 @@ def test_retuning_a_warmed_note_reads_no_sound_again(phrase):
 
 def test_different_edits_have_different_keys(phrase):
     melodies = [retune(phrase.melody, [index], cents) for index in (0, 1) for cents in (100, 200)]
-    assert len({note_change(phrase.audio, phrase.audio, melody, Memo()).key for melody in melodies}) == 4
+    assert len({note_change(material(phrase.audio, melody), melody).key for melody in melodies}) == 4
 
 
 @pytest.mark.parametrize("rate", [8000, 44100, 96000])
@@ -184,7 +188,7 @@ def test_a_note_of_an_hour_is_edited_anywhere_in_little_memory_and_without_seams
 
     audio, ones = Audio("hum", 8000, 3600 * 8000, 1, hum), np.ones(360_001, np.float32)
     melody = Melody(Contour(150 * ones, ones > 0, ones, ones), ())
-    edited = audio.plus(curve_change(audio, melody, ShiftCurve([0, 3600], [137, 137]), Memo()))
+    edited = audio.plus(curve_change(material(audio, melody), melody, ShiftCurve([0, 3600], [137, 137])))
     edited.read(0, 1)
     tracemalloc.start()
 
@@ -247,7 +251,7 @@ def test_any_edit_on_any_contour_renders_finite_sound(seed):
     audio = Audio.of(random.normal(0, 0.1, (8000, 2)), 8000)
     melody = Melody(Contour(f0_hz, voiced, voiced.astype(np.float32), 0 * f0_hz), notes)
 
-    change = note_change(audio, audio, melody, Memo(), method=list(METHODS)[seed % 2]).samples()
+    change = note_change(material(audio, melody), melody, method=list(METHODS)[seed % 2]).samples()
 
     assert change.any()
     assert np.abs(change).max() < 20
