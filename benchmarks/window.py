@@ -1,6 +1,12 @@
-"""The editor under the mouse. It runs in a process of its own, on an X display, and prints a line for each figure."""
+"""The editor under the mouse. It runs in a process of its own, on an X display, and prints a line for each figure.
 
-import resource
+    python -m benchmarks.window STARTED_AT RECORDING [SCORE [SECONDS]]
+
+`STARTED_AT` is the time as `date +%s.%N` gives it. With `SECONDS`, the analyses are watched only that long.
+"""
+
+import math
+import re
 import statistics
 import sys
 import time
@@ -22,6 +28,15 @@ TRIES = 9
 
 def report(what: str, figure: str) -> None:
     print(what, figure, sep="\t", flush=True)
+
+
+def peak_mb(process: str) -> float:
+    """Of a process and its children. Their peaks are added up, as if they had come at once."""
+    children = [child for path in Path("/proc", process).glob("task/*/children") for child in path.read_text().split()]
+    status = Path("/proc", process, "status").read_text()
+    is_clock = b"benchmarks.card" in Path("/proc", process, "cmdline").read_bytes()
+    own_mb = sum(map(int, re.findall(r"VmHWM:\s*(\d+)", status))) / 1024
+    return 0.0 if is_clock else own_mb + sum(map(peak_mb, children))
 
 
 def spread(times_s: list[float]) -> str:
@@ -69,23 +84,27 @@ class Trial:
         self.wait(lambda: self.bench.document.seconds)
         self.bench.player.play()
         spectrogram.changed.connect(lambda: pictures.append(time.monotonic()))
-        self.wait(lambda: self.bench.document.is_open and spectrogram.is_complete)
+        self.wait(lambda: self.bench.document.is_open)
+        report("open to the whole recording being read", f"{time.monotonic() - began:.2f} s")
+        self.wait(lambda: spectrogram.is_complete)
         self.wait(lambda: self.card.sounded_at)
         report("open to first sound", f"{self.card.sounded_at[0] - began:.2f} s")
         report("open to first picture; to all of it", f"{pictures[0] - began:.2f} s; {pictures[-1] - began:.2f} s")
 
-    def analyse(self, score: Path | None) -> None:
+    def analyse(self, score: Path | None, watched_s: float) -> None:
         """Every analysis at once, while the song plays."""
-        self.beats.clear()
+        self.beats[:] = [began := time.monotonic()]
         for name in ("Room", "Voice"):
             self.use(name)
             self.wait(lambda: True)
         if score:
             self.window.open(score)
-        self.rest(1)
-        stall_s = max(later - earlier for earlier, later in pairwise(self.beats))
-        report("longest stall of the window during the analyses", f"{1000 * stall_s:.0f} ms")
-        report("underruns meanwhile", str(self.bench.player.underruns + self.card.late_blocks))
+        self.wait(lambda: time.monotonic() > began + (1 if self.bench.jobs.is_idle else watched_s))
+        stalls_s = sorted(later - earlier for earlier, later in pairwise(self.beats))
+        report("the analyses were watched for", f"{time.monotonic() - began:.0f} s")
+        report("longest stall of the window meanwhile", f"{1000 * stalls_s[-1]:.0f} ms")
+        report("stalls over 30 ms; over 50", "; ".join(str(sum(s > limit for s in stalls_s)) for limit in (0.03, 0.05)))
+        report("underruns since the opening", str(self.bench.player.underruns + self.card.late_blocks))
         self.bench.player.pause()
 
     def edit_notes(self) -> None:
@@ -173,7 +192,7 @@ class Trial:
         report("frames a second in zoom and scroll, showing 3 minutes, 30 s and 5 s", ", ".join(rates))
 
 
-def main(spawned_at: float, song: Path, score: Path | None) -> None:
+def main(spawned_at: float, song: Path, score: Path | None = None, watched_s: float = math.inf) -> None:
     """A long recording comes with its score, and is opened, played, analysed and made dry, but not edited."""
     prepare_libraries()
     from studio.launch import open_window, start_application
@@ -189,19 +208,19 @@ def main(spawned_at: float, song: Path, score: Path | None) -> None:
     trial = Trial(window, card)
     trial.rest(1)
     trial.open(song)
-    trial.analyse(score)
-    if score:
+    trial.analyse(score, watched_s)
+    if score and window.bench.jobs.is_idle:
         trial.slide("Room", "Amount", "the Room slider to the stream")
-    else:
+    elif not score:
         trial.edit_notes()
         trial.drag_notes()
         trial.drag_notes(sideways=True)
         trial.slide("Room", "Amount", "the Room slider to the stream")
         trial.slide("Mix", "Voice", "a fader to the stream")
         trial.scroll()
-    report("peak memory", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    report("peak memory, with the sound's and the engraver's processes", f"{peak_mb('self'):.0f} MB")
     window.shut_down()
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]), Path(sys.argv[2]), Path(sys.argv[3]) if sys.argv[3:] else None)
+    main(float(sys.argv[1]), Path(sys.argv[2]), Path(sys.argv[3]) if sys.argv[3:] else None, float(sys.argv[4]) if sys.argv[4:] else math.inf)
