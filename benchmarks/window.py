@@ -34,7 +34,7 @@ def peak_mb(process: str) -> float:
     """Of a process and its children. Their peaks are added up, as if they had come at once."""
     children = [child for path in Path("/proc", process).glob("task/*/children") for child in path.read_text().split()]
     status = Path("/proc", process, "status").read_text()
-    is_clock = b"benchmarks.card" in Path("/proc", process, "cmdline").read_bytes()
+    is_clock = b"card_clock" in Path("/proc", process, "cmdline").read_bytes()
     own_mb = sum(map(int, re.findall(r"VmHWM:\s*(\d+)", status))) / 1024
     return 0.0 if is_clock else own_mb + sum(map(peak_mb, children))
 

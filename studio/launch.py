@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from studio.playback.device import SoundCard
     from studio.window.window import Window
 
-SWITCH_INTERVAL_S = 0.001  # how long the window or the sound card can wait for a worker to hand Python over
-LOADED_AHEAD = ("engine.audio.spectrogram", "pyqtgraph", "engine.project.render", "swift_f0")  # in order of need
+# How long the window waits for a worker to hand Python over, dozens of times a frame. Windows waits in whole ms.
+SWITCH_INTERVAL_S = 0.001 if sys.platform == "win32" else 0.0002
+LOADED_AHEAD = ("engine.audio.spectrogram", "pyqtgraph", "engine.project.render", "swift_f0", "engine.practice.stretch")  # in order of need
 M_ARENA_MAX = -8  # from malloc.h
 WAKE_MS = 200  # Python sees Ctrl+C only when it runs
 
@@ -75,6 +76,7 @@ def start_application() -> "QApplication":
 def open_window(application: "QApplication", card: "SoundCard | None" = None) -> "Window":
     gc.disable()  # while the modules load there is nothing to collect, and each search for it stalls the window
     from studio import kernels
+    from studio.collector import Collector
     from studio.jobs import APPLICATION
     from studio.messages import describe
     from studio.window.window import Window
@@ -86,6 +88,7 @@ def open_window(application: "QApplication", card: "SoundCard | None" = None) ->
     application.setStyleSheet(sheet)
     window.show()
     jobs = window.bench.jobs
+    Collector(window.bench)
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         log.error("Unexpected error", exc_info=(kind, error, trace))

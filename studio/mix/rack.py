@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.mixer.stem import Stem
@@ -37,7 +38,12 @@ class Rack(QWidget):
         metering.changed.connect(self._show_levels)
         self._refresh()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
     def _refresh(self) -> None:
+        if self.strips and not self.isVisible():  # a score's strips take a while to build
+            return
         edits, can_pan = self._document.edits, self._document.song.audio.channels > 1
         stems = stems_of(edits)
         state = edits.mix, edits.room, stems, edits.score.score, can_pan

@@ -55,6 +55,8 @@ class NotationPlaces:
         own, here = np.flatnonzero(self.bars == bar), self.playing_at(near_s)
         if here is None or not len(own):
             return None
+        if len(own) == 1:
+            return int(own[0])
         passes = np.cumsum(np.diff(self.bars, prepend=0) < 0)
         return int(own[np.lexsort((abs(own - here), passes[own] != passes[here]))[0]])
 

@@ -66,7 +66,7 @@ class SidePanel(QWidget):
         bench.monitoring.listen(None)
         if previous:
             previous.leave()
-        for each in self.tools:
+        for each in (previous, tool) if previous else self.tools:
             each.layer.is_active = each is tool
             for action in actions_in(each.menu):
                 switch_keys(action, on=each is tool)
