@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import fields, replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -115,16 +116,24 @@ def _key_of(melody: Melody) -> str:
 def _places(melody: Melody) -> Doubles:
     """Every field of each note but its edit, which has a key of its own."""
     names = [field.name for field in fields(Note) if field.name != "edit"]
-    return np.array([[getattr(note, name) for name in names] for note in melody.notes], float)
+    return np.array(list(map(attrgetter(*names), melody.notes)), float)
 
 
 def _edited_frames(melody: Melody, also: Collection[int] = ()) -> Flags:
     edited = np.zeros(len(melody.contour), bool)
+    known = _reached_frames(fingerprint(melody.contour, _places(melody)))
     for index in range(len(melody.notes)):
         if index in also or is_changed(melody, index):
-            start_s, end_s = reach_s(melody, index)
-            edited[max(math.ceil(start_s / STEP_S), 0) : max(math.ceil(end_s / STEP_S), 0)] = True
+            if index not in known:
+                known[index] = slice(*(max(math.ceil(time_s / STEP_S), 0) for time_s in reach_s(melody, index)))
+            edited[known[index]] = True
     return edited
+
+
+@lru_cache(maxsize=8)
+def _reached_frames(places_key: str) -> dict[int, slice]:
+    """By note, as far as they are worked out. They depend on no edit, so a drag need not find them all again."""
+    return {}
 
 
 def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audio:

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from engine.voice.editing.curves import FURTHEST_S, Controls, contour_at, reach_
 from engine.voice.editing.f0_track import FRAME_S
 from engine.voice.editing.operations import notes_between
 from engine.voice.editing.pieces import FADE_S, Edge, Piece, cut_into_pieces
-from engine.voice.melody import STEP_S, Melody
+from engine.voice.melody import STEP_S, Contour, Melody
 
 TAIL_S, SHORTEST_TAIL_S = 1.0, 0.15
 RINGING_S = 0.3  # the last of a note, which is what the room still holds when it ends
@@ -33,6 +34,12 @@ class Tail(ArrayValue):
     later_hz: Doubles  # every STEP_S from the piece's start: the pitch of any later note, or 0
 
 
+@lru_cache(maxsize=4)
+def _pieces_of(contour: Contour, edited: bytes) -> list[Piece]:
+    """Remembered, since each move of a drag edits the same frames."""
+    return cut_into_pieces(contour, np.frombuffer(edited, bool))
+
+
 @dataclass(frozen=True)
 class Plan:
     melody: Melody
@@ -47,7 +54,7 @@ class Plan:
 
     @lazy_property
     def _pieces(self) -> list[Piece]:
-        return cut_into_pieces(self.melody.contour, self._edited)
+        return _pieces_of(self.melody.contour, self._edited.tobytes())
 
     def controls_of(self, piece: Piece) -> Controls:
         return self.controls(np.arange(*piece.frames) * FRAME_S)
