@@ -223,4 +223,9 @@ def main(spawned_at: float, song: Path, score: Path | None = None, watched_s: fl
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]), Path(sys.argv[2]), Path(sys.argv[3]) if sys.argv[3:] else None, float(sys.argv[4]) if sys.argv[4:] else math.inf)
+    main(
+        float(sys.argv[1]),
+        Path(sys.argv[2]),
+        Path(sys.argv[3]) if sys.argv[3:] else None,
+        float(sys.argv[4]) if sys.argv[4:] else math.inf,
+    )

@@ -25,7 +25,13 @@ if TYPE_CHECKING:
 
 # How long the window waits for a worker to hand Python over, dozens of times a frame. Windows waits in whole ms.
 SWITCH_INTERVAL_S = 0.001 if sys.platform == "win32" else 0.0002
-LOADED_AHEAD = ("engine.audio.spectrogram", "pyqtgraph", "engine.project.render", "swift_f0", "engine.practice.stretch")  # in order of need
+LOADED_AHEAD = (
+    "engine.audio.spectrogram",
+    "pyqtgraph",
+    "engine.project.render",
+    "swift_f0",
+    "engine.practice.stretch",
+)  # in order of need
 M_ARENA_MAX = -8  # from malloc.h
 WAKE_MS = 200  # Python sees Ctrl+C only when it runs
 

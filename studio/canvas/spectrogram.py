@@ -53,7 +53,7 @@ class Spectrogram(QObject):
         self._pixel_ratio = 1.0
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settling.timeout.connect(self._ask)
-        document.opened.connect(lambda: document.is_continued or self._tiles.clear())
+        document.opened.connect(lambda: None if document.is_continued else self._tiles.clear())
         monitoring.changed.connect(self._follow_sound)
         view.changed.connect(self._ask)
 

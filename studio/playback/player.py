@@ -49,7 +49,7 @@ class Player(QObject):
         self._ticks = QTimer(self, interval=TICK_MS)
         self._ticks.timeout.connect(self._tick)
         self._shape = 0, 0  # the rate and length that the route was made for
-        document.closing.connect(lambda: document.is_continued or self.pause())
+        document.closing.connect(lambda: None if document.is_continued else self.pause())
         document.opened.connect(self._follow_song)
         document.selection_changed.connect(self._follow_selection)
         document.changed.connect(self._follow_stage)
