@@ -55,9 +55,11 @@ class LastStage:
         return Metronome(self.grid, self.click, path, sound.rate).added_to(heard, start, self.speed)
 
     def _stretched(self, sound: Audio, voice: Audio | None, start: int, is_live: bool) -> Audio:
-        from engine.practice.stretch import FOR_FILES, FOR_PLAYING, stretched
+        from engine.practice.stretch import FOR_FILES, FOR_PLAYING, FOR_PLAYING_SLOWLY, pass_count, stretched
 
-        pieces = FOR_PLAYING if is_live else FOR_FILES
+        pieces = FOR_FILES
+        if is_live:
+            pieces = FOR_PLAYING if pass_count(2 ** (self.semitones / 12) / self.speed) < 3 else FOR_PLAYING_SLOWLY
         return stretched(
             sound,
             self.speed,

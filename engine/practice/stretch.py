@@ -57,8 +57,6 @@ def stretched(
     if speed == 1 and semitones == 0:
         return audio.excerpt(start, audio.frames) if start else audio
     ratio = Fraction(2 ** (semitones / 12)).limit_denominator(4000)
-    if pieces == FOR_PLAYING and ratio / speed > LONGEST_PASS**2:
-        pieces = FOR_PLAYING_SLOWLY
     source = audio
     if keeps_formants and ratio != 1:
         source = precompensated(voice or audio, float(ratio))
@@ -67,6 +65,11 @@ def stretched(
     joined = _Joined(read, audio.rate, audio.channels, pieces)
     result = source.derived(joined.read, "stretched", speed, semitones, start, pieces)
     return replace(result, frames=max(round((audio.frames - start) / speed), 0))
+
+
+def pass_count(factor: float) -> int:
+    """Return how often the library is called to make a sound this many times as long."""
+    return 0 if factor == 1 else max(1, math.ceil(math.log(factor, LONGEST_PASS) - 1e-9))
 
 
 def warm_up() -> None:
@@ -79,7 +82,7 @@ def _reader(read: Reader, rate: int, speed: float, ratio: Fraction) -> Reader:
     if ratio > 1:
         read = partial(resample_span, read, ratio.numerator, ratio.denominator)
     factor = float(ratio) / speed
-    passes = 0 if factor == 1 else max(1, math.ceil(math.log(factor, LONGEST_PASS) - 1e-9))
+    passes = pass_count(factor)
     for _ in range(passes):
         read = partial(_stretch_span, read, factor ** (1 / passes), round(WINDOW_S * rate))
     if ratio < 1:
