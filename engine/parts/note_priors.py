@@ -9,6 +9,7 @@ from engine.arrays import Doubles, Floats, Ints
 from engine.dsp.pitch import to_hz
 from engine.score.instruments import STRUCK_PROGRAMS, SUNG_PROGRAMS
 from engine.score.score import ARPEGGIO, GRACE, RESTRUCK, Notes, Part
+from engine.score.sounding import played_again_s
 
 PARTIALS = np.arange(1, 49)
 LEAD_S, RING_S = 0.25, 2.5  # a note claims nothing earlier than this before its start, or later after its end
@@ -67,7 +68,8 @@ class NotePriors:
     def _cells(self, time_s: Doubles, end_s: Doubles) -> tuple[Ints, Ints, Floats]:
         start_s = self._notes.start_s
         first = np.searchsorted(time_s, start_s - LEAD_S)
-        last = np.searchsorted(time_s, np.minimum(end_s + RING_S, np.maximum(end_s, self._again_s()) + LEAD_S))
+        again_s = played_again_s(start_s, self.tone)  # the new note takes over the tail, which saves much work
+        last = np.searchsorted(time_s, np.minimum(end_s + RING_S, np.maximum(end_s, again_s) + LEAD_S))
         note = np.repeat(np.arange(len(first)), last - first)
         frame = np.arange(len(note)) + (last - np.cumsum(last - first))[note]
         age_s, late_s = time_s[frame] - start_s[note], (time_s[frame] - end_s[note]).clip(0)
@@ -79,11 +81,3 @@ class NotePriors:
         np.maximum.at(likeliest, frame, gate)
         kept = gate > FAINTEST * likeliest[frame]
         return note[kept], frame[kept], gate[kept].astype(np.float32)
-
-    def _again_s(self) -> Doubles:
-        """When each note's tone is next played. The new note takes over its tail, which saves much work."""
-        order = np.argsort(self.tone, kind="stable")
-        again_s = np.full(len(order), np.inf)
-        is_followed = np.diff(self.tone[order]) == 0
-        again_s[order[:-1][is_followed]] = self._notes.start_s[order[1:][is_followed]]
-        return again_s

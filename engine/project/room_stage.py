@@ -7,14 +7,14 @@ from dataclasses import replace
 
 from engine.audio.audio import Audio
 from engine.mixer.balance import Balance
-from engine.mixer.edits import MixEdits
+from engine.mixer.edits import NoteMarks
 from engine.mixer.stem import Stem
 from engine.noise.profile import DEEPEST_DB, NoiseProfile
 from engine.progress import Progress
 from engine.project.analyses import ROOM, Analysis, Partial
 from engine.project.edits import Edits
 from engine.project.song import Song
-from engine.project.stem_sources import SOURCES, StemSource
+from engine.project.stem_sources import StemSource, source_of
 from engine.room.analysis import RoomAnalysis, analyse_room
 from engine.room.edits import MadeRoom, RoomEdits
 from engine.values import fingerprint
@@ -28,7 +28,7 @@ def treatable_stems(edits: Edits) -> dict[Stem, StemSource]:
     stems: dict[Stem, StemSource] = {}
     for by_score in (False, True):
         either = edits.with_mix(prefers_score=by_score)
-        source = next(source for source in SOURCES if source.stems(either))
+        source = source_of(either)
         stems |= dict.fromkeys(source.stems(either), source)
     return stems
 
@@ -58,7 +58,7 @@ def treated_sound(song: Song) -> Audio | None:
     if stem is None:
         return _without_hum(song)
     source = treatable_stems(song.edits)[stem]
-    mix = replace(song.edits.mix, strips=(), notes=MixEdits().notes, prefers_score=stem.is_of_score)
+    mix = replace(song.edits.mix, strips=(), notes=NoteMarks(), prefers_score=stem.is_of_score)
     song = song.with_edits(replace(song.edits, mix=mix))
     if (stem_filter := source.stem_filter(song)) is None:
         return None

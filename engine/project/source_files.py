@@ -1,7 +1,5 @@
 """What has become of a song's files since they were read: its recording, its vocal stem and its project."""
 
-import hashlib
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,10 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.audio.file_reference import is_referred_to, refer_to
-from engine.audio.reader import read_as_referred
+from engine.audio.reader import digest_of_file, read_as_referred
 from engine.audio.recording import Recording
 from engine.errors import FileError
-from engine.files import MEGABYTE, reading
 from engine.progress import Progress, share, silent
 
 
@@ -35,16 +32,10 @@ def stamp_of(path: Path) -> Stamp | None:
 
 def digest_of(path: Path, progress: Progress = silent) -> str | None:
     """Return the digest of its bytes, as a `FileReference` has it, or None if it cannot be read."""
-    digest = hashlib.sha256()
     try:
-        with reading(path) as file:
-            size = os.fstat(file.fileno()).st_size
-            while piece := file.read(4 * MEGABYTE):
-                digest.update(piece)
-                progress(file.tell() / max(size, file.tell()))
+        return digest_of_file(path, progress)
     except FileError:
         return None
-    return digest.hexdigest()[:32]
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,13 @@ from dataclasses import replace
 
 from engine.audio.audio import Audio
 from engine.audio.play_path import PlayPath
-from engine.mixer.stem import VOICE, Stem
+from engine.mixer.stem import DRUMS, VOICE, Stem
 from engine.practice.edits import Click, Marker
 from engine.practice.last_stage import NOTHING_SINGLED, LastStage, Singled
 from engine.project.beats import beat_grid
 from engine.project.edits import Edits
 from engine.project.song import Song
 from engine.project.stem_sources import BUILT_IN, SCORE, source_of, stems_of
-
-DRUMS_ID = "drums"
 
 Span = tuple[float, float]
 
@@ -30,7 +28,7 @@ def untransposed_stems(edits: Edits) -> tuple[Stem, ...]:
         return ()
     parts = edits.score.score.parts if edits.score.score else ()
     return tuple(
-        stem for stem in stems_of(edits) if stem.id == DRUMS_ID or (stem.part is not None and parts[stem.part].is_drums)
+        stem for stem in stems_of(edits) if stem.id == DRUMS.id or (stem.part is not None and parts[stem.part].is_drums)
     )
 
 

@@ -15,6 +15,7 @@ from engine.mixer.strips import is_moved
 from engine.parts.score_stems import score_stems
 from engine.project.analyses import ALIGNMENT, MELODY, SEPARATION, STEM, STEM_FILES, Analysis, played_score
 from engine.project.edits import Edits
+from engine.project.score_parts import part_separator
 from engine.project.song import Song
 from engine.values import fingerprint
 from engine.voice.melody import Melody
@@ -34,11 +35,10 @@ def _score_stems(edits: Edits) -> tuple[Stem, ...]:
 
 def _score_filter(song: Song) -> StemFilter | None:
     from engine.parts.score_filter import ScoreFilter
-    from engine.parts.separator import PartSeparator
 
-    if (played := played_score(song)) is None:
+    played, separator = played_score(song), part_separator(song)
+    if played is None or separator is None:
         return None
-    separator = PartSeparator(song.audio, played.notes, played.score.parts, song.memo)
     return ScoreFilter(separator, played, _score_stems(song.edits), song.edits.mix.notes)
 
 

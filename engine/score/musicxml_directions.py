@@ -69,7 +69,7 @@ def read_jumps(direction: Element, sound: Element | None, signs: Signs) -> None:
 
 def pair_coda_signs(bars: list[Signs]) -> None:
     """Where nothing says "to coda", a coda sign that stands before the jump back means it."""
-    jump = next((index for index, bar in enumerate(bars) if bar.da_capo or bar.dal_segno is not None), 0)
+    jump = next((index for index, bar in enumerate(bars) if bar.goes_back), 0)
     leaving = [bar for bar in bars[:jump] if bar.codas]
     if leaving and all(bar.to_coda is None for bar in bars):
         leaving[-1].to_coda = ""

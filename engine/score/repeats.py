@@ -28,6 +28,10 @@ class Signs:
     opens_movement: bool = False
     opens_trio: bool = False
 
+    @property
+    def goes_back(self) -> bool:
+        return self.da_capo or self.dal_segno is not None
+
 
 @dataclass(frozen=True)
 class _Ending:
@@ -120,17 +124,13 @@ def _movements(bars: Sequence[Signs]) -> tuple[list[int], list[bool]]:
             movements[-1][1] = stop
         else:
             movements.append([start, stop])
-        is_waiting = has_fine and not any(map(_goes_back, bars[start:stop]))
+        is_waiting = has_fine and not any(bar.goes_back for bar in bars[start:stop])
     capos: list[int] = []
     has_return: list[bool] = []
     for start, stop in movements:
         capos += [start] * (stop - start)
-        has_return += [any(map(_goes_back, bars[start:stop]))] * (stop - start)
+        has_return += [any(bar.goes_back for bar in bars[start:stop])] * (stop - start)
     return capos, has_return
-
-
-def _goes_back(bar: Signs) -> bool:
-    return bar.da_capo or bar.dal_segno is not None
 
 
 def _endings(bars: Sequence[Signs]) -> dict[int, _Ending]:

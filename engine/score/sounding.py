@@ -51,14 +51,15 @@ def _pedalled_ends_s(score: Score) -> Doubles:
             if controller == SOSTENUTO:  # it catches only what sounds as it goes down
                 is_held &= notes.start_s[own] <= changes_s[following - 1]
             lifted_s = np.append(changes_s, np.inf)[following]
-            lifted_s = np.minimum(lifted_s, np.minimum(notes.end_s[own] + LONGEST_PEDAL_S, _struck_again_s(score, own)))
+            again_s = played_again_s(notes.start_s[own], notes.midi_pitch[own])
+            lifted_s = np.minimum(lifted_s, np.minimum(notes.end_s[own] + LONGEST_PEDAL_S, again_s))
             ends_s[own] = np.maximum(ends_s[own], is_held * lifted_s)
     return np.minimum(ends_s, score.seconds)
 
 
-def _struck_again_s(score: Score, own: Ints) -> Doubles:
-    pitches, again_s = score.notes.midi_pitch[own], np.full(len(own), np.inf)
-    order = np.argsort(pitches, kind="stable")
-    is_followed = np.diff(pitches[order]) == 0
-    again_s[order[:-1][is_followed]] = score.notes.start_s[own[order[1:][is_followed]]]
+def played_again_s(start_s: Doubles, tones: Doubles | Ints) -> Doubles:
+    """Return when each note's tone is next played, or infinity. The notes are in order of start."""
+    order, again_s = np.argsort(tones, kind="stable"), np.full(len(tones), np.inf)
+    is_followed = np.diff(tones[order]) == 0
+    again_s[order[:-1][is_followed]] = start_s[order[1:][is_followed]]
     return again_s
