@@ -1,7 +1,5 @@
 """Turning the room down or up."""
 
-from dataclasses import replace
-
 from engine.audio.recording import Recording
 from engine.errors import FileError, SettingError, check_range
 from engine.mixer.stem import Stem
@@ -14,7 +12,6 @@ from engine.project.song import Song
 from engine.room.edits import RoomEdits
 
 TAIL_RANGE_S = (0.05, 16.0)
-BUILT_IN = Edits()
 
 
 def check_tail(tail_s: float | None) -> None:
@@ -28,14 +25,10 @@ def room_song(
     *,
     tail_s: float | None = None,
     always_measure: bool = False,
-    separation: Edits = BUILT_IN,
     progress: Progress = silent,
 ) -> Song:
-    """Return the song with these edits and its room measured. `tail_s` takes the place of the measured decay time.
-
-    `separation` gives the stems, of which `edits.only` may name one.
-    """
-    song = Song(recording, edits=replace(separation, room=edits))
+    """Return the song with these edits and its room measured. `tail_s` replaces the measured decay time."""
+    song = Song(recording, edits=Edits(room=edits))
     if edits.only is not None:
         song = song.with_edits(song.edits.with_room(only=_stem_called(edits.only, song.edits).id))
     try:

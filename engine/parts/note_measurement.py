@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Doubles, Floats, Ints
 from engine.audio.audio import Audio
@@ -36,7 +37,8 @@ SHORTEST_HELD_FRAMES, SHORTEST_JUDGED_FRAMES = 3, 10
 LEAST_OWN, MOST_SCATTER_CENTS = 0.25, 45.0
 NEXT_NOTE_CENTS = 70
 ABSENT_DB, LOST_DB = 6.0, 22.0  # below the part's usual level: a note with no partials of its own, and any note
-COLUMNS = 7
+NEIGHBOURS = 6  # notes on each side, whose median is that usual level
+COLUMNS = 7  # of `_row`
 
 
 def measure_notes(
@@ -141,7 +143,7 @@ def _judged(notes: Notes, table: Doubles) -> Performance:
     usual_db = np.zeros(len(notes))
     for part in np.unique(notes.part):
         own = np.flatnonzero(notes.part == part)
-        usual_db[own] = running_level_db(level_db[own])
+        usual_db[own] = _running_level_db(level_db[own])
         end_s[own] = _until_next(notes[own], start_s[own], end_s[own])
     is_missing = level_db < usual_db - np.where(np.isnan(verdict), ABSENT_DB, LOST_DB)
     wrong_by = np.nan_to_num(verdict).astype(np.int64)
@@ -156,10 +158,8 @@ def _judged(notes: Notes, table: Doubles) -> Performance:
     )
 
 
-def running_level_db(level_db: Doubles, reach: int = 6) -> Doubles:
-    return np.median(
-        np.lib.stride_tricks.sliding_window_view(np.pad(level_db, reach, "symmetric"), 2 * reach + 1), axis=1
-    )
+def _running_level_db(level_db: Doubles) -> Doubles:
+    return np.median(sliding_window_view(np.pad(level_db, NEIGHBOURS, "symmetric"), 2 * NEIGHBOURS + 1), axis=1)
 
 
 def _until_next(notes: Notes, start_s: Doubles, end_s: Doubles) -> Doubles:

@@ -64,18 +64,17 @@ def exported_time_s(song: Song, time_s: float, span_s: Span | None = None) -> fl
     return (time_s + (stage.lead_frames(path, rate) - path.start) / rate) / stage.speed
 
 
-def exported_markers(song: Song, span_s: Span | None = None) -> tuple[Marker, ...]:
-    """Return the markers that an export holds, in its own time. A section is cut to the span."""
-    first_s, last_s = span_s or (0.0, song.audio.seconds)
-    origin_s, speed = exported_time_s(song, 0.0, span_s), song.edits.practice.speed
+def exported_markers(song: Song) -> tuple[Marker, ...]:
+    """Return the markers that an export of the whole holds, in its own time."""
+    end_s, origin_s, speed = song.audio.seconds, exported_time_s(song, 0.0), song.edits.practice.speed
 
     def moved_s(time_s: float) -> float:
-        return max(origin_s + min(max(time_s, first_s), last_s) / speed, 0.0)
+        return origin_s + min(time_s, end_s) / speed
 
     return tuple(
         Marker(moved_s(marker.start_s), marker.name, None if marker.end_s is None else moved_s(marker.end_s))
         for marker in song.edits.practice.markers
-        if first_s <= marker.start_s < last_s or marker.start_s < first_s < (marker.end_s or 0.0)
+        if marker.start_s < end_s
     )
 
 
