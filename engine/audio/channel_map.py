@@ -30,6 +30,7 @@ SPEAKERS: dict[str, tuple[float, float]] = {
     "TBC": BEHIND,
     "TBR": RIGHT_SIDE,
 }
+PAIRS = (("FL", "FR"), ("BL", "BR"), ("FLC", "FRC"), ("SL", "SR"), ("TFL", "TFR"), ("TBL", "TBR"))
 USUAL_MASKS = {1: 0x4, 2: 0x3, 3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}  # as in FLAC and Vorbis
 
 
@@ -41,6 +42,11 @@ def speakers_in(mask: int, channels: int) -> tuple[str, ...]:
 
 def usual_speakers(channels: int) -> tuple[str, ...]:
     return speakers_in(USUAL_MASKS.get(channels, 0), channels)
+
+
+def channel_pairs(speakers: tuple[str, ...]) -> list[tuple[int, int]]:
+    """Return the left and the right channel of each pair of speakers."""
+    return [(speakers.index(left), speakers.index(right)) for left, right in PAIRS if {left, right} <= set(speakers)]
 
 
 def mask_of(speakers: tuple[str, ...]) -> int:

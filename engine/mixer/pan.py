@@ -5,10 +5,8 @@ import math
 import numpy as np
 
 from engine.arrays import Floats
-from engine.audio.channel_map import usual_speakers
+from engine.audio.channel_map import channel_pairs, usual_speakers
 from engine.mixer.edits import SILENT_DB, Strip
-
-PAIRS = (("FL", "FR"), ("BL", "BR"), ("FLC", "FRC"), ("SL", "SR"), ("TFL", "TFR"), ("TBL", "TBR"))
 
 
 def strip_matrix(strip: Strip, channels: int, speakers: tuple[str, ...] = ()) -> Floats:
@@ -28,11 +26,10 @@ def _pan_matrix(pan: float, speakers: tuple[str, ...]) -> np.ndarray:
         return matrix
     moved = math.sin(abs(pan) * math.pi / 2)
     kept = math.sqrt(1 - moved**2)
-    for pair in PAIRS:
-        if set(pair) <= set(speakers):
-            far, near = map(speakers.index, pair if pan > 0 else pair[::-1])
-            matrix[far, [far, near]] = kept, moved
-            matrix[[far, near]] /= math.sqrt(1 + moved)
+    for pair in channel_pairs(speakers):
+        far, near = pair if pan > 0 else pair[::-1]
+        matrix[far, [far, near]] = kept, moved
+        matrix[[far, near]] /= math.sqrt(1 + moved)
     if {"FC", side := "FR" if pan > 0 else "FL"} <= set(speakers):
         centre = speakers.index("FC")
         matrix[centre, [centre, speakers.index(side)]] = kept, moved

@@ -7,12 +7,11 @@ import numpy as np
 
 from engine.arrays import Floats, padded_slice
 from engine.audio.audio import Audio
-from engine.audio.channel_map import usual_speakers
+from engine.audio.channel_map import channel_pairs, usual_speakers
 from engine.dsp.resample import resample_span
 from engine.dsp.stft import Stft
 from engine.stems.contracts import RATE, Contract
 
-PAIRS = (("FL", "FR"), ("BL", "BR"), ("SL", "SR"), ("FLC", "FRC"), ("TFL", "TFR"), ("TBL", "TBR"))
 SHARING_WINDOW_S = 0.046
 PASSBAND = 0.9  # of a band's top, where the resampler and the model's last bins are still flat
 SILENCE = 1e-6
@@ -63,7 +62,7 @@ def speaker_groups(channels: int, speakers: tuple[str, ...]) -> list[list[int]]:
     if channels <= 2:
         return [list(range(channels))]
     names = speakers or usual_speakers(channels)
-    pairs = [[names.index(name) for name in pair] for pair in PAIRS if set(pair) <= set(names)]
+    pairs = [list(pair) for pair in channel_pairs(names)]
     paired = {channel for pair in pairs for channel in pair}
     return pairs + [[channel] for channel, name in enumerate(names) if channel not in paired and name != "LFE"]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Complexes, Floats
 from engine.audio.audio import Audio, gather
+from engine.audio.channel_map import channel_pairs, usual_speakers
 from engine.dsp.network import network_beside
 from engine.dsp.pitch import to_hz
 from engine.memo import Memo
@@ -21,8 +22,6 @@ from engine.voice.separation.user_corrections import drawn_pitch, marked_not_sun
 BLOCK_FRAMES, CONTEXT_FRAMES = 320, 40  # about 8 s, and 1 s more that is heard on each side
 LOBE_BINS = 2  # each way: the main lobe of a Hann window
 LOPSIDED = 0.02  # of a pair's power; with less than this across its main direction, it is one sound panned
-# Left and right go through the network together, and other speakers alone. The channels are in WAV's order.
-PAIRS = {2: (0,), 3: (0,), 4: (0, 2), 5: (0, 3), 6: (0, 4), 7: (0, 5), 8: (0, 4, 6)}
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,8 @@ class NetworkMask:
 
 
 def _speaker_groups(channels: int) -> list[slice]:
-    lefts = PAIRS.get(channels, ())
+    """Left and right go through the network together, and other speakers alone."""
+    lefts = [left for left, _ in channel_pairs(usual_speakers(channels))]
     return [slice(one, one + 1 + (one in lefts)) for one in range(channels) if one - 1 not in lefts]
 
 
