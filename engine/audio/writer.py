@@ -13,7 +13,7 @@ from engine.audio.convert import at_rate
 from engine.audio.dither import quantised
 from engine.audio.encoding import Encoding, encoding_for
 from engine.audio.export_settings import AS_INPUT, STEMS_KEEP_LEVELS, ExportSettings
-from engine.audio.formats import FORMATS, SAMPLE_BYTES, format_of
+from engine.audio.formats import SAMPLE_BYTES, format_of
 from engine.audio.levels import Levelled, at_loudness, within_full_scale
 from engine.audio.recording import Recording
 from engine.audio.spool import IN_MEMORY_BYTES, Spool
@@ -22,7 +22,6 @@ from engine.files import check_outputs, replacing_together
 from engine.parallel import in_parallel
 from engine.progress import Progress, share, silent
 
-EXTENSIONS = tuple(FORMATS)
 BLOCK_S = 10
 MOST_BLOCK_SAMPLES = 2**23  # of all outputs together, so that many stems at a high rate do not fill the memory
 ENCODED_FRAMES = 2**16  # a much larger write overflows the Vorbis encoder's stack

@@ -41,14 +41,12 @@ def separation_edits(method: str) -> Edits:
     return Edits().with_voice(separation_method=method, pitch_method=SEPARATION_METHODS[method].pitch_method)
 
 
-def shift_edits(
-    curve: ShiftCurve | None, method: str, *, timing: TimeMap | None = None, add: bool = False, line: str = LEAD
-) -> Edits:
+def shift_edits(curve: ShiftCurve | None, method: str, *, timing: TimeMap | None = None, add: bool = False) -> Edits:
     """With `add`, the line stays at its pitch and the curve makes a harmony of it."""
     check_method("editing", method, EDIT_METHODS)
     edits = Edits().with_voice(edit_method=method, pitch_method=EDIT_METHODS[method].pitch_method)
-    shifted = {"harmonies": (Harmony(f"{ADDED}curve", "Harmony", line, curve),)} if add else {"curve": curve}
-    return edits.with_voice(timing=timing, curve_line=line, **shifted)
+    shifted = {"harmonies": (Harmony(f"{ADDED}curve", "Harmony", LEAD, curve),)} if add else {"curve": curve}
+    return edits.with_voice(timing=timing, **shifted)
 
 
 def tuning_key(name: str | None, strength: float) -> Key | None:

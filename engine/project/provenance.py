@@ -19,7 +19,7 @@ from engine.values import fingerprint
 
 ROOT = Path(__file__).parents[2]
 WIRING = "engine.project."  # its modules import every job, so only what the function itself names is followed
-MODEL_SUFFIXES = (".npz", ".onnx")
+MODEL_SUFFIX = ".onnx"
 
 # Patterns, because parsing a job's modules would hold Python's lock many times as long.
 _FROM = re.compile(r"^ *from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -79,8 +79,7 @@ def files_behind(modules: Iterable[str], root: Path = ROOT) -> set[Path]:
     return files
 
 
-def file_digest(path: Path) -> str:
-    """Return a digest of a file's content. A model that lies outside the engine goes into its result's key by this."""
+def _file_digest(path: Path) -> str:
     status = path.stat()
     return _content_digest(path, status.st_size, status.st_mtime_ns)
 
@@ -94,8 +93,8 @@ def _content_digest(path: Path, size: int, modified_ns: int) -> str:
 @cache
 def _digest(modules: frozenset[str], root: Path) -> str:
     def identity(file: Path) -> str:
-        if file.suffix in MODEL_SUFFIXES or file.is_relative_to(root / "engine"):
-            return file_digest(file)
+        if file.suffix == MODEL_SUFFIX or file.is_relative_to(root / "engine"):
+            return _file_digest(file)
         return f"{file.parent.name} {file.stat().st_mtime_ns}"  # a library, whose every upgrade writes this file
 
     return fingerprint(sorted((file.name, identity(file)) for file in files_behind(modules, root)))
@@ -168,7 +167,7 @@ def _engine_files(root: Path) -> tuple[dict[str, Path], list[Path]]:
     """The sources by their modules' names, and the models."""
     files = list((root / "engine").rglob("*"))
     sources = {".".join(file.relative_to(root).with_suffix("").parts): file for file in files if file.suffix == ".py"}
-    models = [file for file in files if file.suffix in MODEL_SUFFIXES]
+    models = [file for file in files if file.suffix == MODEL_SUFFIX]
     return {module.removesuffix(".__init__"): file for module, file in sources.items()}, models
 
 
@@ -178,4 +177,4 @@ def _library_files(name: str) -> tuple[Path, ...]:
     if spec is None or spec.origin is None or not (origin := Path(spec.origin)).is_file():
         return ()
     beside = origin.parent.iterdir() if spec.submodule_search_locations else ()
-    return origin, *(file for file in beside if file.suffix in MODEL_SUFFIXES)
+    return origin, *(file for file in beside if file.suffix == MODEL_SUFFIX)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-KICK, SNARE, HAT, CRASH = 36, 38, 42, 49
+KICK, SNARE, HAT = 36, 38, 42
 DRUMS = 9  # MIDI's channel
 # Beats in a bar, and where in it the kick, the snare, the hi-hat and the chords fall.
 GROOVES = {

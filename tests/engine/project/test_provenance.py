@@ -12,7 +12,7 @@ from engine.project import provenance
 from engine.project.analyses import ALIGNMENT, MELODY, ROOM
 from engine.project.cache import DiskCache, LastingMemo
 from engine.project.edits import Edits
-from engine.project.provenance import MODEL_SUFFIXES, ROOT, files_behind, modules_behind
+from engine.project.provenance import MODEL_SUFFIX, ROOT, files_behind, modules_behind
 from engine.project.song import Song
 from engine.room.bands import with_band_strengths
 from tests.sounds import RATE, noise
@@ -22,12 +22,12 @@ TREE = {
     "job/methods.py": 'METHODS = {"auto": Method("Automatic", "papers.auto")}\n',
     "job/papers/auto.py": "import numpy as np\n",
     "job/papers/auto.onnx": "weights",
-    "job/models/large.npz": "weights",
+    "job/models/large.onnx": "weights",
     "job/unused.py": "",
     "job/unused.onnx": "weights",
     "shared.py": "",
     "other/run.py": "from engine.job.run import run\n",
-    "other/run.npz": "weights",
+    "other/run.onnx": "weights",
 }
 
 
@@ -76,7 +76,7 @@ def files_of(analysis):
 
 
 def models_in(folder):
-    return {file for file in (ROOT / "engine" / folder).rglob("*") if file.suffix in MODEL_SUFFIXES}
+    return {file for file in (ROOT / "engine" / folder).rglob("*") if file.suffix == MODEL_SUFFIX}
 
 
 @pytest.mark.parametrize(
