@@ -43,11 +43,11 @@ class AnalysisScheduler(QObject):
     def trouble(self, analysis: Analysis) -> str | None:
         """Why this analysis, or one that it leans on, has stopped."""
         song = self._document.song
-        troubles = (self._troubles.get(step.key(song)) for step in (analysis, *analysis.leans_on(song)))
+        troubles = (self._troubles.get(step.key(song)) for step in (analysis, *analysis.earlier_steps(song)))
         return next(filter(None, troubles), None)
 
     def retry(self, analysis: Analysis) -> None:
-        for step in (analysis, *analysis.leans_on(self._document.song)):
+        for step in (analysis, *analysis.earlier_steps(self._document.song)):
             self._troubles.pop(step.key(self._document.song), None)
         self.want(analysis)
 
@@ -72,7 +72,7 @@ class AnalysisScheduler(QObject):
                 self._stop(analysis)
         due = [analysis for analysis in (*self._wanted, *heard_analyses(song)) if not self.is_done(analysis)]
         for analysis in due:
-            step = next((step for step in analysis.leans_on(song) if not self.is_done(step)), analysis)
+            step = next((step for step in analysis.earlier_steps(song) if not self.is_done(step)), analysis)
             if step not in self._running and step.key(song) not in self._troubles:
                 self._start(step, song)
         state = (dict(self._running), [self.trouble(analysis) for analysis in due], due)

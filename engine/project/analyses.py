@@ -34,6 +34,10 @@ class Analysis:
     def is_done(self, song: Song) -> bool:
         return self.key(song) is None or self.key(song) in song.found
 
+    def earlier_steps(self, song: Song) -> tuple["Analysis", ...]:
+        """Return all that it leans on, directly or not, in an order in which they can run."""
+        return tuple(step for other in self.leans_on(song) for step in (*other.earlier_steps(song), other))
+
 
 # Each step imports its method as it runs, so that the window can open before numba and scipy have loaded.
 
@@ -41,9 +45,8 @@ class Analysis:
 def _find_room(song: Song, on_partial: Partial, progress: Progress) -> RoomAnalysis:
     from engine.room.analysis import analyse_room
 
-    return song.memo.recall_lasting(
-        song.room_key, RoomAnalysis, lambda: analyse_room(song.audio, song.edits.room, progress=progress)
-    )
+    audio, settings = song.audio, song.edits.room.analysis_settings
+    return song.memo.recall_lasting(song.room_key, RoomAnalysis, lambda: analyse_room(audio, settings, progress))
 
 
 def _load_stem(song: Song, on_partial: Partial, progress: Progress) -> Audio:
@@ -109,11 +112,11 @@ def aligned_audio(song: Song, progress: Progress = silent) -> Audio:
 def _find_melody(song: Song, on_partial: Partial, progress: Progress) -> Melody:
     from engine.voice.pitch.analysis import find_melody
 
-    voice, score, guide = song.edits.voice, song.edits.score.score, None
-    if song.follows_score and score is not None and song.alignment is not None:
-        played = played_notes(score, song.alignment)
-        guide = played[played.part == voice.sung_part]
-    evidence, track = song.evidence, partial(find_melody, method=voice.pitch_method, guide=guide)
+    settings, guide = song.melody_settings, None
+    if settings.score is not None and song.alignment is not None:
+        played = played_notes(settings.score, song.alignment)
+        guide = played[played.part == settings.sung_part]
+    evidence, track = song.evidence, partial(find_melody, method=settings.method, guide=guide)
     return song.memo.recall_lasting(
         fingerprint(song.melody_key, evidence.estimate and evidence.estimate.key, guide),
         Melody,
@@ -131,7 +134,7 @@ MELODY = Analysis(
     "Finding the singer",
     lambda song: song.melody_key,
     _find_melody,
-    lambda song: (*_voice_stem_steps(song), EVIDENCE, *[ALIGNMENT] * song.follows_score),
+    lambda song: (EVIDENCE, ALIGNMENT) if song.melody_settings.score else (EVIDENCE,),
 )
 
 
@@ -151,7 +154,7 @@ def played_score(song: Song) -> PlayedScore | None:
 def analysed(song: Song, analyses: Iterable[Analysis], progress: Progress = silent) -> Song:
     """Return the song with these analyses done, and those that they lean on."""
     due = [analysis for analysis in analyses if not analysis.is_done(song)]
-    steps = list(dict.fromkeys(step for analysis in due for step in (*analysis.leans_on(song), analysis)))
+    steps = list(dict.fromkeys(step for analysis in due for step in (*analysis.earlier_steps(song), analysis)))
     for number, step in enumerate(steps):
         if not step.is_done(song):
             result = step.run(song, None, share(progress, number / len(steps), (number + 1) / len(steps)))

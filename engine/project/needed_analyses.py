@@ -15,7 +15,7 @@ def heard_analyses(song: Song) -> tuple[Analysis, ...]:
     if edits.room.needs_analysis or not edits.mix.room.is_neutral:
         needed.append(room_analysis(edits))
     if edits.room.only:
-        needed += STEM_ROOM.leans_on(song)
+        needed += STEM_ROOM.earlier_steps(song)
     if edits.room.noise:
         needed.append(NOISE)
     # A line that was edited while it was still being found must be found to its end, which its last edit hears.

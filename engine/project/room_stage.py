@@ -112,15 +112,14 @@ def _stem_room_key(song: Song) -> str | None:
 
 def _separating(song: Song) -> tuple[Analysis, ...]:
     stem = treated_stem(song.edits)
-    analyses = treatable_stems(song.edits)[stem].analyses if stem else ()
-    return tuple(step for analysis in analyses for step in (*analysis.leans_on(song), analysis))
+    return treatable_stems(song.edits)[stem].analyses if stem else ()
 
 
 def _find_stem_room(song: Song, on_partial: Partial, progress: Progress) -> RoomAnalysis:
-    sound, edits = treated_sound(song), song.edits.room
+    sound, settings = treated_sound(song), song.edits.room.analysis_settings
     assert sound is not None
-    key = fingerprint("room", sound.key, edits.analysis_settings)
-    return song.memo.recall_lasting(key, RoomAnalysis, lambda: analyse_room(sound, edits, progress=progress))
+    key = fingerprint("room", sound.key, settings)
+    return song.memo.recall_lasting(key, RoomAnalysis, lambda: analyse_room(sound, settings, progress))
 
 
 def _find_noise(song: Song, on_partial: Partial, progress: Progress) -> NoiseProfile:

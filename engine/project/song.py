@@ -12,10 +12,23 @@ from engine.lazy import lazy_property
 from engine.memo import Memo
 from engine.project.edits import Edits
 from engine.room.analysis import RoomAnalysis
+from engine.score.score import Score
 from engine.stems.separation import Separation
 from engine.values import fingerprint
 from engine.voice.melody import STEP_S, Melody
 from engine.voice.stem_evidence import StemEvidence
+
+
+@dataclass(frozen=True)
+class MelodySettings:
+    """All that the search for the singer is told of the edits, and so all of them that its result is filed under.
+
+    Pins are left out: moving one must not start the search again.
+    """
+
+    method: str
+    score: Score | None = None  # where the search follows one of its parts
+    sung_part: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,14 +97,14 @@ class Song:
         voice = self.edits.voice
         if voice.melody is not None and (len(voice.melody.contour) + 2) * STEP_S >= self.audio.seconds:
             return None
-        # Pins are left out: moving one must not start the search for the singer again.
-        guide = (self.edits.score.score, voice.sung_part) if self.follows_score else None
-        return fingerprint("melody", self.audio.key, voice.pitch_method, self.evidence_key, guide)
+        return fingerprint("melody", self.audio.key, self.melody_settings, self.evidence_key)
 
     @property
-    def follows_score(self) -> bool:
-        score, part = self.edits.score.score, self.edits.voice.sung_part
-        return score is not None and part is not None and part < len(score.parts)
+    def melody_settings(self) -> MelodySettings:
+        method, score, part = self.edits.voice.pitch_method, self.edits.score.score, self.edits.voice.sung_part
+        if score is None or part is None or part >= len(score.parts):
+            return MelodySettings(method)
+        return MelodySettings(method, score, part)
 
     @property
     def room(self) -> RoomAnalysis | None:

@@ -75,9 +75,9 @@ class RoomEdits:
         check_method("room", self.method, METHODS)
 
     @property
-    def analysis_settings(self) -> tuple[str, tuple[float, float] | None]:
-        """All that `analyse_room` depends on."""
-        return self.method, self.learn_span_s
+    def analysis_settings(self) -> "RoomEdits":
+        """All that `analyse_room` is given, and so all that its result is filed under."""
+        return RoomEdits(method=self.method, learn_span_s=self.learn_span_s)
 
     @property
     def is_adjustable(self) -> bool:
