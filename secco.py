@@ -4,6 +4,7 @@ This module is the whole public interface; `engine` and `studio` are internal. N
 Bad input raises `SeccoError`, and what the command line would print as a notice is a `UserWarning`.
 """
 
+import inspect
 import os
 import sys
 import warnings
@@ -522,8 +523,7 @@ def _sound(sound: Sound | _File, track: int | None = None) -> Sound:
 def _with_model(edits: Edits, model: _File, *, needs_voice: bool = True) -> Edits:
     named = model if isinstance(model, str) else _check.as_path("model", model)
     edits, notices = with_model(edits, named, needs_voice=needs_voice)
-    for notice in notices:
-        warnings.warn(notice, stacklevel=3)
+    _warn(notices)
     return edits
 
 
@@ -557,5 +557,9 @@ def _unpickled(samples: NDArray[np.float32], rate: int, facts: dict[str, Any], s
 
 
 def _warn(notices: Iterable[str]) -> None:
+    """Each names the caller's own line, however deep in this module it arose."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals is globals():
+        frame, level = frame.f_back, level + 1
     for notice in notices:
-        warnings.warn(notice, stacklevel=3)
+        warnings.warn(notice, stacklevel=level)

@@ -144,6 +144,17 @@ def test_an_ordinary_mistake_says_what_to_do(call, advice):
         call(secco.Sound(noise(1), RATE))
 
 
+@pytest.mark.parametrize("call", [secco.load, secco.info, secco.loudness])
+def test_a_notice_names_the_callers_line(call, tmp_path):
+    soundfile.write(path := tmp_path / "cut.wav", noise(1), RATE)
+    path.write_bytes(path.read_bytes()[:30_000])
+
+    with pytest.warns(UserWarning, match="cut.wav") as notices:
+        call(path)
+
+    assert {notice.filename for notice in notices} == {__file__}
+
+
 def test_a_sound_goes_through_a_process_pool_and_still_guards_its_source(tmp_path):
     three_notes(tmp_path / "song.wav")
     song = secco.load(tmp_path / "song.wav")
