@@ -10,8 +10,9 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.commands import SECCO, Commands, Row
+from benchmarks.commands import JOBS, SECCO, Commands, Row
 from benchmarks.inputs import Inputs
+from benchmarks.peers import PEERS, Peers
 from benchmarks.timing import cost_of
 from engine.progress import silent
 from studio import kernels
@@ -51,6 +52,8 @@ def main() -> None:
     source.add_argument("--suite", type=Path, help="a folder that holds such a corpus/, and the peers/ to time beside")
     parser.add_argument("--peer-python", type=Path, default=sys.executable, help="a Python that has the peers")
     parser.add_argument("--sync-python", type=Path, help="one that has synctoolbox, which needs an older numba")
+    parser.add_argument("--spleeter", type=Path, help="a folder that holds Spleeter's two networks as ONNX files")
+    parser.add_argument("--only", action="append", choices=[*JOBS, *PEERS], help="a job or a peer; may be repeated")
     parser.add_argument("--inputs", type=Path, help="a folder to keep the long inputs in between runs")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
@@ -67,10 +70,10 @@ def main() -> None:
         kernels.compile_in_background(silent)
     with tempfile.TemporaryDirectory() as scratch:
         inputs = Inputs(corpus, (options.inputs or Path(scratch)).resolve())
-        commands = Commands(inputs, Path(scratch))
+        commands = Commands(inputs, Path(scratch), options.only or ())
         pythons = options.peer_python, options.sync_python or options.peer_python
         tables: dict[str, list[Callable[[], Iterator[Row]]]] = {
-            "peers": [lambda: commands.beside_peers(options.suite / "peers", *pythons)],
+            "peers": [lambda: commands.beside_peers(Peers(options.suite / "peers", *pythons, options.spleeter))],
             "cores": [commands.by_cores],
             "window": [lambda: window_rows(inputs.song(4))],
             "papers": [commands.papers],

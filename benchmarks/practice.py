@@ -1,4 +1,4 @@
-"""Speed, key and beats: `python -m benchmarks.practice speed fidelity playing band rubato --corpus DIR`."""
+"""Speed, key and beats: `python -m benchmarks.practice fidelity playing band rubato --corpus DIR`."""
 
 import argparse
 import subprocess
@@ -19,6 +19,7 @@ from benchmarks.__main__ import show
 from benchmarks.card import ClockedCard
 from benchmarks.commands import Row
 from benchmarks.inputs import Inputs
+from benchmarks.peers import rubber_band
 from benchmarks.timing import cost_of
 from engine.arrays import Doubles
 from engine.audio.play_path import PlayPath
@@ -48,21 +49,6 @@ for path in sys.argv[1:]:
 """
 
 
-def speed_rows(inputs: Inputs, out: Path) -> Iterator[Row]:
-    yield "command", "minutes", "speed, semitones", "time", "CPU time", "memory"
-    runs = [("secco stretch", 4, 0.8, -2), ("rubberband -3", 4, 0.8, -2)]
-    for name, minutes, speed, semitones in (*runs, ("secco stretch", 4, 2, 0), ("secco stretch", 16, 2, 0)):
-        cost = cost_of(*_command(name, inputs.song(minutes), out / "out.wav", speed, semitones))
-        yield (
-            f"`{name}`",
-            str(minutes),
-            f"{speed}, {semitones}",
-            f"{cost.seconds:.1f} s",
-            f"{cost.cpu_seconds:.1f} s",
-            f"{cost.peak_mb:.0f} MB",
-        )
-
-
 def fidelity_rows(out: Path) -> Iterator[Row]:
     yield "speed, semitones", "by", "tones off by", "attacks off by", "energy over 25 ms early", "out of place"
     for speed, semitones in SETTINGS:
@@ -82,7 +68,7 @@ def fidelity_rows(out: Path) -> Iterator[Row]:
 def _command(name: str, source: Path, output: Path, speed: float, semitones: float) -> list[object]:
     if name.startswith("secco"):
         return [*SECCO, "stretch", source, "-o", output, "--speed", speed, "--semitones", semitones]
-    return [*name.split(), "--quiet", "--tempo", speed, "--pitch", semitones, source, output]
+    return rubber_band(source, output, speed, semitones)
 
 
 def playing_rows(path: Path) -> Iterator[Row]:
@@ -190,7 +176,7 @@ def _librosa(python: Path | None, paths: list[Path]) -> list[Doubles]:
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.practice", description=__doc__)
-    parser.add_argument("sections", nargs="+", choices=("speed", "fidelity", "playing", "band", "rubato"))
+    parser.add_argument("sections", nargs="+", choices=("fidelity", "playing", "band", "rubato"))
     parser.add_argument("--corpus", type=Path, required=True, help="recordings, laid out as docs/quality.md says")
     parser.add_argument("--peer-python", type=Path, help="a Python that has librosa")
     parser.add_argument("--soundfont", type=Path, default=Path("/usr/share/sounds/sf2/FluidR3_GM.sf2"))
@@ -200,7 +186,6 @@ def main() -> None:
         out = Path(scratch)
         inputs = Inputs(options.corpus, out)
         tables = {
-            "speed": lambda: speed_rows(inputs, out),
             "fidelity": lambda: fidelity_rows(out),
             "playing": lambda: playing_rows(inputs.song(4)),
             "band": lambda: band_rows(out, options.soundfont, options.peer_python, options.seed),
