@@ -8,21 +8,30 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from engine.progress import wait_for
+from engine.parallel import thread_count, wait_idly
 
 Result = TypeVar("Result")
+
+USUAL_LIMIT_MB = 160
+ONE_PASS_MB, ONE_PASS_S = 64, 60  # at least; and so much sound for each thread, at whatever rate
 
 
 class Memo:
     """Results by key, in memory, up to a size. The least recently used go first. Safe across threads."""
 
-    def __init__(self, limit_mb: float = 160) -> None:
+    def __init__(self, limit_mb: float = USUAL_LIMIT_MB) -> None:
         self.playhead_s = 0.0  # where results are wanted first, for work that can choose its order
         self._limit_bytes = limit_mb * 2**20
         self._results: OrderedDict[str, tuple[Any, int]] = OrderedDict()
         self._bytes = 0
         self._lock = threading.Lock()
         self._under_way: dict[str, threading.Event] = {}
+
+    @staticmethod
+    def for_one_pass(samples_per_s: int) -> "Memo":
+        """Return one for a render that goes from start to end, and so needs again only what it has just made."""
+        sound_mb = (thread_count() + 1) * ONE_PASS_S * samples_per_s * np.float32().itemsize / 2**20
+        return Memo(min(max(sound_mb, ONE_PASS_MB), USUAL_LIMIT_MB))
 
     def recall(self, key: str, compute: Callable[[], Result]) -> Result:
         """Return what `compute` gives for this key. Callers share the result, so none may write to it.
@@ -38,7 +47,7 @@ class Memo:
                 if finished is None:
                     finished = self._under_way[key] = threading.Event()
                     break
-            wait_for(finished)
+            wait_idly(finished)
         try:
             result = compute()
             self._add(key, result)

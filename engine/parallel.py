@@ -5,6 +5,8 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from itertools import islice
 from typing import TypeVar
@@ -28,7 +30,8 @@ def in_parallel(
 ) -> Iterator[Result]:
     """Yield `work(item)` for each item in order. Only a few results are ever held, so memory stays flat.
 
-    Where one item `may_wait` for work that it shares with its neighbour, a spare thread keeps that core busy.
+    Where one item `may_wait` for work that it shares with its neighbour, a spare thread keeps that core busy. It
+    starts an item only during such a wait, since each item under way holds memory.
     """
     progress(0.0)
     cores = thread_count()
@@ -40,7 +43,7 @@ def in_parallel(
             yield result
             progress((done + 1) / len(items))
         return
-    waiting, stopped = iter(items), threading.Event()
+    waiting, stopped, free = iter(items), threading.Event(), _Cores(cores)
     pool = ThreadPoolExecutor(threads)
 
     def check_stopped() -> None:  # only the caller's thread calls `progress`, and it tells the workers
@@ -48,7 +51,8 @@ def in_parallel(
             raise Cancelled
 
     def run(item: Item) -> Result:
-        with cancellable(check_stopped):
+        with free.taken(), cancellable(check_stopped):
+            check_stopped()
             return work(item)
 
     try:
@@ -62,6 +66,43 @@ def in_parallel(
     finally:
         stopped.set()
         pool.shutdown(cancel_futures=True)
+
+
+class _Cores:
+    """A count of the cores that one `in_parallel` leaves idle."""
+
+    def __init__(self, count: int) -> None:
+        self._idle, self._changed = count, threading.Condition()
+
+    @contextmanager
+    def taken(self) -> Iterator[None]:
+        with self._changed:
+            self._changed.wait_for(lambda: self._idle > 0)
+            self._idle -= 1
+        token = _cores.set(self)
+        try:
+            yield
+        finally:
+            _cores.reset(token)
+            self.add(1)
+
+    def add(self, count: int) -> None:
+        with self._changed:
+            self._idle += count
+            self._changed.notify()
+
+
+_cores: ContextVar[_Cores | None] = ContextVar("cores", default=None)
+
+
+def wait_idly(event: threading.Event) -> None:
+    """Wait for another thread, and meanwhile let a spare one have this one's core."""
+    cores = _cores.get() or _Cores(0)
+    cores.add(1)
+    try:
+        wait_for(event)
+    finally:
+        cores.add(-1)  # at once, though none be idle: those who have the cores may be waiting for this thread
 
 
 def _result_of(future: Future[Result]) -> Result:

@@ -2,10 +2,10 @@
 
 import math
 
-import numba
 import numpy as np
 
 from engine.arrays import Doubles, Ints
+from engine.dsp.kernel import kernel
 
 JITTER_FRAMES = 1.0  # how unevenly even the shortest notes are played
 TINY = 1e-280
@@ -17,36 +17,39 @@ def onset_posteriors(evidence: Doubles, firsts: Ints, expected_frames: Doubles, 
     `evidence` is (onsets, window) in log units, and onset `i`'s window starts at frame `firsts[i]`. The log of the
     time to the next onset follows a Student-t with two degrees of freedom, round the log of `expected_frames[i]`.
     """
-    return _forward_backward(
+    logs = _forward_backward(
         np.ascontiguousarray(evidence, np.float64),
         np.diff(firsts),
         np.maximum(expected_frames, 0.5),
         np.full(len(expected_frames), spread),
     )
+    chances = np.exp(logs - logs.max(axis=1, keepdims=True))
+    return chances / chances.sum(axis=1, keepdims=True)
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _forward_backward(evidence: Doubles, shifts: Ints, expected: Doubles, spreads: Doubles) -> Doubles:
     count, width = evidence.shape
     odds = np.empty((count - 1, 2 * width - 1))
     logs = np.empty((count, width))
-    message = np.zeros(width)
+    message, heard = np.zeros(width), np.empty(width)
     for onset in range(count):
-        logs[onset] = evidence[onset] + message
+        for frame in range(width):
+            logs[onset, frame] = evidence[onset, frame] + message[frame]
         if onset < count - 1:
             _fill_odds(odds[onset], shifts[onset] - width + 1, expected[onset], spreads[onset])
             _carry(logs[onset], odds[onset], message)
     message[:] = 0
     for onset in range(count - 1, -1, -1):
-        total = logs[onset] + message
-        total = np.exp(total - total.max())
-        logs[onset] = total / total.sum()
+        for frame in range(width):
+            logs[onset, frame] += message[frame]
+            heard[frame] = evidence[onset, frame] + message[frame]
         if onset:
-            _carry(evidence[onset] + message, odds[onset - 1, ::-1].copy(), message)
+            _carry(heard, odds[onset - 1, ::-1].copy(), message)
     return logs
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _fill_odds(odds: Doubles, shortest: int, expected: float, spread: float) -> None:
     variance = spread**2 + (JITTER_FRAMES / expected) ** 2
     for index in range(len(odds)):
@@ -58,10 +61,12 @@ def _fill_odds(odds: Doubles, shortest: int, expected: float, spread: float) -> 
             odds[index] = 1 / (base * math.sqrt(base) * length)
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _carry(logs: Doubles, odds: Doubles, message: Doubles) -> None:
     """Convolve directly, since an FFT's rounding would swamp the small values."""
-    width, top = len(logs), logs.max()
+    width, top = len(logs), -math.inf
+    for source in range(width):
+        top = max(top, logs[source])
     message[:] = TINY
     for source in range(width):
         if logs[source] - top > -600:

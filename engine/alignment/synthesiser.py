@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 
 from engine.arrays import Doubles, Floats, Ints
+from engine.dsp.kernel import kernel
 from engine.dsp.pitch import to_hz
 from engine.score.instruments import STRUCK_PROGRAMS
 from engine.score.score import Notes, Part
@@ -43,7 +43,7 @@ class Synthesiser:
         return np.tanh(sound).astype(np.float32)
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _add_notes(sound: Doubles, origin: int, rate: float, table: Doubles, kinds: Ints) -> None:
     for note in range(len(kinds)):
         start_s, end_s, hertz, gain, noise = table[note]
@@ -66,7 +66,7 @@ def _add_notes(sound: Doubles, origin: int, rate: float, table: Doubles, kinds: 
             sound[place - origin] += level * value
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _harmonics(phase: float, brightness: float, count: int) -> float:
     """Sum sines by Chebyshev's recurrence. Each partial is weaker than the last by `brightness`, and by its number."""
     before, sine, twice_cosine, weight, total = 0.0, math.sin(phase), 2 * math.cos(phase), 1.0, 0.0

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 
 from engine.alignment.features import BAND_PITCHES
 from engine.arrays import Doubles, Flags, Floats, Ints
+from engine.dsp.kernel import kernel
 from engine.dsp.pitch import to_hz
 from engine.score.instruments import STRUCK_PROGRAMS, SUNG_PROGRAMS
 from engine.score.score import ARPEGGIO, FERMATA, RESTRUCK, Notes, Part
@@ -101,7 +101,7 @@ def _against_flat(spectra: Floats, trust: float) -> Floats:
     return np.log(spectra + (1 - trust), out=spectra)
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _add_levels(
     levels: Floats, from_s: Doubles, to_s: Doubles, start_s: Doubles, end_s: Doubles, fade_rates: Doubles, tones: Ints
 ) -> None:
@@ -124,6 +124,6 @@ def _add_levels(
             levels[stretch, tones[note]] += area / (high - from_s[stretch])
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _area(from_s: float, to_s: float, rate: float) -> float:
     return (math.exp(-rate * from_s) - math.exp(-rate * to_s)) / rate if rate else to_s - from_s

@@ -7,8 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from engine.arrays import Complexes, Doubles, Floats, Reader, padded_slice
+from engine.arrays import Complexes, Doubles, Floats, Reader, padded_slice, spans
 from engine.lazy import lazy_property
+
+SAMPLES_AT_ONCE = 2**17  # of a batch of frames, which then stays in the processor's cache
+MOST_STACKED = 8
 
 
 @dataclass(frozen=True)
@@ -48,31 +51,44 @@ class Stft:
         half = self.size // 2
         return (start + half - self.size) // self.hop + 1, (stop - 1 + half) // self.hop + 1
 
-    def analyse(self, read: Reader, first: int, last: int) -> Complexes:
-        """Return the spectra of frames `first` to `last - 1`."""
+    def analyse(self, read: Reader, first: int, last: int, bins: int | None = None) -> Complexes:
+        """Return the spectra of frames `first` to `last - 1`, or at most their lowest `bins`."""
         start = first * self.hop - self.size // 2
         samples = np.ascontiguousarray(read(start, start + (last - first - 1) * self.hop + self.size).T)
         frames = sliding_window_view(samples, self.size, axis=1)[:, :: self.hop].transpose(1, 0, 2)
-        return fft.rfft(np.multiply(frames, self.window, order="C"), overwrite_x=True)
+        shape = (*frames.shape[:2], min(bins or self.bins, self.bins))
+        spectra = np.empty(shape, np.result_type(samples, np.complex64))
+        for batch in self._batches(*shape[:2]):
+            spectra[batch] = fft.rfft(np.multiply(frames[batch], self.window, order="C"))[..., :bins]
+        return spectra
 
     def forward(self, samples: Floats) -> Complexes:
         """Return the spectra of a whole (frames, channels) array, from frame 0."""
         return self.analyse(partial(padded_slice, samples), 0, self.frame_count(len(samples)))
 
     def synthesise(self, spectra: Complexes, first: int, start: int, stop: int) -> Floats:
-        """Return samples `start` to `stop - 1` from spectra that begin at frame `first`. Absent frames are silent."""
+        """Return samples `start` to `stop - 1` from spectra that begin at frame `first`. What is absent is silent."""
         count, channels, _ = spectra.shape
-        frames = fft.irfft(spectra, self.size)
-        frames *= self._synthesis_window
         pieces = -(-self.size // self.hop)
-        hops = np.zeros((count + pieces, channels, self.hop), np.float32)
-        for piece in range(pieces):
-            part = frames[:, :, piece * self.hop : (piece + 1) * self.hop]
-            hops[piece : piece + count, :, : part.shape[2]] += part
+        hops = np.zeros((channels, count + pieces, self.hop), np.float32)
+        for batch in self._batches(count, channels):
+            frames = fft.irfft(spectra[batch], self.size).transpose(1, 0, 2)
+            frames *= self._synthesis_window
+            for piece in range(pieces):
+                part = frames[:, :, piece * self.hop : (piece + 1) * self.hop]
+                hops[:, batch.start + piece : batch.stop + piece, : part.shape[2]] += part
         origin = first * self.hop - self.size // 2
-        return padded_slice(hops.transpose(0, 2, 1).reshape(-1, channels), start - origin, stop - origin)
+        return padded_slice(interleaved(hops.reshape(channels, -1)), start - origin, stop - origin)
+
+    def _batches(self, frames: int, channels: int) -> list[slice]:
+        return [slice(*span) for span in spans(frames, 8 * (1 + SAMPLES_AT_ONCE // (8 * channels * self.size)))]
 
     @lazy_property
     def _synthesis_window(self) -> Floats:
         place = np.arange(self.size) % self.hop
         return (self.window / np.bincount(place, self.window.astype(float) ** 2)[place]).astype(np.float32)
+
+
+def interleaved(rows: Floats) -> Floats:
+    """Turn (channels, frames) into (frames, channels). numpy is slow to transpose into a short last axis."""
+    return np.stack(list(rows), axis=1) if 1 < len(rows) <= MOST_STACKED else np.ascontiguousarray(rows.T)

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
 from engine.arrays import Doubles, Floats, Ints
+from engine.dsp.kernel import kernel
 
 REST = -1
 """The state beside the row, which stands for no music. It scores 0 in every frame."""
@@ -60,7 +60,7 @@ def viterbi(
     )
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _decode(
     scores: Floats,
     columns: Ints,
@@ -76,10 +76,12 @@ def _decode(
 ) -> tuple[Ints, float]:
     frames, states = len(scores), len(columns)
     came_from = np.empty((frames, states + 1), np.int32)  # the last column, index -1, is the rest's
-    best, reached = start + scores[0][columns], np.empty(states)
+    best, reached = np.empty(states), np.empty(states)
+    for state in range(states):
+        best[state] = start[state] + scores[0, columns[state]]
     for frame in range(1, frames):
         source = came_from[frame]
-        top = int(np.argmax(best))
+        top = _highest(best)
         for state in range(states):
             total, origin = best[top] - jump, top
             if resting - from_rest[state] > total:
@@ -106,10 +108,21 @@ def _decode(
             if best[state] - to_rest[state] > resting:
                 resting, source[REST] = best[state] - to_rest[state], state
             best[state] = reached[state] + scores[frame, columns[state]]
-    last = np.argmax(best + end)
-    total = best[last] + end[last]
+    for state in range(states):
+        best[state] += end[state]
+    last = _highest(best)
+    total = best[last]
     path = np.empty(frames, np.int64)
     path[-1] = REST if resting > total else last
     for frame in range(frames - 1, 0, -1):
         path[frame - 1] = came_from[frame, path[frame]]
     return path, max(total, resting)
+
+
+@kernel
+def _highest(values: Doubles) -> int:
+    top, highest = 0, values[0]
+    for place in range(1, len(values)):
+        if values[place] > highest:
+            top, highest = place, values[place]
+    return top

@@ -2,11 +2,7 @@
 
 import importlib
 
-import numpy as np
 
-from engine.dsp.viterbi import Moves, viterbi
-
-
-def warm_up() -> None:
-    importlib.import_module("engine.dsp.stft")
-    viterbi(np.zeros((2, 2), np.float32), Moves(jump=1.0))  # numba loads most of itself with its first kernel
+def warm_up(*, with_kernels: bool = True) -> None:
+    for module in ("engine.dsp.stft", "onnxruntime", *["engine.dsp.kernel"] * with_kernels):
+        importlib.import_module(module)

@@ -80,9 +80,11 @@ def _room_sound(audio: Audio, model: RoomModel, edits: RoomEdits, start: int, st
     blur_frames = BLUR_SHARE * (edits.smoothing_s - SMOOTHING_RANGE_S[0]) / HOP_S
     depth = edits.tail_factor**DEPTH_BY_TAIL
     dry = dry_spectra(estimates, verdict, rows, solo=model.solo, depth=depth, blur_frames=blur_frames)
-    reverb = (estimates.spectra[rows] - dry) * strength[:, None, None]
-    predicted = slice(estimates.brief.shape[2])
-    reverb[..., predicted] *= 1 - held_tones(estimates.spectra[..., predicted])[rows, None]
+    spectra, predicted = estimates.spectra, slice(estimates.brief.shape[2])
+    del estimates, verdict  # they are most of a thread's memory
+    reverb = np.subtract(spectra[rows], dry, out=dry)
+    reverb.view(np.float32)[:] *= strength[:, None, None]
+    reverb[..., predicted] *= 1 - held_tones(spectra[..., predicted])[rows, None]
     return grid.samples(reverb, first, start, stop)
 
 

@@ -5,11 +5,11 @@ Its bands are single bins up to 2.4 kHz, where partials must be told apart, and 
 
 from collections.abc import Iterator
 
-import numba
 import numpy as np
 
 from engine.arrays import Complexes, Floats, Ints, spans
 from engine.audio.audio import Audio
+from engine.dsp.kernel import vector_kernel
 from engine.room.decay import partial_drops
 from engine.room.envelopes import TINY, mean_around, mean_over, power_of, recent_power
 from engine.room.estimates import Estimates
@@ -25,7 +25,7 @@ NEARBY_BANDS = 25
 FRAMES_AT_ONCE = 250
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _band_means(values: Floats, edges: Ints) -> Floats:
     frames, bins = values.shape
     means = np.zeros((frames, len(edges) - 1), np.float32)
@@ -42,7 +42,7 @@ def _band_means(values: Floats, edges: Ints) -> Floats:
     return means
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _products(first: Complexes, second: Complexes, lag: int) -> tuple[Floats, Floats]:
     frames, channels, bins = len(first), first.shape[1], min(first.shape[2], second.shape[2])
     real, imaginary = np.zeros((frames, bins), np.float32), np.zeros((frames, bins), np.float32)

@@ -1,9 +1,9 @@
 """The Wiener estimate of late sound, which is unrelated from one channel to the other."""
 
-import numba
 import numpy as np
 
 from engine.arrays import Complexes, Floats
+from engine.dsp.kernel import vector_kernel
 from engine.room.envelopes import TINY, mean_around
 
 COVARIANCE_FRAMES = 11
@@ -21,7 +21,7 @@ def diffuse_part(spectra: Complexes, power: Floats, late: Floats) -> Complexes:
     return _solve_pairs(spectra, mean_around(_products(spectra), COVARIANCE_FRAMES), power / late)
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _products(spectra: Complexes) -> Floats:
     frames, _, bins = spectra.shape
     products = np.empty((frames, 4, bins), np.float32)
@@ -35,7 +35,7 @@ def _products(spectra: Complexes) -> Floats:
     return products
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _solve_pairs(spectra: Complexes, covariance: Floats, power_over_late: Floats) -> Complexes:
     result = np.empty_like(spectra)
     for frame in range(len(spectra)):

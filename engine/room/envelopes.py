@@ -1,15 +1,15 @@
 """How the power of each bin moves in time. Powers are (frames, bins), and spectra (frames, channels, bins)."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Complexes, Doubles, Floats
+from engine.dsp.kernel import vector_kernel
 
 TINY = np.float32(1e-12)  # the sound is brought to unit level first
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _power(spectra: Complexes) -> Floats:
     frames, channels, bins = spectra.shape
     power = np.full((frames, bins), TINY, np.float32)
@@ -22,7 +22,7 @@ def _power(spectra: Complexes) -> Floats:
     return power
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _mean_over(values: Floats, first: int, last: int) -> Floats:
     frames, width = values.shape
     mean = np.zeros_like(values)
@@ -36,7 +36,7 @@ def _mean_over(values: Floats, first: int, last: int) -> Floats:
     return mean
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _recent(power: Floats, keep: Floats, delay: int) -> Floats:
     recent = np.full_like(power, TINY)
     for frame in range(max(delay, 1), len(power)):
@@ -46,7 +46,7 @@ def _recent(power: Floats, keep: Floats, delay: int) -> Floats:
     return recent
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _turns(spectra: Complexes, lag: int) -> Complexes:
     frames, channels, bins = spectra.shape
     turns = np.zeros((frames, bins), np.complex64)

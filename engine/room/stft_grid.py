@@ -17,7 +17,7 @@ HOP_S = 0.02
 TREATED_BELOW_HZ = 20000.0
 PREDICTED_BELOW_HZ = 8000.0  # above it air absorbs most reverb, and the least movement spoils a filter
 OFFSET_BINS = 2  # these hold any DC offset, and nothing that can be heard
-SAMPLES_AT_ONCE = 2**17
+SAMPLES_AT_ONCE = 2**19
 BINS_AT_ONCE = 64  # so that the frames which a sum over time reaches stay in the processor's cache
 
 
@@ -42,8 +42,8 @@ class StftGrid:
         bins = len(self.hertz(below_hz))
         spectra = np.empty((last - first, audio.channels, bins), np.complex64)
         for start, stop in spans(last - first, 1 + SAMPLES_AT_ONCE // self.stft.size):
-            piece = self.stft.analyse(audio.read, first + start, first + stop)
-            np.multiply(piece[..., :bins], 1 / self._gain, out=spectra[start:stop])
+            piece = self.stft.analyse(audio.read, first + start, first + stop, bins)
+            np.multiply(piece.view(np.float32), 1 / self._gain, out=spectra[start:stop].view(np.float32))
         return spectra
 
     def samples(self, spectra: Complexes, first: int, start: int, stop: int) -> Floats:
@@ -70,7 +70,11 @@ def channels_of(audio: Audio, group: slice, level: float, offsets: Floats) -> Au
     """Return these channels alone, less their DC offsets, which would click at the file's ends, and at unit level."""
 
     def read(start: int, stop: int) -> Floats:
-        return (audio.read(start, stop)[:, group] - offsets[group]) / np.float32(level)
+        samples = audio.read(start, stop)[:, group]
+        centred = np.empty(samples.shape, np.float32)
+        for channel, offset in enumerate(offsets[group]):  # numpy is slow to broadcast along so short an axis
+            np.subtract(samples[:, channel], offset, out=centred[:, channel])
+        return np.divide(centred, np.float32(level), out=centred)
 
     chosen = audio.derived(read, "channels", group.start, group.stop, level, offsets)
     return replace(chosen, channels=len(range(audio.channels)[group]))

@@ -13,6 +13,7 @@ from engine.errors import FileError, SettingError
 from engine.files import check_outputs
 from engine.jobs.batch import Batch, Task, plan, recordings_in
 from engine.jobs.room import check_tail, room_song
+from engine.memo import Memo
 from engine.progress import Progress, share
 from engine.project.room_stage import found_reverb, measured_room
 from engine.room.analysis import RoomAnalysis
@@ -155,6 +156,7 @@ def _treat(options: argparse.Namespace, edits: RoomEdits, is_many: bool, task: T
     check_audio_outputs(task.outputs, recording, settings)
     measuring = share(progress, 0.1, 0.5)
     song = room_song(recording, edits, tail_s=options.tail, always_measure=bool(reverb), progress=measuring)
+    song = replace(song, memo=Memo.for_one_pass(recording.audio.rate * recording.audio.channels))
     remarks = _remarks(room, song.edits.room) if (room := measured_room(song)) else []
     times_s, amounts = np.array(edits.curve).reshape(-1, 2).T
     remarks += outside_notices(times_s, amounts != edits.amount_at(0), song.audio.seconds)

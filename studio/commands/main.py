@@ -5,8 +5,6 @@ the exit status. Only the one that is asked for is imported, which keeps the sta
 """
 
 import argparse
-import atexit
-import gc
 import importlib
 import signal
 import sys
@@ -36,7 +34,6 @@ COMMANDS = {
     "info": "describe a recording or a score, as JSON",
 }
 LEAVES_WILDCARDS = sys.platform == "win32"  # its shells pass *.flac on as it is
-OBJECTS_BETWEEN_COLLECTIONS = 500_000  # more than loading numba and scipy makes
 
 
 class Parser(argparse.ArgumentParser):
@@ -67,7 +64,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if words and words[0] in COMMANDS:
             if arguments is None:  # the process is ours
-                _spare_the_collector()
+                from studio.commands.process import tune_process
+
+                tune_process()
             return _run_command(words[0], words[1:])
         return _open_editor(words)
     except SeccoError as error:
@@ -75,12 +74,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-
-
-def _spare_the_collector() -> None:
-    """Searching the libraries' objects for garbage, as they load and again at exit, costs nearly half a second."""
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
 
 
 def _run_command(name: str, words: list[str]) -> int:

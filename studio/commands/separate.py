@@ -14,6 +14,7 @@ from engine.files import check_outputs, make_folder
 from engine.jobs.batch import Batch, Task, plan, recordings_in
 from engine.jobs.stems import voice_and_backing
 from engine.jobs.voice import separation_edits
+from engine.memo import Memo
 from engine.mixer.stem import VOICE
 from engine.mixer.stem_files import song_stem_paths
 from engine.progress import Progress, share
@@ -77,7 +78,8 @@ def _separate(options: argparse.Namespace, edits: Edits, task: Task, progress: P
     from engine.audio.writer import check_audio_outputs, write_audio
 
     pair, settings = [options.voice, options.backing], export_settings(options)
-    recording = replace(read_while_warming_up(task.input, share(progress, 0, 0.05), options.track), is_stem=True)
+    recording = read_while_warming_up(task.input, share(progress, 0, 0.05), options.track, with_kernels=False)
+    recording = replace(recording, is_stem=True)
     check_audio_outputs([*pair, *task.outputs], recording, settings)
     if options.stems:
         make_folder(options.stems)
@@ -85,7 +87,8 @@ def _separate(options: argparse.Namespace, edits: Edits, task: Task, progress: P
     from engine.project.render import render_stems
 
     found = 0.9 if edits.stems.outputs else 0.4 if source_of(edits).analyses else 0.05
-    song = analysed(Song(recording, edits=edits), source_of(edits).analyses, share(progress, 0.05, found))
+    song = Song(recording, edits=edits, memo=Memo.for_one_pass(recording.audio.rate * recording.audio.channels))
+    song = analysed(song, source_of(edits).analyses, share(progress, 0.05, found))
     stems, heard = render_stems(song), Event()
     if VOICE in stems:
         stems[VOICE] = _watched(stems[VOICE], heard)

@@ -103,3 +103,24 @@ def test_a_cancelled_wait_leaves_later_ones_alone(stuck):
     threading.Timer(0.2, finish.set).start()
 
     assert sound.samples().all()
+
+
+def test_a_spare_thread_works_only_while_another_waits(monkeypatch):
+    monkeypatch.setattr("engine.parallel.thread_count", lambda: 2)
+    under_way, counts = set(), []
+
+    def alone(item):
+        under_way.add(item)
+        counts.append(len(under_way))
+        time.sleep(0.01)
+        under_way.remove(item)
+
+    list(in_parallel(alone, range(12), may_wait=True))
+    assert max(counts) == 2
+
+    memo, third_began = Memo(), threading.Event()
+
+    def sharing(item):
+        return third_began.set() if item == 2 else memo.recall("shared", lambda: third_began.wait(10))
+
+    assert list(in_parallel(sharing, range(3), may_wait=True)) == [True, True, None]
