@@ -16,7 +16,8 @@ from engine.audio.export_settings import AS_INPUT, STEMS_KEEP_LEVELS, ExportSett
 from engine.audio.formats import SAMPLE_BYTES, format_of
 from engine.audio.levels import Levelled, at_loudness, within_full_scale
 from engine.audio.recording import Recording
-from engine.audio.spool import IN_MEMORY_BYTES, Spool
+from engine.audio.spool import Spool
+from engine.audio.working_file import IN_MEMORY_BYTES
 from engine.errors import FileError, SettingError
 from engine.files import check_outputs, replacing_together
 from engine.parallel import in_parallel

@@ -1,9 +1,6 @@
 """A model's stems of a whole recording, made a chunk at a time and kept in a temporary file."""
 
-import tempfile
-import threading
 import time
-import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,8 +12,7 @@ from numpy.typing import NDArray
 from engine.arrays import Floats
 from engine.audio.audio import Audio
 from engine.audio.recording import Recording
-from engine.audio.spool import temporary_folder
-from engine.errors import FileError
+from engine.audio.working_file import WorkingFile
 from engine.memo import Memo
 from engine.progress import Progress, silent
 from engine.stems.edits import StemEdits
@@ -34,28 +30,14 @@ class ChunkFile:
     def __init__(self, frames: int, stems: int, channels: int) -> None:
         self.frames, self.stems, self.channels = frames, stems, channels
         self._places: dict[int, int] = {}
-        self._lock, self._folder = threading.Lock(), temporary_folder()
-        self._file = tempfile.SpooledTemporaryFile(2**24, buffering=0, dir=self._folder)  # noqa: SIM115
-        weakref.finalize(self, self._file.close).atexit = False  # a worker may still be reading at exit
+        self._file = WorkingFile("stems")
 
     def write(self, number: int, chunk: Halves) -> None:
-        left = np.ascontiguousarray(chunk).reshape(-1).view(np.uint8).data
-        try:
-            with self._lock:
-                self._places[number] = self._file.seek(0, 2)
-                while left:
-                    left = left[self._file.write(left) :]
-        except OSError as error:
-            cause = f"cannot hold the working copy of the stems: {error.strerror}; free space there or set TMPDIR"
-            raise FileError(self._folder, cause) from error
+        self._places[number] = self._file.append(chunk)
 
     def read(self, number: int, start: int, stop: int) -> Halves:
         chunk = np.zeros((stop - start, self.stems, self.channels), np.float16)
-        left = chunk.reshape(-1).view(np.uint8).data
-        with self._lock:
-            self._file.seek(self._places[number] + start * chunk[0].nbytes)
-            while count := self._file.readinto(left):
-                left = left[count:]
+        self._file.read_into(chunk, self._places[number] + start * chunk[0].nbytes)
         return chunk
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from engine.audio.spool import IN_MEMORY_BYTES
+from engine.audio.working_file import IN_MEMORY_BYTES
 from engine.memo import Memo
 from engine.project.analyses import STEM, analysed
 from engine.project.open_save import open_song
