@@ -1,23 +1,33 @@
 """Compiling the numba kernels once, in a process of their own, where the compiler cannot stall the window."""
 
+import hashlib
 import os
 import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 from engine.progress import Progress
-from engine.project.cache import engine_digest
 from engine.values import fingerprint
 
 USUAL_S = 40  # only for the progress bar
 CHECK_S = 0.1
 
 
+@cache
+def _engine_digest() -> str:
+    """Tell this engine's code from any other, whose compiled kernels must not be taken for its own."""
+    digest = hashlib.sha256()
+    for source in sorted((Path(__file__).parents[1] / "engine").rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
 def _marker() -> Path:
-    release = fingerprint(engine_digest(), metadata.version("numba"), sys.version, str(Path(__file__).parent))
+    release = fingerprint(_engine_digest(), metadata.version("numba"), sys.version, str(Path(__file__).parent))
     return Path(os.environ["NUMBA_CACHE_DIR"], f"compiled-{release}")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.alignment.alignment import SAME_TIME_S, Alignment, Passage, WrongScore
 from engine.alignment.coarse_path import CoarsePath, ScoreGrid, find_route
-from engine.alignment.features import POOL, STEP_S, Features, in_pools, without_drift
+from engine.alignment.features import STEP_S, Features, in_pools, without_drift
 from engine.alignment.key_tempo_search import SURVEY_POOL, KeyTempoEstimate, grid_of, survey
 from engine.alignment.onset_refinement import Guess, refine
 from engine.alignment.onsets import chord_starts, score_points
@@ -31,7 +31,7 @@ JOIN_SLACK_S, END_SLACK_S = 0.3, 1.0  # how far a passage may outgrow its run, b
 
 def align_auto(audio: Audio, score: Score, memo: Memo, progress: Progress) -> Alignment:
     features = Features.of(audio, memo)
-    pooled = features.pooled(0, -(-features.frames // POOL), share(progress, 0, 0.4))
+    pooled = features.all_pooled(share(progress, 0, 0.4))
     if not pooled.any():
         raise SeccoError("The recording is silent.")
     tuning_cents, drift = find_tuning(pooled)

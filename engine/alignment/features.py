@@ -61,6 +61,9 @@ class Features:
         size = BLOCK_FRAMES // POOL
         return np.concatenate(list(in_parallel(pool, range(first // size * size, last, size), progress)))
 
+    def all_pooled(self, progress: Progress = silent) -> Floats:
+        return self.pooled(0, -(-self.frames // POOL), progress)
+
     def _block(self, number: int) -> Floats:
         return self.memo.recall(fingerprint("alignment", self.sound.key, number), partial(_listen, self.sound, number))
 

@@ -28,9 +28,7 @@ def with_detour(
     playings = bar_playings(score, alignment)
     before, after = _kept(alignment, playings, detour)
     added = _unplaced(score, detour.bars)
-    pace = sum(np.ptp(own.audio_s) for own in alignment.passages) / sum(
-        np.ptp(own.score_s) for own in alignment.passages
-    )
+    pace = _pace_of(alignment)
     from_s = before[-1][1, -1] if before else alignment.passages[0].audio_s[0]
     to_s = after[0][1, 0] if after else alignment.passages[-1].audio_s[-1]
     margin_s = MARGIN_S + 3 * abs(to_s - from_s - pace * sum(np.ptp(own[0]) for own in added))
@@ -157,9 +155,7 @@ def _placed(
     for pin, points in pins:
         is_free[points], audio_s[points] = False, pin.audio_s
 
-    pace = sum(np.ptp(own.audio_s) for own in alignment.passages) / sum(
-        np.ptp(own.score_s) for own in alignment.passages
-    )
+    pace = _pace_of(alignment)
     realigner = Realigner(
         audio, _straightened(score, runs, offsets_s), alignment, memo, pace, (0.0, audio.seconds), progress
     )
@@ -180,6 +176,12 @@ def _placed(
         passages.append(Passage(run[0].copy(), times_s, confidence[first : last + 1].copy()))
     kept = sorted({pin for pin, points in pins if len(points)}, key=lambda pin: pin.audio_s)
     return replace(alignment, passages=tuple(passages), pins=tuple(kept))
+
+
+def _pace_of(alignment: Alignment) -> float:
+    """The seconds of recording for each second of score."""
+    passages = alignment.passages
+    return sum(np.ptp(own.audio_s) for own in passages) / sum(np.ptp(own.score_s) for own in passages)
 
 
 def _straightened(score: Score, runs: list[Doubles], offsets_s: Doubles) -> Score:

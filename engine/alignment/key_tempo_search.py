@@ -110,7 +110,7 @@ def survey(
     final = attempt(frames, best.transposition, best.stretch_found, share(progress, 0.5, 1))
     cells, grid = final.route.cells, final.route.grid
     score_s = np.where(cells >= 0, grid.times_s(cells) / final.stretch, np.nan)
-    return KeyTempoEstimate(final.transposition, _pace_along(final, notes), score_s)
+    return KeyTempoEstimate(final.transposition, _pace_along(final), score_s)
 
 
 def _samples(frames: Floats, notes: Notes) -> Floats:
@@ -129,7 +129,7 @@ def _likely_keys(frames: Floats, templates: Templates) -> list[int]:
     return list(dict.fromkeys([0, *TRANSPOSITIONS[np.argsort(fits)[::-1][:KEYS_TRIED]].tolist()]))
 
 
-def _pace_along(trial: _Trial, notes: Notes) -> Pace:
+def _pace_along(trial: _Trial) -> Pace:
     """Stretch each cell by the time that the route spends round it. What is not played keeps the overall pace."""
     route, grid = trial.route, trial.route.grid
     spent, passed = np.zeros((2, grid.count))

@@ -11,5 +11,5 @@ CONTEXT = sum(DILATIONS)  # frames that it looks each way
 
 
 def onset_log_odds(cues: Floats, traits: Floats) -> Floats:
-    """Turn `Cues.at`, (onsets, frames, cues), and (onsets, traits) into (onsets, frames - 2 * CONTEXT)."""
+    """Turn `OnsetFeatures.at`, (onsets, frames, cues), and (onsets, traits) into (onsets, frames - 2 * CONTEXT)."""
     return network_beside(__file__).run(cues, traits)[0]

@@ -12,7 +12,7 @@ from engine.dsp.pitch import to_hz
 from engine.dsp.stft import Stft
 from engine.memo import Memo
 from engine.parallel import in_parallel
-from engine.practice.tonality import chroma, pitch_peaks
+from engine.practice.tonality import chroma
 from engine.progress import Progress, share, silent
 from engine.values import ArrayValue
 
@@ -34,7 +34,7 @@ def find_pulse(audio: Audio, memo: Memo, progress: Progress = silent) -> Pulse:
     features = Features.of(audio, memo)
     blocks = spans(STFT.frame_count(features.sound.frames), BLOCK_FRAMES)
     flux = np.concatenate(list(in_parallel(partial(_flux, features.sound), blocks, share(progress, 0, 0.4))))
-    return Pulse(flux, chroma(pitch_peaks(features, share(progress, 0.4, 1)), 0.0))
+    return Pulse(flux, chroma(features.all_pooled(share(progress, 0.4, 1)), 0.0))
 
 
 def _flux(sound: Audio, span: tuple[int, int]) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.alignment.features import BAND_PITCHES, POOL, Features
+from engine.alignment.features import BAND_PITCHES, Features
 from engine.alignment.tuning import find_tuning
 from engine.arrays import Floats
 from engine.audio.audio import Audio
@@ -27,7 +27,7 @@ class Tonality:
 
 
 def find_tonality(audio: Audio, memo: Memo, progress: Progress = silent) -> Tonality:
-    peaks = pitch_peaks(Features.of(audio, memo), progress)
+    peaks = Features.of(audio, memo).all_pooled(progress)
     tuning_cents, _ = find_tuning(peaks)
     heard = chroma(peaks, tuning_cents).sum(axis=0, dtype=float)
     if not heard.std():
@@ -39,10 +39,6 @@ def find_tonality(audio: Audio, memo: Memo, progress: Progress = silent) -> Tona
     }
     key = max(fits, key=fits.__getitem__)
     return Tonality(tuning_cents, key if fits[key] >= LEAST_CORRELATION else SEMITONES)
-
-
-def pitch_peaks(features: Features, progress: Progress) -> Floats:
-    return features.pooled(0, -(-features.frames // POOL), progress)
 
 
 def chroma(peaks: Floats, tuning_cents: float) -> Floats:

@@ -1,11 +1,9 @@
 """Slow results kept on disk. Anything that goes wrong here only costs time."""
 
-import hashlib
 import os
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,15 +18,6 @@ Result = TypeVar("Result")
 
 DEFAULT_LIMIT_MB = 2000
 ENDING = ".cached"
-
-
-@cache
-def engine_digest(folder: Path = Path(__file__).parents[1]) -> str:
-    """Tell this engine's code from any other, whose compiled kernels must not be taken for its own."""
-    digest = hashlib.sha256()
-    for source in sorted(folder.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()
 
 
 class DiskCache:

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.alignment.alignment import Alignment, Passage
 from engine.alignment.coarse_path import NO_MUSIC_FIT
-from engine.alignment.features import POOL, STEP_S, Features
+from engine.alignment.features import STEP_S, Features
 from engine.alignment.smoothing import smoothed
 from engine.alignment.templates import Templates
 from engine.arrays import Doubles, spans
@@ -29,7 +29,7 @@ def check_memory(needed_bytes: float) -> None:
 def judged(audio: Audio, score: Score, score_s: Doubles, audio_s: Doubles, memo: Memo, progress: Progress) -> Alignment:
     """Give the times a confidence, which these methods lack: how well their chords fit, against the best chords."""
     features = Features.of(audio, memo)
-    frames = features.pooled(0, -(-features.frames // POOL), progress)
+    frames = features.all_pooled(progress)
     chords = Templates(score.notes, score.parts).sounding(score_s[:-1], score_s[1:])
     audio_s = np.maximum.accumulate(audio_s).clip(0, audio.seconds)
     times_s = (np.arange(len(frames)) + 0.5) * STEP_S

@@ -16,9 +16,9 @@ FEWEST_TOGETHER = 50  # frames, to say who is the higher singer
 REGISTERS_APART = 7.0  # semitones: then a passage for one voice is told by its height
 
 
-def strands(contour: Contour, among: Flags | None = None) -> list[slice]:
+def strands(contour: Contour) -> list[slice]:
     """Return the sung runs, cut wherever the pitch leaps."""
-    return _cut(contour.voiced if among is None else among, _leaps(contour))
+    return _cut(contour.voiced, _leaps(contour))
 
 
 def untangled(main: Contour, other: Contour) -> tuple[Contour, Contour]:
