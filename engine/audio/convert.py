@@ -28,7 +28,7 @@ def in_mono(audio: Audio, like: Audio | None = None) -> Audio:
     if audio.channels == 1:
         return audio
     weights = _polarities(like or audio)[:, None] / np.float32(audio.channels)
-    return replace(audio.derived(lambda start, stop: audio.read(start, stop) @ weights, "mono"), channels=1)
+    return replace(audio.derived(lambda start, stop: audio.read(start, stop) @ weights, "mono", weights), channels=1)
 
 
 def _polarities(audio: Audio) -> Floats:
