@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from engine.alignment.alignment import played_bars
 from engine.arrays import Doubles
 from engine.practice.beat_grid import BeatGrid
 from engine.progress import Progress, silent
-from engine.project.analyses import ALIGNMENT, Analysis, Partial
+from engine.project.analyses import ALIGNMENT, Analysis, Partial, analysed
 from engine.project.song import Song
+from engine.score.score import Bar
 from engine.values import fingerprint
 
 if TYPE_CHECKING:
@@ -31,6 +35,17 @@ def beat_times_s(song: Song) -> Doubles | None:
     """Return each beat in the recording's time, or None until `BEATS` has found some."""
     grid = beat_grid(song)
     return None if grid is None else grid.time_s
+
+
+def bars_of(song: Song, progress: Progress = silent) -> tuple[Bar, ...]:
+    """Return the bars in the recording's time, as a MIDI file needs them, after finding the beats if need be."""
+    song = analysed(song, [BEATS], progress)
+    if song.edits.score.score and song.alignment:
+        return played_bars(song.edits.score.score, song.alignment)
+    if (grid := beat_grid(song)) is None:
+        return ()
+    bars = zip(grid.bar[grid.bar_starts].tolist(), np.split(grid.time_s, grid.bar_starts[1:]), strict=True)
+    return tuple(Bar(number, float(beats_s[0]), tuple(beats_s.tolist())) for number, beats_s in bars)
 
 
 def with_pins(song: Song, pins_s: Sequence[float], progress: Progress = silent) -> BeatGrid:

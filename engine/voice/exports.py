@@ -14,7 +14,6 @@ from engine.voice.melody import HIGHEST_MIDI, LOWEST_MIDI, Contour, Melody
 
 MIDI_EXTENSIONS = (".mid", ".midi")
 LOUD_VELOCITY = 100  # of a loud note of this singer's
-BEATS_IN_BAR = 4
 
 
 def write_contour(path: Path, contour: Contour) -> None:
@@ -26,8 +25,8 @@ def is_midi(path: Path) -> bool:
     return path.suffix.lower() in MIDI_EXTENSIONS
 
 
-def write_notes(path: Path, melody: Melody, beats_s: Doubles | None = None) -> None:
-    """Write the notes as CSV, or if the name ends so as MIDI: in tune, as loud as sung, and at the beats' tempo."""
+def write_notes(path: Path, melody: Melody, bars: tuple[Bar, ...] = ()) -> None:
+    """Write the notes as CSV, or if the name ends so as MIDI: in tune, as loud as sung, and in these bars."""
     if not is_midi(path):
         names = ("start_s", "end_s", "midi_pitch")
         write_table(path, {name: [getattr(note, name) for note in melody.notes] for name in names})
@@ -39,11 +38,6 @@ def write_notes(path: Path, melody: Melody, beats_s: Doubles | None = None) -> N
         (note.start_s, note.end_s, note.midi_pitch - tuning, velocity, 0, 0)
         for note, velocity in zip(melody.notes, _velocities(melody).tolist(), strict=True)
     ]
-    beats = [] if beats_s is None else beats_s.tolist()
-    bars = tuple(
-        Bar(number, beats[first], tuple(beats[first : first + BEATS_IN_BAR]))
-        for number, first in enumerate(range(0, len(beats), BEATS_IN_BAR), 1)
-    )
     write_midi(path, Score(path.stem, (Part("Voice", VOICE),), Notes.of(rows), bars))
 
 

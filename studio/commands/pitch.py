@@ -8,8 +8,7 @@ from engine.files import check_outputs
 from engine.jobs.score import aligned
 from engine.jobs.voice import melody_of, pitch_edits
 from engine.progress import share
-from engine.project.analyses import analysed
-from engine.project.beats import BEATS, beat_times_s
+from engine.project.beats import bars_of
 from engine.project.song import Song
 from engine.voice.exports import is_midi, write_contour, write_notes
 from engine.voice.pitch.methods import METHODS
@@ -54,8 +53,8 @@ def run(options: argparse.Namespace) -> int:
     write_contour(options.output, melody.contour)
     if options.notes:
         with showing("Finding the beats") as progress:
-            beats_s = beat_times_s(analysed(song, [BEATS], progress)) if is_midi(options.notes) else None
-        write_notes(options.notes, melody, beats_s)
+            bars = bars_of(song, progress) if is_midi(options.notes) else ()
+        write_notes(options.notes, melody, bars)
     say_all(recording.notices)
     if not melody.notes:
         say(f"{options.input}: no singing was found")

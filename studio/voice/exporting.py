@@ -7,7 +7,7 @@ from engine.audio.audio import Audio
 from engine.files import safe_name
 from engine.progress import Progress
 from engine.project.analyses import EVIDENCE, MELODY, analysed
-from engine.project.beats import BEATS, beat_times_s
+from engine.project.beats import bars_of
 from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
 from engine.project.speed_and_key import at_speed_and_key
@@ -77,7 +77,7 @@ class Exporting(Commands):
         def write(path: Path, melody: Melody, song: Song, progress: Progress) -> None:
             from engine.voice.exports import is_midi, write_notes
 
-            write_notes(path, melody, beat_times_s(analysed(song, [BEATS], progress)) if is_midi(path) else None)
+            write_notes(path, melody, bars_of(song, progress) if is_midi(path) else ())
 
         self._export("Export the notes", self._name("notes", ".mid"), MIDI | CSV, write)
 

@@ -3,7 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.audio.audio import Audio
+from engine.audio.recording import Recording
 from engine.errors import FileError
+from engine.practice.beat_grid import BeatGrid
+from engine.project.beats import bars_of
+from engine.project.edits import Edits
+from engine.project.song import Song
 from engine.score.reader import read_score
 from engine.voice.corrections import with_contour
 from engine.voice.exports import read_contour, write_contour, write_notes
@@ -40,11 +46,14 @@ def test_a_bad_contour_is_refused_by_name(tmp_path, text, cause):
         read_contour(tmp_path / "f0.csv")
 
 
-def test_midi_has_the_song_s_beats_and_the_notes_loudness(tmp_path):
+def test_midi_has_the_song_s_bars_and_the_notes_loudness(tmp_path):
     level_db = np.where(MELODY.contour.time_s > 1.2, -12, 0).astype(np.float32)
     beats_s = 0.4 * np.arange(10)
-    write_notes(tmp_path / "notes.mid", replace(MELODY, contour=replace(MELODY.contour, level_db=level_db)), beats_s)
+    waltz = BeatGrid.of(beats_s, np.arange(10) % 3 == 1, np.ones(10))  # with an upbeat
+    bars = bars_of(Song(Recording(Audio.of(np.zeros((8000, 1)), 8000)), edits=Edits().with_practice(grid=waltz)))
+    write_notes(tmp_path / "notes.mid", replace(MELODY, contour=replace(MELODY.contour, level_db=level_db)), bars)
     score = read_score(tmp_path / "notes.mid")
-    np.testing.assert_allclose(score.bars[0].beats_s, beats_s[:4], atol=1e-3)
+    assert [len(bar.beats_s) for bar in score.bars[:2]] == [1, 3]
+    np.testing.assert_allclose([*score.bars[0].beats_s, *score.bars[1].beats_s], beats_s[:4], atol=1e-3)
     np.testing.assert_allclose(score.notes.start_s, [0.5, 1.5], atol=1e-3)
     assert 40 * np.log10(score.notes.velocity[1] / score.notes.velocity[0]) == pytest.approx(-12, abs=0.3)
