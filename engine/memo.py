@@ -79,7 +79,8 @@ def _size_of(value: object) -> int:
         owner = value.base if isinstance(value.base, np.ndarray) else value  # a view keeps all of its base alive
         return owner.nbytes + 128
     if isinstance(value, tuple | list):
-        return sum(map(_size_of, value)) + 64
+        step = len(value) // 32 + 1  # of thousands of notes, a sample
+        return step * sum(map(_size_of, value[::step])) + 64
     if dataclasses.is_dataclass(value):
         return _size_of([getattr(value, field.name) for field in dataclasses.fields(value)])
     return 64

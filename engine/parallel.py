@@ -43,7 +43,7 @@ def in_parallel(
             yield result
             progress((done + 1) / len(items))
         return
-    waiting, stopped, free = iter(items), threading.Event(), _Cores(cores)
+    waiting, stopped, free = iter(items), threading.Event(), _shared.get() or Cores(cores)
     pool = ThreadPoolExecutor(threads)
 
     def check_stopped() -> None:  # only the caller's thread calls `progress`, and it tells the workers
@@ -68,17 +68,28 @@ def in_parallel(
         pool.shutdown(cancel_futures=True)
 
 
-class _Cores:
-    """A count of the cores that one `in_parallel` leaves idle."""
+class Cores:
+    """A count of idle cores. Items get them in the order in which they asked."""
 
     def __init__(self, count: int) -> None:
-        self._idle, self._changed = count, threading.Condition()
+        self._idle, self._changed, self._queue = count, threading.Condition(), deque[object]()
+
+    @contextmanager
+    def shared(self) -> Iterator[None]:
+        """Have each `in_parallel` of this block take turns on these cores, where it would count all as its own."""
+        token = _shared.set(self)
+        try:
+            yield
+        finally:
+            _shared.reset(token)
 
     @contextmanager
     def taken(self) -> Iterator[None]:
         with self._changed:
-            self._changed.wait_for(lambda: self._idle > 0)
-            self._idle -= 1
+            self._queue.append(ticket := object())
+            self._changed.wait_for(lambda: self._idle > 0 and self._queue[0] is ticket)
+            self._queue.popleft()
+            self.add(-1)
         token = _cores.set(self)
         try:
             yield
@@ -89,15 +100,16 @@ class _Cores:
     def add(self, count: int) -> None:
         with self._changed:
             self._idle += count
-            self._changed.notify()
+            self._changed.notify_all()
 
 
-_cores: ContextVar[_Cores | None] = ContextVar("cores", default=None)
+_cores: ContextVar[Cores | None] = ContextVar("cores", default=None)  # of which this thread holds one
+_shared: ContextVar[Cores | None] = ContextVar("shared cores", default=None)
 
 
 def wait_idly(event: threading.Event) -> None:
     """Wait for another thread, and meanwhile let a spare one have this one's core."""
-    cores = _cores.get() or _Cores(0)
+    cores = _cores.get() or Cores(0)
     cores.add(1)
     try:
         wait_for(event)

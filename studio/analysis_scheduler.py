@@ -5,8 +5,10 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine.errors import Cancelled
+from engine.parallel import Cores, thread_count
 from engine.progress import Progress
 from engine.project.analyses import Analysis
+from engine.project.beats import beat_grid
 from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
 from studio.document import Document
@@ -25,6 +27,8 @@ class AnalysisScheduler(QObject):
         self._unfinished: set[str | None] = set()  # keys under which only a part of the result is filed
         self._troubles: dict[str | None, str] = {}
         self._reported: object = None
+        # With more threads than cores, one is often put aside while it holds Python's lock, and the window waits.
+        self._cores = Cores(thread_count())
         document.opened.connect(self._forget)
         document.changed.connect(self._catch_up)
 
@@ -83,10 +87,14 @@ class AnalysisScheduler(QObject):
     def _start(self, analysis: Analysis, song: Song) -> None:
         key = self._running[analysis] = str(analysis.key(song))
 
+        def show(so_far: object) -> None:
+            self._jobs.post(partial(self._show, analysis, key, so_far))
+
         def work(progress: Progress) -> object:
-            return analysis.run(
-                song, lambda so_far: self._jobs.post(partial(self._show, analysis, key, so_far)), progress
-            )
+            with self._cores.shared():
+                result = analysis.run(song, show, progress)
+            beat_grid(song.with_found(key, result))  # it is remembered, and a long score's is slow to lay out
+            return result
 
         done, failed = partial(self._finish, analysis, key), partial(self._fail, analysis, key)
         self._jobs.start(analysis.title, work, done, title=analysis.title, failed=failed)
