@@ -1,15 +1,18 @@
 """Maezawa, Itoyama, Yoshii and Okuno, "Nonparametric Bayesian dereverberation of power spectrograms based on
-infinite-order autoregressive processes", 2014.
+infinite-order autoregressive processes", 2014. Equation numbers are the paper's.
 
-The power in a cell is a number of counts, each of which came from the source or from an earlier frame. Equation
-numbers are the paper's, and docs/methods/room.md lists its errata.
+A cell's expected power is its source S plus late sound L, a weighted sum of earlier frames (Eq 2). The paper's
+posterior (Eq 13) has no term for the power that was heard, and so can learn no room: docs/methods/papers.md shows why.
+Here that power is exponential with mean S + L, as Eq 1 implies. The model, the priors' forms and the mask are the
+paper's, and `benchmarks/papers/printed_bayes.py` has its inference as printed.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.special import digamma
+from scipy.special import hyp1f1
 
 from engine.arrays import Doubles, Flags, Floats
 from engine.progress import Progress, share
@@ -19,48 +22,23 @@ from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
 from engine.room.papers.lags import from_past, lag_products
 from engine.room.papers.masking import Masking
-from engine.room.stft_grid import PREDICTED_BELOW_HZ, TREATED_BELOW_HZ, StftGrid, by_bins
+from engine.room.stft_grid import TREATED_BELOW_HZ, StftGrid, by_bins
 
-MEAN_COUNT = 1e5
-SOURCE_SHAPE, SOURCE_RATE = 1.0, 1e-6  # U0 and V0
-CONCENTRATION = 10.0  # alpha
-FIRST_DIRECT_SHARE = 0.3  # beta barely moves from its start, which therefore sets the strength
-
-
-@dataclass(frozen=True)
-class Belief:
-    """A posterior, by the two expectations that the updates need."""
-
-    mean: Doubles
-    geometric: Doubles  # the exponential of the expected logarithm
-
-    @staticmethod
-    def of_share(mine: Doubles, others: Doubles) -> "Belief":
-        """A Beta distribution, or one margin of a Dirichlet (Eq 32 to 34)."""
-        return Belief(mine / (mine + others), np.exp(digamma(mine) - digamma(mine + others)))
-
-    def times(self, other: "Belief") -> "Belief":
-        return Belief(self.mean * other.mean, self.geometric * other.geometric)
-
-
-@dataclass(frozen=True)
-class Mixing:
-    direct: Belief  # beta, for each bin
-    late: Belief  # (1 - beta) w, for each lag and bin
-
-
-@dataclass(frozen=True)
-class Posterior:
-    source_shape: Doubles  # U
-    source_rate: Doubles  # V
-    tallies: Doubles  # xi: a row for the source, then one for each lag
+# U0, chosen on the corpus. A very sparse source tells tails from notes best, but as a mask it would cut too deep.
+LEARNING_SHAPE, MASKING_SHAPE = 0.01, 0.1
+FINITE_LAGS = 50  # the finite model's prior is Dir(alpha / 50), however many lags it has
+LOG_RATIOS, STEPS_PER_UNIT = (-10, 20), 32  # of the table over log(Y / L)
+FLOOR = np.float32(1e-12)
 
 
 @dataclass(frozen=True)
 class Maezawa(Masking):
+    """The room is held as sticks, (1 + lags, bins): beta, and then each lag's theta of Eq 12."""
+
     infinite: bool
     lags: int = 50
-    iterations: int = 2  # the paper's 20 gain nothing
+    concentration: float = 10.0  # alpha
+    iterations: int = 10
 
     @property
     def frames_before(self) -> int:  # type: ignore[override]
@@ -72,81 +50,89 @@ class Maezawa(Masking):
         )
         if heard.is_silent:
             return RoomModel(decay, is_silent=True)
-        mean_power = heard.power[:, heard.hertz <= PREDICTED_BELOW_HZ][heard.usable].mean()
-        scale = np.full(len(heard.hertz), mean_power / MEAN_COUNT, np.float32)
 
-        def tallies_of(bins: slice) -> Floats:
-            return last_of(self.infer(heard.power[:, bins] / scale[bins].astype(float), heard.usable)).tallies
+        def weights_of(bins: slice) -> Doubles:
+            return lag_weights(last_of(self.infer(heard.power[:, bins], heard.usable)))
 
-        return RoomModel(decay, profile=by_bins(tallies_of, len(scale), share(progress, 0.1, 1.0)), scale=scale)
+        return RoomModel(decay, profile=by_bins(weights_of, len(heard.hertz), share(progress, 0.1, 1.0)))
 
     def gains(self, power: Floats, model: RoomModel, bins: slice, grid: StftGrid) -> Floats:
-        counts = power / model.scale[bins].astype(float)
-        mixing, source = self.mixing(model.profile[:, bins].astype(float)), Belief(counts, counts)
-        late = _late_counts(counts, mixing)
+        return np.sqrt(self.mask(power, model.profile[:, bins]))
+
+    def mask(self, power: Floats, weights: Doubles | Floats) -> Floats:
+        """Eq 14: the share of each cell's power that is expected to be the source's."""
+        return 1 - late_share(power / (from_past(power, weights, DELAY) + FLOOR), MASKING_SHAPE)
+
+    def infer(self, power: Floats, usable: Flags) -> Iterator[Doubles]:
+        """Yield the prior's sticks, and then those of each iteration. Frames that are not usable serve as the past."""
+        mine, later = self.prior()
+        sticks = np.repeat((mine / (mine + later))[:, None], power.shape[1], axis=1)
+        yield sticks
         for _ in range(self.iterations):
-            source = _gamma(*_source_posterior(counts, mixing.direct, late, source))
-        direct = mixing.direct.geometric * source.geometric
-        return np.sqrt(direct / (direct + late.geometric))  # Eq 14
+            weights = lag_weights(sticks)
+            late = from_past(power, weights, DELAY) + FLOOR
+            ratio, heard = power / late, usable[:, None] / late
+            shares = late_share(ratio, LEARNING_SHAPE)
+            # The log likelihood's slope in L is (claimed - shares) / L. The paper's two like terms, in Eq 27, cancel.
+            claimed = np.maximum(shares * (1 + ratio) - np.float32(1 - LEARNING_SHAPE), 0)
+            counts = weights * lag_products(claimed * heard, power, self.lags, DELAY)
+            exposures = lag_products(shares * heard, power, self.lags, DELAY)
+            sticks = _broken_again(sticks, counts, exposures, mine, later)
+            yield sticks
 
-    def infer(self, counts: Doubles, usable: Flags) -> Iterator[Posterior]:
-        """Yield the posterior after each iteration. Frames that are not usable serve only as the past of others."""
-        observed = counts * usable[:, None]
-        mixing, source = self._first_mixing(counts.shape[1]), Belief(counts, counts)
-        past_squares = from_past(counts**2, np.ones((self.lags, counts.shape[1])), DELAY)
-        for _ in range(self.iterations):
-            late = _late_counts(counts, mixing)
-            direct = mixing.direct.geometric * source.geometric
-            claim = observed / (direct + late.geometric)  # Y phi(i) is this times term i of Eq 17
-            shape, rate = _source_posterior(observed, mixing.direct, late, source)
-            source = _gamma(shape, rate)
-            pressure = observed / (mixing.direct.mean * source.mean + late.mean)  # Y / R
-            ceiling = 1.001 * np.sqrt(source.mean**2 + past_squares)  # C
-            # Eq 27 with Eq 31, summed over time without ever holding phi or Q by lag.
-            own = (claim * direct + pressure * (ceiling - source.mean) * mixing.direct.geometric).sum(axis=0)
-            by_lag = lag_products(claim - pressure, counts, self.lags, DELAY) + (pressure * ceiling).sum(axis=0)
-            tallies = np.vstack([own, np.maximum(by_lag, 0) * mixing.late.geometric])
-            mixing = self.mixing(tallies)
-            yield Posterior(shape, rate, tallies)
-
-    def mixing(self, tallies: Doubles) -> Mixing:
-        direct, late = 1 + tallies[0], 1 + tallies[1:].sum(axis=0)  # Eq 29 and 30
-        return Mixing(Belief.of_share(direct, late), Belief.of_share(late, direct).times(self._weights(tallies[1:])))
-
-    def _weights(self, tallies: Doubles) -> Belief:
-        if not self.infinite:
-            mine = CONCENTRATION / self.lags + tallies
-            return Belief.of_share(mine, mine.sum(axis=0) - mine)
-        mine, later = 1 + tallies, CONCENTRATION + np.cumsum(tallies[::-1], axis=0)[::-1] - tallies  # Eq 25 and 26
-        rest = Belief.of_share(later, mine)
-        left = (
-            np.cumprod(np.vstack([np.ones_like(part[0]), part[:-1]]), axis=0) for part in (rest.mean, rest.geometric)
-        )
-        return Belief.of_share(mine, later).times(Belief(*left))  # Eq 37 and 38
-
-    def _first_mixing(self, bins: int) -> Mixing:
-        weights = self._weights(np.zeros((self.lags, bins)))
-        if not self.infinite:  # the prior's own exp<log w> is so small that no lag would ever win a count
-            weights = Belief(weights.mean, weights.mean)
-        direct = np.full(bins, FIRST_DIRECT_SHARE)
-        return Mixing(Belief(direct, direct), Belief(1 - direct, 1 - direct).times(weights))
+    def prior(self) -> tuple[Doubles, Doubles]:
+        """Return the two parameters of each stick's Beta distribution. A finite Dirichlet breaks into sticks too."""
+        if self.infinite:
+            mine, later = np.ones(self.lags), np.full(self.lags, self.concentration)
+        else:
+            mine = np.full(self.lags, self.concentration / FINITE_LAGS)
+            later = mine * np.arange(self.lags)[::-1]
+        return np.append(1, mine), np.append(1, later)
 
 
-def _late_counts(counts: Doubles, mixing: Mixing) -> Belief:
-    return Belief(from_past(counts, mixing.late.mean, DELAY), from_past(counts, mixing.late.geometric, DELAY))
+def lag_weights(sticks: Doubles) -> Doubles:
+    """Return (1 - beta) w, as (lags, bins)."""
+    return (_unbroken(sticks) * sticks)[1:]
 
 
-def _source_posterior(counts: Doubles, direct: Belief, late: Belief, source: Belief) -> tuple[Doubles, Doubles]:
-    """Return U and V (Eq 20 and 21), with phi by Eq 17 and R at the mean of N."""
-    own = direct.times(source)
-    return (
-        SOURCE_SHAPE + counts * own.geometric / (own.geometric + late.geometric),
-        SOURCE_RATE + counts * direct.mean / (own.mean + late.mean),
-    )
+def late_share(ratio: Floats, shape: float) -> Floats:
+    """Return the posterior mean of L / (S + L) at each Y / L, with S integrated out under Gamma(shape, rate -> 0)."""
+    shares, slopes = _late_shares(shape)
+    places = (np.log(ratio + FLOOR).clip(*LOG_RATIOS) - LOG_RATIOS[0]) * STEPS_PER_UNIT
+    whole = np.floor(places)
+    below = whole.astype(np.intp)
+    # Far above the late sound the share falls as 1 / ratio, which carries it past the table's end.
+    beyond = np.maximum(ratio * np.float32(np.exp(-LOG_RATIOS[1])), 1)
+    return (shares.take(below) + (places - whole) * slopes.take(below)) / beyond
 
 
-def _gamma(shape: Doubles, rate: Doubles) -> Belief:
-    return Belief(shape / rate, np.exp(digamma(shape)) / rate)  # Eq 35 and 36, corrected
+@cache
+def _late_shares(shape: float) -> tuple[Floats, Floats]:
+    """That share's posterior is Beta(1 - shape, shape) times exp(-ratio share), whose moments are Kummer's function."""
+    ratios = np.exp(np.linspace(*LOG_RATIOS, 1 + STEPS_PER_UNIT * (LOG_RATIOS[1] - LOG_RATIOS[0])))
+    shares = ((1 - shape) * hyp1f1(2 - shape, 2, -ratios) / hyp1f1(1 - shape, 1, -ratios)).astype(np.float32)
+    return shares, np.diff(shares, append=shares[-1])
+
+
+def _unbroken(sticks: Doubles) -> Doubles:
+    return np.cumprod(np.vstack([np.ones_like(sticks[0]), 1 - sticks[:-1]]), axis=0)
+
+
+def _broken_again(sticks: Doubles, counts: Doubles, exposures: Floats, mine: Doubles, later: Doubles) -> Doubles:
+    """Maximise the prior plus `counts log(weights) - exposures weights` in each stick, from the last to the first.
+
+    With equal exposures, this is Eq 25, 26, 29, 30 and 34. The source, which is integrated out, has neither term.
+    """
+    counts, exposures = (np.pad(values, ((1, 0), (0, 0))) for values in (counts, exposures))
+    own, others = mine[:, None] + counts, later[:, None] + np.cumsum(counts[::-1], axis=0)[::-1] - counts
+    left, broken, later_exposure = _unbroken(sticks), np.empty_like(sticks), np.zeros(sticks.shape[1])
+    for stick in reversed(range(len(sticks))):
+        excess = exposures[stick] - later_exposure
+        cost = left[stick] * excess
+        total = own[stick] + others[stick] + cost
+        broken[stick] = 2 * own[stick] / (total + np.sqrt(np.abs(total**2 - 4 * own[stick] * cost)))
+        later_exposure += broken[stick] * excess
+    return broken
 
 
 INFINITE, FINITE = Maezawa(infinite=True), Maezawa(infinite=False)

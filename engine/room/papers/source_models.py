@@ -1,6 +1,6 @@
 """The two source models of Yasuraoka et al. (2011), each under either divergence. Spectra are (frames, bins)."""
 
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -11,13 +11,20 @@ from engine.progress import Progress
 
 Divergence = Literal["kl", "is"]  # "kl" is the I-divergence, and is fitted to magnitudes; "is" is fitted to powers
 
-COMPONENTS = 20
+COMPONENTS = 60  # chosen on the corpus: with 20, the filter bends music towards a model that is too coarse
 TONES, HARMONICS, BROAD_BANDS = 4, 20, 32
-PEAK_WIDTH_HZ = {"kl": 10.0, "is": 7.0}  # the window's main lobe, in magnitude and in power
+PEAK_WIDTH_BINS = {"kl": 0.8, "is": 0.56}  # the window's main lobe, in magnitude and in power
 PEAK_REACH = 4  # bins on either side
 PITCHES_HZ = 55 * 2 ** (np.arange(0, 5401, 20) / 1200)
 FRAMES_AT_ONCE = 128
 FLOOR = np.float32(1e-9)
+
+
+class SourceModel(Protocol):
+    updates_each_round: int
+
+    def fit(self, observed: Floats, updates: int, progress: Progress) -> Floats:
+        """Move the model towards `observed`, and return its spectra."""
 
 
 class NmfModel:
@@ -28,7 +35,6 @@ class NmfModel:
         self._factors = random_factors(len(observed), COMPONENTS, len(hertz))
 
     def fit(self, observed: Floats, updates: int, progress: Progress) -> Floats:
-        """Move the model towards `observed`, and return its spectra."""
         for done in range(updates):
             progress(done / updates)
             self._factors = factorise(observed, *self._factors, iterations=1, divergence=self._divergence)
@@ -52,7 +58,6 @@ class HarmonicModel:
         self._bands = 0.3 * observed @ self._broad.T / self._broad.sum(axis=1)
 
     def fit(self, observed: Floats, updates: int, progress: Progress) -> Floats:
-        """Move the model towards `observed`, and return its spectra."""
         pieces = [slice(*span) for span in spans(len(observed), FRAMES_AT_ONCE)]
         return np.concatenate(
             list(in_parallel(lambda rows: self._fit(observed[rows], rows, updates), pieces, progress))
@@ -92,9 +97,8 @@ class HarmonicModel:
         """For (bins near a peak, frames, tones, harmonics): the cell's flat index, its offset and the peak's height."""
         bins = self._nearest_bins(pitches_hz) + np.arange(-PEAK_REACH, PEAK_REACH + 1)[:, None, None, None]
         offsets_hz = bins.astype(np.float32) * self._bin_hz - pitches_hz[..., None] * self._numbers
-        shapes = np.exp(-0.5 * (offsets_hz / PEAK_WIDTH_HZ[self._divergence]) ** 2) * (
-            (bins >= 0) & (bins < self._bins)
-        )
+        width_hz = PEAK_WIDTH_BINS[self._divergence] * self._bin_hz
+        shapes = np.exp(-0.5 * (offsets_hz / width_hz) ** 2) * ((bins >= 0) & (bins < self._bins))
         return bins.clip(0, self._bins - 1) + self._bins * np.arange(len(pitches_hz))[:, None, None], offsets_hz, shapes
 
     def _first_pitches(self, magnitude: Floats) -> Floats:

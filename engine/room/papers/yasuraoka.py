@@ -10,19 +10,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.arrays import Complexes, Floats
+from engine.arrays import Complexes, Doubles, Flags, Floats
 from engine.audio.audio import Audio
 from engine.progress import Progress, share, silent
 from engine.room.edits import RoomEdits
+from engine.room.envelopes import power_of
 from engine.room.estimator import ReverbEstimator
-from engine.room.excerpts import Excerpts, ExcerptSpectra
+from engine.room.excerpts import Excerpts
 from engine.room.linear_prediction import DELAY, fit_bins, past_of, predict, solve
 from engine.room.model import Decay, RoomModel
 from engine.room.papers.iterating import last_of
-from engine.room.papers.source_models import Divergence, HarmonicModel, NmfModel
+from engine.room.papers.source_models import Divergence, HarmonicModel, NmfModel, SourceModel
 from engine.room.stft_grid import StftGrid
 
-LAGS, ROUNDS, FIRST_UPDATES = 40, 4, 20
+FIRST_UPDATES = 20
 RIDGE = 1e-6  # on each step and not on the filter, so that it cannot make the cost rise
 POWER_FLOOR, MAGNITUDE_FLOOR = 1e-4, 1e-6
 
@@ -55,41 +56,45 @@ class Fit:
 @dataclass(frozen=True)
 class Yasuraoka(ReverbEstimator):
     filter_divergence: Divergence
-    source_model: type[NmfModel | HarmonicModel]
+    source_model: Callable[[Floats, Doubles, Divergence], SourceModel]
     source_divergence: Divergence
+    lags: int = 40
+    rounds: int = 4  # more go on lowering the cost, but leave more of the tails
 
     def learn(self, excerpts: Excerpts, group: slice, decay: Decay, progress: Progress) -> RoomModel:
         heard = excerpts.hear(StftGrid(excerpts.audio.rate), group, share(progress, 0.0, 0.02))
         if heard.is_silent:
             return RoomModel(decay, is_silent=True)
-        return RoomModel(decay, (last_of(self.fit(heard, share(progress, 0.02, 1.0))).filters,))
+        fits = self.fit(heard.spectra, heard.usable, heard.hertz, share(progress, 0.02, 1.0))
+        return RoomModel(decay, (last_of(fits).filters,))
 
     def reverb(self, audio: Audio, model: RoomModel, edits: RoomEdits, start: int, stop: int) -> Floats:
         grid = StftGrid(audio.rate)
         first, last = grid.stft.frames_over(start, stop)
-        first -= DELAY + LAGS
+        first -= DELAY + self.lags
         return grid.samples(predict(grid.spectra(audio, first, last), model.filters[0]), first, start, stop)
 
-    def fit(self, heard: ExcerptSpectra, progress: Progress = silent) -> Iterator[Fit]:
-        """Follow the paper's Table 1, and yield the state after every step of the model or the filter."""
-        frames = np.flatnonzero(heard.usable)
-        spectra = heard.spectra / np.sqrt(heard.power[frames].mean())
+    def fit(self, spectra: Complexes, usable: Flags, hertz: Doubles, progress: Progress = silent) -> Iterator[Fit]:
+        """Follow the paper's Table 1, and yield its start and then every step of the model or the filter."""
+        frames = np.flatnonzero(usable)
+        spectra = spectra / np.sqrt(power_of(spectra)[frames].mean())
         residual = spectra[frames, 0]
-        stages = (share(progress, *span) for span in pairwise(np.linspace(0, 1, 2 * ROUNDS + 3)))
+        stages = (share(progress, *span) for span in pairwise(np.linspace(0, 1, 2 * self.rounds + 3)))
 
         def improve(step: Step, source: Floats) -> Complexes:
             def change_of(bins: slice) -> Complexes:
-                past, left = past_of(spectra[..., bins], frames, LAGS), residual.T[bins, :, None]
+                past, left = past_of(spectra[..., bins], frames, self.lags), residual.T[bins, :, None]
                 change = step(past, left, source.T[bins])
                 left -= past @ change
                 return change
 
-            return fit_bins(change_of, len(heard.hertz), len(frames) * LAGS, next(stages))
+            return fit_bins(change_of, len(hertz), len(frames) * self.lags, next(stages))
 
-        model = self.source_model(self._observed(residual), heard.hertz, self.source_divergence)
-        model.fit(self._observed(residual), FIRST_UPDATES, next(stages))
+        model = self.source_model(self._observed(residual), hertz, self.source_divergence)
+        source = model.fit(self._observed(residual), FIRST_UPDATES, next(stages))
         filters = improve(_itakura_saito_step, np.abs(residual) ** 2 + POWER_FLOOR)
-        for _ in range(ROUNDS):
+        yield Fit(filters, residual, source)
+        for _ in range(self.rounds):
             source = model.fit(self._observed(residual), model.updates_each_round, next(stages))
             yield Fit(filters, residual, source)
             if self.filter_divergence == "kl":

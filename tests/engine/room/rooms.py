@@ -5,10 +5,13 @@ from functools import cache
 import numpy as np
 from scipy import signal
 
+from benchmarks.quality.ratios import si_sdr_db
 from engine.audio.audio import Audio
 from engine.memo import Memo
+from engine.progress import silent
 from engine.room.analysis import analyse_room
 from engine.room.edits import RoomEdits
+from engine.room.excerpts import choose_excerpts
 from engine.room.render import with_room
 
 RATE = 4000  # the engine takes any rate, and a low one keeps the tests quick
@@ -44,3 +47,15 @@ def in_room(dry, rate=RATE, channels=1, t60_s=1.0):
 def treated(samples, rate=RATE, **settings):
     audio, edits = Audio.of(samples, rate), RoomEdits(**{"amount": 1.0} | settings)
     return with_room(audio, analyse_room(audio, edits), edits, Memo()).samples()
+
+
+def learned(finder, samples):
+    return finder.learn(choose_excerpts(Audio.of(samples, RATE), None), slice(0, 1), None, silent)
+
+
+def gain_db(finder, dry, from_noise=False):
+    """What a method gains on this sound in a room, with the room learned from it or from as much white noise."""
+    wet, early = in_room(dry)
+    model = learned(finder, np.random.default_rng(0).standard_normal(wet.shape, np.float32) if from_noise else wet)
+    reverb = finder.reverb(Audio.of(wet / wet.std(), RATE), model, RoomEdits(), 0, len(wet)) * wet.std()
+    return si_sdr_db(wet - reverb, early) - si_sdr_db(wet, early)

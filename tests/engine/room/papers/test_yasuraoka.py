@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import soundfile
@@ -9,7 +11,7 @@ from engine.room.methods import METHODS
 from engine.room.papers.source_models import HarmonicModel
 from engine.room.papers.yasuraoka import MAGNITUDE_FLOOR, POWER_FLOOR
 from engine.room.stft_grid import StftGrid
-from tests.engine.room.rooms import RATE, in_room, phrase, treated
+from tests.engine.room.rooms import RATE, gain_db, in_room, phrase, treated
 from tests.measuring import level_db
 
 
@@ -28,11 +30,22 @@ def test_the_cost_never_rises(method):
     heard = choose_excerpts(Audio.of(in_room(phrase())[0], RATE), None).hear(StftGrid(RATE), slice(0, 1))
     cost = i_divergence if method.startswith("idiv") else itakura_saito
 
-    costs = np.array([cost(fit.residual.astype(complex), fit.source) for fit in METHODS[method].load().fit(heard)])
+    fits = METHODS[method].load().fit(heard.spectra, heard.usable, heard.hertz)
+    costs = np.array([cost(fit.residual.astype(complex), fit.source) for fit in fits])
 
-    assert len(costs) == 8
+    assert len(costs) == 9
     assert np.diff(costs).max() <= 1e-5 * costs[0]
     assert costs[-1] < 0.98 * costs[0]
+
+
+@pytest.mark.parametrize("method", ["idiv-hgmm", "idiv-nmf"])
+def test_the_rounds_beat_their_start_and_a_room_learned_from_noise(method):
+    finder = METHODS[method].load()
+
+    learned_db = gain_db(finder, phrase())
+
+    assert learned_db > gain_db(replace(finder, rounds=0), phrase()) + 0.2
+    assert learned_db > gain_db(finder, phrase(), from_noise=True) + 1
 
 
 def test_itakura_saito_cuts_a_dry_pianos_notes_short_and_the_i_divergence_does_so_less(corpus):
