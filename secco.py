@@ -54,6 +54,7 @@ from engine.project.open_save import open_song
 from engine.project.presets import Preset, find_preset
 from engine.project.render import render_stems, render_whole
 from engine.project.song import Song
+from engine.project.unmoved_notes import unmoved_notes, unmoved_notices
 from engine.room.edits import RoomEdits
 from engine.score.reader import read_score
 from engine.stems.catalogue import CATALOGUE, pretrained
@@ -303,7 +304,8 @@ def shift_pitch(
     curve = ShiftCurve(_check.as_numbers("time_s", time_s), _check.as_numbers("cents", cents))
     edits = shift_edits(curve, _check.as_text("method", method), add=bool(add))
     source, song, others = _line_to_edit(sound, _with_model(edits, model), stem, score, part)
-    _warn(curve.notices(source.seconds))
+    song = analysed(song, heard_analyses(song))
+    _warn([*curve.notices(source.seconds), *unmoved_notices(unmoved_notes(song))])
     return _made(render_whole(song), source, *others)
 
 

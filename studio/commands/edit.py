@@ -55,6 +55,7 @@ def run(options: argparse.Namespace) -> int:
     edits = with_model_flag(edits, options.model)
     from engine.audio.writer import check_audio_outputs, write_audio
     from engine.project.render import render
+    from engine.project.unmoved_notes import unmoved_notes, unmoved_notices
 
     with showing("Editing") as progress:
         recording = read_while_warming_up(options.input, share(progress, 0, 0.05), options.track)
@@ -66,6 +67,7 @@ def run(options: argparse.Namespace) -> int:
             song, done = tuned(song, key, strength, share(progress, 0.1, 0.4))
         song = analysed(song, heard_analyses(song), share(progress, 0.4 if options.tune else 0.1, 0.4))
         notices = write_audio({options.output: render(song)}, recording, share(progress, 0.4, 1), settings)
+        notices += [f"{options.input}: {notice}" for notice in unmoved_notices(unmoved_notes(song))]
     say_all([*recording.notices, *notices])
     for path, table in ((options.curve, curve), (options.timing, timing)):
         say_all(f"{path}: {notice}" for notice in (table.notices(recording.audio.seconds) if table else ()))

@@ -23,6 +23,7 @@ from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.mode import ShapingMode
 from studio.voice.shaping.page import ShapingPage
 from studio.voice.sources import Sources
+from studio.voice.unmoved_warning import UnmovedWarning
 from studio.voice.view_fit import ViewFit
 from studio.workbench import Workbench
 
@@ -41,6 +42,7 @@ class VoiceTool(Tool):
         }
         choosing = SelectionCommands(controller, canvas_modes, self._framing)
         self._monitor_actions = monitor_actions = VoiceMonitor(controller)
+        self._unmoved = UnmovedWarning(bench)
         correcting = Correcting(controller, candidates)
         sources, exporting = Sources(controller), Exporting(controller)
         contexts = {

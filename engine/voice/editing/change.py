@@ -36,7 +36,7 @@ def note_change(material: Material, melody: Melody, method: str = "auto") -> Aud
     recipe = fingerprint("plan", _key_of(melody))
     # Remembered, so that moving a fader does not work out again where every edit lies.
     plan = material.memo.recall(
-        recipe, lambda: Plan(melody, partial(_edited_frames, melody), controls_along(melody), rings_on=True)
+        recipe, lambda: Plan(melody, partial(edited_frames, melody), controls_along(melody), rings_on=True)
     )
     return _change(material, method, plan, recipe)
 
@@ -47,10 +47,7 @@ def curve_change(material: Material, melody: Melody, curve: ShiftCurve, method: 
     The notes' own edits are made with it, since the two changes of one voice could not be added.
     """
 
-    def edited() -> Flags:
-        return (curve.at(melody.contour.time_s) != 0) | _edited_frames(melody)
-
-    plan = Plan(melody, edited, controls_along(melody, curve), rings_on=False)
+    plan = Plan(melody, partial(edited_frames, melody, curve=curve), controls_along(melody, curve), rings_on=False)
     return _change(material, method, plan, (_key_of(melody), curve))
 
 
@@ -90,7 +87,7 @@ def warm_notes(
     spans_s = np.array([reach_s(melody, index) for index in chosen]).reshape(-1, 2)
     pieces = [
         piece
-        for piece in cut_into_pieces(melody.contour, _edited_frames(melody, chosen))
+        for piece in cut_into_pieces(melody.contour, edited_frames(melody, chosen))
         if np.any((spans_s[:, 0] < piece.end_s) & (spans_s[:, 1] > piece.start_s))
     ][:WARMED_PIECES]
     for done, piece in enumerate(pieces):
@@ -119,8 +116,8 @@ def _places(melody: Melody) -> Doubles:
     return np.array(list(map(attrgetter(*names), melody.notes)), float)
 
 
-def _edited_frames(melody: Melody, also: Collection[int] = ()) -> Flags:
-    edited = np.zeros(len(melody.contour), bool)
+def edited_frames(melody: Melody, also: Collection[int] = (), *, curve: ShiftCurve | None = None) -> Flags:
+    edited = np.zeros(len(melody.contour), bool) if curve is None else curve.at(melody.contour.time_s) != 0
     known = _reached_frames(fingerprint(melody.contour, _places(melody)))
     for index in range(len(melody.notes)):
         if index in also or is_changed(melody, index):

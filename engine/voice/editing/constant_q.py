@@ -1,6 +1,8 @@
 """The editor of Ikemiya, Yoshii and Itoyama (2015): the voice is masked and slid on a constant-Q spectrogram."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import fft
@@ -87,6 +89,31 @@ def render(material: Material, piece: Piece, controls: Controls) -> Floats:
     return change[start - stretch.start : stop - stretch.start]
 
 
+def taken_share(material: Material, pieces: list[Piece], time_s: Doubles) -> float:
+    """Return how much of the sound on the voice's harmonics, at these rising times, the masks give to the voice.
+
+    Only that is moved. RPCA gives a steady note to the backing, and so its share is near 0.
+    """
+    taken = total = 0.0
+    for piece in pieces[bisect_left(pieces, time_s[0], key=lambda piece: piece.end_s) :]:
+        if piece.start_s > time_s[-1]:
+            break
+        key = fingerprint("cqt shares", surroundings(material, piece), piece.start_s, piece.end_s)
+        frame_s, *powers = material.memo.recall(key, partial(_harmonic_powers, material, piece))
+        inside_s = time_s[(time_s >= piece.start_s) & (time_s < piece.end_s)]
+        own, whole = (float(np.interp(inside_s, frame_s, power).sum()) for power in powers)
+        taken, total = taken + own, total + whole
+    return taken / total if total else 0.0
+
+
+def _harmonic_powers(material: Material, piece: Piece) -> Doubles:
+    """Three rows: each frame's time, the power on the harmonics that is in the voice, and all that is on them."""
+    stretch = _Stretch.around(piece, MARGIN_S, material.source.rate)
+    heard = stretch.of(material.source) * _harmonic_mask(material, piece, stretch)[:, None]
+    shared = (stretch.transform.forward(prepare(material, piece)) * heard.conj()).real
+    return np.stack([stretch.time_s, shared.sum(axis=(1, 2)), (np.abs(heard) ** 2).sum(axis=(1, 2))])
+
+
 def _mask(material: Material, piece: Piece, stretch: _Stretch) -> Flags:
     """(frames, bands): the paper's Eq 5, with both masks taken on the constant-Q magnitude."""
     wide = _Stretch.around(piece, RPCA_CONTEXT_S, material.recording.rate)
@@ -95,8 +122,12 @@ def _mask(material: Material, piece: Piece, stretch: _Stretch) -> Flags:
     low = low_rank_part(np.abs(wide.of(material.recording)[seen]).mean(axis=1), sparsity=SPARSITY)
     low = _rows_at(low, np.interp(stretch.time_s, wide.time_s[seen], np.arange(len(seen))))
     is_sparse = np.abs(np.abs(stretch.of(material.recording)).mean(axis=1) - low) > np.abs(low)
+    return is_sparse & _harmonic_mask(material, piece, stretch)
+
+
+def _harmonic_mask(material: Material, piece: Piece, stretch: _Stretch) -> Flags:
     track = track_of(material.contour, *piece.frames)
-    return is_sparse & harmonic_mask(stretch.transform.centres_hz, stretch.along(track, track.f0_hz), MASK_WIDTH_HZ / 2)
+    return harmonic_mask(stretch.transform.centres_hz, stretch.along(track, track.f0_hz), MASK_WIDTH_HZ / 2)
 
 
 def _rows_at(rows: Floats, places: Doubles) -> Floats:
