@@ -38,7 +38,26 @@ def bss_sdr_db(estimate: Array, truth: Array) -> float:
     estimate, truth = estimate.sum(axis=1), truth.sum(axis=1)
     if not estimate.any():
         return SILENT_SDR_DB
-    lags = slice(len(truth) - 1, len(truth) - 1 + FILTER_TAPS)
-    taps = linalg.solve(linalg.toeplitz(signal.correlate(truth, truth)[lags]), signal.correlate(estimate, truth)[lags])
-    target = signal.fftconvolve(truth, taps)
+    target = _projection(estimate, [truth])
     return level_db(target, np.pad(estimate, (0, FILTER_TAPS - 1)) - target)
+
+
+def bss_eval_db(estimate: Array, truth: Array, other: Array) -> tuple[float, float, float]:
+    """BSS Eval's ratios to distortion, interference and artefacts. `other` is the mix's second source."""
+    estimate, truth, other = (sound.sum(axis=1) for sound in (estimate, truth, other))
+    target, both = _projection(estimate, [truth]), _projection(estimate, [truth, other])
+    estimate = np.pad(estimate, (0, FILTER_TAPS - 1))
+    return level_db(target, estimate - target), level_db(target, both - target), level_db(both, estimate - both)
+
+
+def _projection(estimate: Array, sources: list[Array]) -> Array:
+    """Return the sum of the sources, each through a short filter, that is nearest to the estimate."""
+    middle = len(estimate) - 1
+
+    def lagged(one: Array, other: Array) -> tuple[Array, Array]:
+        products = signal.correlate(one, other)
+        return products[middle:][:FILTER_TAPS], products[middle::-1][:FILTER_TAPS]
+
+    gram = np.block([[linalg.toeplitz(*lagged(column, row)) for column in sources] for row in sources])
+    taps = linalg.solve(gram, np.concatenate([lagged(estimate, source)[0] for source in sources]))
+    return np.sum([signal.fftconvolve(*pair) for pair in zip(sources, np.split(taps, len(sources)), strict=True)], 0)

@@ -32,7 +32,7 @@ FRAME_S = STFT.hop / RATE
 COUNTS_PER_FRAME, FLOOR = 100, 1e-3
 HARMONICS = np.arange(1, 11)
 VARIANCE_HZ2 = 50.0
-NOISE_HZ, NOISE_DEVIATION_HZ = 500.0, 500.0
+NOISE_HZ, NOISE_DEVIATION_HZ = 500.0, 500.0  # the paper's variance of 500 would leave gaps between the noise's peaks
 UNWRITTEN = 1e-6  # the prior volume of a tone that the score does not have in a state
 OVERLAP_S = 0.01  # a note that reaches no further than this into a state is not in it
 
@@ -106,7 +106,7 @@ def _align_variational(
 ) -> Alignment:
     model = Model.of(audio, score, share(progress, 0, 0.15))
     *_, (frames_in_state, _) = variational_rounds(model, rounds, share(progress, 0.15, 0.85))
-    return judged(audio, score, model.points_s, _entry_times_s(frames_in_state), memo, share(progress, 0.85, 1))
+    return judged(audio, score, model.points_s, entry_times_s(frames_in_state), memo, share(progress, 0.85, 1))
 
 
 align_adaptive = partial(_align_variational, ADAPTIVE_ROUNDS)
@@ -114,17 +114,20 @@ align_fixed = partial(_align_variational, FIXED_ROUNDS)
 
 
 def align_most_likely(audio: Audio, score: Score, memo: Memo, progress: Progress) -> Alignment:
-    """One Viterbi pass with the means of the priors, under which staying and moving on cost the same."""
     model = Model.of(audio, score, share(progress, 0, 0.4))
+    return judged(audio, score, model.points_s, entry_times_s(most_likely_frames(model)), memo, share(progress, 0.6, 1))
+
+
+def most_likely_frames(model: Model) -> Doubles:
+    """Return the frames in each state, by Viterbi with the priors' means, under which staying and moving cost alike."""
     spectra = model.volume_prior @ model.tone_spectra(np.ones(model.peaks.shape[:2]))
     start = np.where(np.arange(len(spectra)) < 2, 0, -np.inf)
     emissions = model.emissions(spectra / spectra.sum(axis=1, keepdims=True))
     path, _ = viterbi(emissions, Moves(steps=(0, 0)), start=start, end=start[::-1].copy())
-    times_s = _entry_times_s(np.bincount(path, minlength=len(spectra)))
-    return judged(audio, score, model.points_s, times_s, memo, share(progress, 0.6, 1))
+    return np.bincount(path, minlength=len(spectra)).astype(float)
 
 
-def _entry_times_s(frames_in_state: Doubles) -> Doubles:
+def entry_times_s(frames_in_state: Doubles) -> Doubles:
     return (np.cumsum(frames_in_state[:-1]) - 0.5) * FRAME_S
 
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from engine.arrays import Doubles, Flags, Floats
+from engine.arrays import Doubles, Flags, Floats, Ints
 from engine.dsp.pitch import to_midi
 from engine.dsp.rpca import repeating_part
 from engine.dsp.stft import Stft
@@ -34,38 +34,52 @@ class PaperTracker:
     uses_rpca: bool = False
 
     def __call__(self, excerpt: Excerpt, start_s: float, guide: Notes | None) -> Contour:
-        magnitude = np.abs(STFT.analyse(excerpt.read, 0, excerpt.frames)[:, 0, : len(BINS_HZ)]) + np.float32(1e-9)
-        kept = np.ones(magnitude.shape, bool)
-        if self.uses_rpca:
-            low = repeating_part(magnitude)
-            kept = np.abs(magnitude - low) > np.abs(low)
-        salience = self.salience(magnitude, kept)
-        scores = np.log(salience / (salience.max(axis=1, keepdims=True) + 1e-20) + 0.01)
+        magnitude = spectrogram(excerpt)
+        kept = sparse_cells(magnitude) if self.uses_rpca else np.ones(magnitude.shape, bool)
+        favour: Floats | float = 0.0
         odds: Floats | float = 0.0
         if guide:
             time_s = start_s + np.arange(excerpt.frames) * STEP_S
-            scores += favour_of(guide, time_s, PITCH_MIDI)[0] / 5  # these scores are flatter than the network's
+            favour = favour_of(guide, time_s, PITCH_MIDI)[0] / 5  # a salience is flatter than the network's scores
             odds = favour_of(guide, start_s + excerpt.heard_s, PITCH_MIDI)[1]
-        return excerpt.contour_at(PITCH_MIDI[viterbi(scores, Moves(per_state=STEP_CENTS / LAPLACE_CENTS))[0]], odds)
+        return excerpt.contour_at(best_path(self.salience(magnitude, kept), favour), odds)
+
+
+def spectrogram(excerpt: Excerpt) -> Floats:
+    return np.abs(STFT.analyse(excerpt.read, 0, excerpt.frames)[:, 0, : len(BINS_HZ)]) + np.float32(1e-9)
+
+
+def sparse_cells(magnitude: Floats) -> Flags:
+    low = repeating_part(magnitude)
+    return np.abs(magnitude - low) > np.abs(low)
+
+
+def best_path(salience: Floats, favour: Floats | float = 0.0) -> Doubles:
+    """Eq 3: the MIDI pitch of each frame."""
+    scores = np.log(salience / (salience.max(axis=1, keepdims=True) + 1e-20) + 0.01)
+    scores += favour
+    return PITCH_MIDI[viterbi(scores, Moves(per_state=STEP_CENTS / LAPLACE_CENTS))[0]]
 
 
 def subharmonic_sum(magnitude: Floats, kept: Flags) -> Floats:
     """Eq 2, after Hermes (1988)."""
     on_axis = np.maximum((magnitude * kept) @ _weighted_splines(), 0)
-    return on_axis @ _combs("shs").T
+    return on_axis @ _shs_combs().T
 
 
-def melodia(magnitude: Floats, kept: Flags) -> Floats:
-    """After Salamon and Gómez (2012): each peak votes for the pitches of which it could be a harmonic."""
-    return _peaks(magnitude, kept) @ _combs("melodia").T
+def melodia(magnitude: Floats, kept: Flags, *, decay: float = 0.9, reach_cents: float = 50.0) -> Floats:
+    """After Salamon and Gómez (2012): each peak votes for the pitches of which it could be a harmonic.
+
+    Theirs has a decay of 0.8 and a reach of 100 cents. These were chosen on the corpus.
+    """
+    return _peaks(magnitude, kept) @ _melodia_combs(decay, reach_cents).T
 
 
-def prefest(magnitude: Floats, kept: Flags) -> Floats:
+def prefest(magnitude: Floats, kept: Flags, *, steps: int = 2) -> Floats:
     """After Goto (2004): the weights of a mixture of tones, by EM. More steps leave too few pitches for a path."""
-    tones = _combs("prefest") + np.float32(1e-6)
-    tones /= tones.sum(axis=1, keepdims=True)
+    tones = _prefest_tones()
     observed, weights = _peaks(magnitude, kept), np.ones((len(magnitude), PITCHES), np.float32)
-    for _ in range(2):
+    for _ in range(steps):
         weights *= (observed / (weights @ tones)) @ tones.T
         weights += np.float32(1e-9)
     return weights
@@ -92,16 +106,28 @@ def _weighted_splines() -> Floats:
 
 
 @cache
-def _combs(salience: str) -> Floats:
-    """(pitches, axis): a tooth on each harmonic of each pitch."""
-    above_cents = np.arange(1 - PITCHES, len(AXIS_CENTS)) * STEP_CENTS
-    order = np.arange(20)[:, None]  # the harmonic's number, less one
-    cents = np.abs(above_cents - 1200 * np.log2(order + 1))
-    teeth = {
-        "shs": (order < 15) * 0.86**order * np.maximum(1 - cents / STEP_CENTS, 0),
-        "melodia": (cents < 50) * 0.9**order * np.cos(np.pi * cents / 100) ** 2,
-        "prefest": (order < 16) * (cents < 100) * np.exp(-((order / 5.5) ** 2) / 2 - (cents / 17) ** 2 / 2),
-    }[salience].sum(axis=0)
+def _shs_combs() -> Floats:
+    return _combs(15, lambda order, cents: 0.86**order * np.maximum(1 - cents / STEP_CENTS, 0))
+
+
+@cache
+def _melodia_combs(decay: float, reach_cents: float) -> Floats:
+    return _combs(
+        20, lambda order, cents: (cents < reach_cents) * decay**order * np.cos(np.pi / 2 * cents / reach_cents) ** 2
+    )
+
+
+@cache
+def _prefest_tones() -> Floats:
+    tones = _combs(16, lambda order, cents: (cents < 100) * np.exp(-((order / 5.5) ** 2) / 2 - (cents / 17) ** 2 / 2))
+    tones += np.float32(1e-6)
+    return tones / tones.sum(axis=1, keepdims=True)
+
+
+def _combs(harmonics: int, tooth: Callable[[Ints, Doubles], Doubles]) -> Floats:
+    """(pitches, axis): a tooth on each harmonic of each pitch, from its number less one and the cents away from it."""
+    above_cents, order = np.arange(1 - PITCHES, len(AXIS_CENTS)) * STEP_CENTS, np.arange(harmonics)[:, None]
+    teeth = tooth(order, np.abs(above_cents - 1200 * np.log2(order + 1))).sum(axis=0)
     return np.lib.stride_tricks.sliding_window_view(teeth, len(AXIS_CENTS))[::-1].astype(np.float32)
 
 
