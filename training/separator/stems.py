@@ -9,6 +9,7 @@ from engine.dsp.pitch import to_midi
 from training.catalogue import Clip, Multitrack
 from training.separator import effects
 from training.separator.effects import LENGTH, RATE, at_speed, compressed, filtered, levelled, panned, wavering
+from training.separator.harmonies import harmony_singers
 from training.separator.material import Material, pick, pick_by_share
 from training.separator.synthetic import struck_chords, synthetic_voice
 from training.separator.yin import FRAMES, label_pitch
@@ -28,8 +29,9 @@ PAIR = np.dtype(
 SONG_SHARES = {"music-delta": 0.45, "mt5": 0.3, "remixed": 0.25}
 VOICE_SHARES = {"diffvox": 0.25, "gtsinger": 0.19, "mir-1k": 0.17, "makam": 0.07, "ssvd": 0.06, "ravdess": 0.06}
 VOICE_SHARES |= {"gtsinger speech": 0.04, "ravdess speech": 0.05, "remixed": 0.04, "music-delta": 0.05, "choir": 0.02}
-BACKING_SHARES = {"midi": 0.55, "mir-1k": 0.22, "music-delta": 0.13, "mt5": 0.03, "remixed": 0.05, "bach10": 0.02}
+BACKING_SHARES = {"midi": 0.48, "mir-1k": 0.22, "music-delta": 0.14, "mt5": 0.05, "remixed": 0.07, "bach10": 0.04}
 PLAYER_SHARES = {"philharmonia": 0.35, "bach10": 0.2, "music-delta": 0.45}
+HARMONY_SHARE = 0.42
 NARROW_SOURCES = ("mir-1k", "choir")
 
 
@@ -75,6 +77,17 @@ def _strangers(material: Material, random: Generator) -> tuple[Floats, Floats, F
     return *_produced(voice, material, random, may_tune="speech" not in source), _band(material, random)
 
 
+def _choir(material: Material, random: Generator) -> tuple[Floats, Floats, Floats]:
+    """A few of a choir's singers, who are real in their harmony, in place of the lead and the backing vocals."""
+    clips, speed = material.voices["choir"], _speed(random, 2.5)
+    chosen, length = [pick(clips, random) for _ in range(random.integers(2, 6))], round(LENGTH * speed)
+    start = material.busy_start(chosen[0], length, random)
+    lead, *others = (material.cut(clip, start, length) for clip in chosen)
+    voice = at_speed(lead + np.sum([_placed(other, random, -3, 0.5) for other in others], axis=0), speed)
+    voice = material.reverbs.added(effects.with_treble(voice, random), random, random.uniform(-20, -5))
+    return voice, label_pitch(at_speed(lead, speed)[0]), _band(material, random)
+
+
 def _player_and_band(material: Material, random: Generator) -> tuple[Floats, Floats, Floats]:
     player = material.passage(material.players[pick(["philharmonia", "bach10"], random)], _speed(random, 3), random)
     return material.reverbs.added(player, random, -14), label_pitch(player[0]), _band(material, random)
@@ -90,7 +103,8 @@ def _synthetic(material: Material, random: Generator) -> tuple[Floats, Floats, F
 
 
 RECIPES = (
-    (0.24, KARAOKE, _karaoke),
+    (0.21, KARAOKE, _karaoke),
+    (0.03, STRANGERS, _choir),
     (0.16, SONG, _song),
     (0.52, STRANGERS, _strangers),
     (0.03, PLAYER, _player_and_band),
@@ -116,10 +130,8 @@ def _produced(voice: Floats, material: Material, random: Generator, *, may_tune:
         width, gain = random.uniform(0, 1), np.float32(10 ** random.uniform(-0.7, 0))
         for side in (-1, 1)[: random.integers(1, 3)]:
             voice = voice + gain * panned(wavering(lead, random, 0.008, random.uniform(0.002, 0.015)), side * width)
-    if random.random() < 0.17:
-        for _ in range(random.integers(1, 3)):
-            harmony = _transposed(lead, random.choice([-12, -5, -4, -3, 3, 4, 5, 7]))
-            voice = voice + panned(harmony, random.uniform(-1, 1)) * np.float32(10 ** random.uniform(-0.6, -0.1))
+    if random.random() < HARMONY_SHARE:
+        voice = voice + harmony_singers(lead, pitch, random)
     if random.random() < 0.25:
         echo, gap = filtered(lead, "lowpass", random.uniform(2000, 8000), 1), int(RATE * random.uniform(0.07, 0.5))
         gain, pan = np.float32(10 ** random.uniform(-1, -0.45)), random.choice([0, 0.9])
@@ -137,14 +149,6 @@ def _tuned(voice: Floats, pitch: Floats, random: Generator) -> Floats:
     strength = min(random.uniform(0.6, 1.4), 1)
     speeds = 2 ** (np.interp(np.arange(LENGTH) * FRAMES / LENGTH, np.arange(FRAMES), error) * strength / 12)
     return effects.read_at(voice, np.cumsum(speeds))
-
-
-def _transposed(mono: Floats, semitones: int) -> Floats:
-    """Two read heads that take turns, as in an early harmoniser."""
-    time, sweep = np.arange(LENGTH), 0.12 * RATE
-    phases = (time * (1 - 2 ** (semitones / 12)) / sweep + np.array([[0], [0.5]])) % 1
-    fades = (3 - 8 * np.abs(phases - 0.5)).clip(0, 2).astype(np.float32) / 2
-    return (effects.read_at(mono, time - (phases - 0.5) * sweep) * fades).sum(axis=0)
 
 
 def _band(material: Material, random: Generator) -> Floats:
