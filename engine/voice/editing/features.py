@@ -5,10 +5,10 @@ from scipy import ndimage
 
 from engine.arrays import Complexes, Floats
 from engine.voice.editing import backing_nmf as layers
-from engine.voice.editing.f0_track import F0Track
+from engine.voice.editing.f0_track import FRAME_S, F0Track
 from engine.voice.editing.sidebands import OFFSETS, OUTERMOST, SPACING_HZ, STFT, at_steps, power_of
 
-CUE_COUNT = 67
+CUE_COUNT = 92
 MAIN_HARMONICS = 10  # those that speak for the whole voice
 RANGE_DB = 50.0  # a level further than this below its harmonic's centre tells no more
 BACKDROP_OFFSETS = {
@@ -20,8 +20,8 @@ BACKDROP_OFFSETS = {
 TINY = np.float32(1e-18)
 
 
-def find_cues(sidebands: Complexes, track: F0Track, backdrop: Floats) -> Floats:
-    """Return (steps, harmonics, cues), each of them about 1 in size."""
+def find_cues(sidebands: Complexes, aside: Complexes, track: F0Track, backdrop: Floats) -> Floats:
+    """Return (steps, harmonics, cues), each about 1 in size, from the channel that faces the voice and all else."""
     power = power_of(sidebands)
     steps, count, _ = power.shape
     centre = power[:, :, OUTERMOST - 1 : OUTERMOST + 2].max(axis=2, keepdims=True) + TINY
@@ -44,6 +44,8 @@ def find_cues(sidebands: Complexes, track: F0Track, backdrop: Floats) -> Floats:
         np.log(f0_hz.clip(60, 1200) / 240),
         np.log((f0_hz * numbers).clip(max=7500) / 1500),
         np.log1p((movement_hz * numbers).clip(max=500) / SPACING_HZ) - 1,
+        *_steadiness(sidebands, track),
+        *_stereo_cues(power, power_of(aside), centre),
     ]
     return np.concatenate([np.broadcast_to(cue, (steps, count, cue.shape[-1])) for cue in cues], 2, dtype=np.float32)
 
@@ -64,6 +66,34 @@ def _backdrop_cues(backdrop: Floats, frequencies_hz: np.ndarray, centre: Floats)
     cues = [_level((read(*place) * (STFT.size / 2)) ** 2, centre) for place in BACKDROP_OFFSETS.items()]
     cues += [np.log1p(read(layer, (0,)).clip(max=100)) / 2 - 1 for layer in (layers.STEPS_BEFORE, layers.STEPS_AFTER)]
     return [*(cue * known for cue in cues), known]
+
+
+def _steadiness(sidebands: Complexes, track: F0Track) -> list[Floats]:
+    """Whether the phase of the three middle sidebands keeps to the voice's wavering, or to a pitch that is held."""
+    middle = sidebands[:, 0, :, OFFSETS[-1] - 1 : OFFSETS[-1] + 2]
+    middle = np.pad(middle / (np.abs(middle) + TINY), ((1, 1), (0, 0), (0, 0)), "edge")
+    advance = middle[1:] * middle[:-1].conj()
+    bend, drift = advance[1:] * advance[:-1].conj(), (advance[1:] + advance[:-1]) / 2
+    slope_hz = np.gradient(at_steps(ndimage.uniform_filter1d(track.f0_hz, STFT.size // 2)))
+    cycles = np.outer(slope_hz * STFT.hop * FRAME_S, np.arange(1, middle.shape[1] + 1))[:, :, None]
+    own_bend = np.exp(2j * np.pi * cycles).astype(np.complex64)
+    return [bend.real, (bend * own_bend).real, drift.real, drift.imag, own_bend.real]
+
+
+def _stereo_cues(ahead: Floats, aside: Floats, centre: Floats) -> list[Floats]:
+    """What is heard away from the voice shows the backing beneath it, once scaled as it is between the harmonics.
+
+    They are 0 in mono.
+    """
+    near = aside[:, :, OUTERMOST - 2 : OUTERMOST + 3]
+    between = np.isin(np.abs(np.arange(ahead.shape[2]) - OUTERMOST), (3, 4, 5))
+    widths = np.log10(aside[:, :, between] / (ahead[:, :, between] + TINY) + np.float32(1e-4)).clip(max=2)
+    width = ndimage.uniform_filter1d(widths.mean(axis=2, keepdims=True), 15, axis=0)
+    is_stereo = (width[:, :MAIN_HARMONICS].mean(axis=1, keepdims=True) + 3).clip(0, 1)
+    return [
+        is_stereo,
+        *(cue * is_stereo for cue in (_level(near, centre), _level(near / 10**width, centre), width + 1)),
+    ]
 
 
 def _shared_swell(sidebands: Complexes, centre: Floats) -> list[Floats]:

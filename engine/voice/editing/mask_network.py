@@ -5,8 +5,6 @@ import numpy as np
 from engine.arrays import Floats
 from engine.dsp.network import Network, network_beside
 
-LOOKS = (1, 2, 4, 1)  # how many steps each layer looks back and ahead; each also sees the harmonic on either side
-
 
 def shipped_network() -> Network:
     return network_beside(__file__)

@@ -13,17 +13,16 @@ from engine.voice.editing.backing_nmf import backdrop
 from engine.voice.editing.f0_track import FRAME_S, F0Track
 from engine.voice.editing.features import TINY, find_cues
 from engine.voice.editing.heterodyne import analyse
-from engine.voice.editing.mask_network import LOOKS, find_shares
+from engine.voice.editing.mask_network import find_shares
 from engine.voice.editing.pieces import Material, sung_along, track_of
 from engine.voice.editing.spatial_filter import direction_of, parted, share_aside, voice_channels
 from engine.voice.stem_evidence import corrected_shares
 
-CONTEXT_STEPS = sum(LOOKS) + 1
+CONTEXT_STEPS = 9  # heard on each side of a piece
 TUNING_HARMONICS = 24  # a low voice is clear of the band only in its higher ones
 TUNING_SIGMA_S = 0.008
 LARGEST_CORRECTION = 0.06  # a semitone
 HISS_HZ = (1500.0, 3000.0)  # just outside the singing, what lies above this is a consonant
-FIRMNESS = 0.5  # what is probably the voice is taken more fully: an old pitch clashes, where a hole only thins
 RINGING_STEPS = 7  # reverb is mostly of what sounded this recently
 
 
@@ -95,18 +94,16 @@ def _voice_in_mix(material: Material, track: F0Track, count: int, network: Netwo
     behind = backdrop(_in_channels(material.recording, held), material.contour, step, step + len(mix), material.memo)
     direction = direction_of(mix)
     facing, aside = parted(mix, direction)
-    shares = find_shares(find_cues(facing, track, behind), network)
+    shares = find_shares(find_cues(facing, aside, track, behind), network)
     if material.source.key != material.recording.key:
         # The voice's reverb passes for backing, so the drier of the two sounds shows more of the voice.
-        recorded = parted(_sidebands_of(material.recording, track, count), direction)[0]
-        shares = np.maximum(shares, find_shares(find_cues(recorded, track, behind), network))
+        recorded = parted(_sidebands_of(material.recording, track, count), direction)
+        shares = np.maximum(shares, find_shares(find_cues(*recorded, track, behind), network))
     if material.estimate is not None:
         sounds = (_sidebands_of(audio, track, count) for audio in (material.estimate, material.recording))
         shares = corrected_shares(shares, *(sidebands.power_of(parted(own, direction)[0]) for own in sounds))
     near = facing * direction + aside * sidebands.ungrouped(share_aside(facing, aside, shares[1]))
-    taken, whole = shares
-    taken = taken + FIRMNESS * taken**2 * (1 - taken)
-    return [near * sidebands.ungrouped(share) for share in (taken, whole)]
+    return [near * sidebands.ungrouped(share) for share in shares]
 
 
 def _voice_from_stem(material: Material, stem: Audio, track: F0Track, count: int) -> Complexes:

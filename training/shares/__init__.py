@@ -1,0 +1,1 @@
+"""What the note editor's network learns from, and how it is judged."""
