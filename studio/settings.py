@@ -14,9 +14,9 @@ class Settings:
     def __init__(self) -> None:
         self._store = QSettings(str(settings_folder() / "secco.ini"), QSettings.Format.IniFormat)
 
-    def text(self, name: str, default: str = "") -> str:
+    def text(self, name: str) -> str:
         value = self._store.value(name)
-        return value if isinstance(value, str) else default
+        return value if isinstance(value, str) else ""
 
     def layout(self, name: str) -> QByteArray:
         value = self._store.value(name)

@@ -25,29 +25,21 @@ class Moves:
 
 
 def viterbi(
-    scores: Floats,
-    moves: Moves,
-    *,
-    columns: Ints | None = None,
-    start: Doubles | None = None,
-    end: Doubles | None = None,
+    scores: Floats, moves: Moves, *, start: Doubles | None = None, end: Doubles | None = None
 ) -> tuple[Ints, float]:
     """Return the state at each frame of the path with the highest total, and that total.
 
-    `scores` is (frames, columns), and state `s` reads column `columns[s]`, by default `s`. `start` and `end` are
-    added to each state in the first and the last frame. Where `moves` has a rest, the path begins and ends there.
+    `scores` is (frames, states). `start` and `end` are added to each state in the first and the last frame. Where
+    `moves` has a rest, the path begins and ends there.
     """
-    if columns is None:
-        columns = np.arange(scores.shape[1])
     if not len(scores):
         return np.zeros(0, np.int64), 0.0
-    free, barred = np.zeros(len(columns)), np.full(len(columns), np.inf)
+    free, barred = np.zeros(scores.shape[1]), np.full(scores.shape[1], np.inf)
     from_rest = barred if moves.from_rest is None else moves.from_rest
     to_rest = barred if moves.to_rest is None else moves.to_rest
     has_rest = moves.from_rest is not None
     return _decode(
         np.ascontiguousarray(scores, np.float32),
-        np.ascontiguousarray(columns, np.int64),
         np.array(moves.steps, np.float64),
         float(moves.per_state),
         float(moves.jump),
@@ -63,7 +55,6 @@ def viterbi(
 @kernel
 def _decode(
     scores: Floats,
-    columns: Ints,
     steps: Doubles,
     per_state: float,
     jump: float,
@@ -74,11 +65,11 @@ def _decode(
     end: Doubles,
     resting: float,
 ) -> tuple[Ints, float]:
-    frames, states = len(scores), len(columns)
+    frames, states = scores.shape
     came_from = np.empty((frames, states + 1), np.int32)  # the last column, index -1, is the rest's
     best, reached = np.empty(states), np.empty(states)
     for state in range(states):
-        best[state] = start[state] + scores[0, columns[state]]
+        best[state] = start[state] + scores[0, state]
     for frame in range(1, frames):
         source = came_from[frame]
         top = _highest(best)
@@ -107,7 +98,7 @@ def _decode(
         for state in range(states):
             if best[state] - to_rest[state] > resting:
                 resting, source[REST] = best[state] - to_rest[state], state
-            best[state] = reached[state] + scores[frame, columns[state]]
+            best[state] = reached[state] + scores[frame, state]
     for state in range(states):
         best[state] += end[state]
     last = _highest(best)

@@ -18,7 +18,7 @@ def stem(song: Song, which: int) -> Audio:
     """With the room and the notes as they are edited, but no fader or score. The two add up to the song."""
     from engine.project.render import balance_of
 
-    balance = balance_of(_without_score(song, MixEdits()))
+    balance = balance_of(_without_strips(song))
     if balance is None:
         return song.audio
     is_voice = [stem.id == VOICE_STEM.id or stem.is_added for stem in balance.stems]
@@ -52,9 +52,9 @@ def with_tone(song: Song, line: str) -> Audio:
     return unedited(song).plus(contour_tone(song.audio, melody.contour)) if melody else song.audio
 
 
-def _without_score(song: Song, mix: MixEdits) -> Song:
-    """Without its strips, that is: a part that is edited as a line still needs the score."""
+def _without_strips(song: Song) -> Song:
+    """The score itself stays, since a part that is edited as a line needs it."""
     voice = replace(song.edits.voice, melody=song.melody)
-    edits = Edits(song.edits.room, voice, song.edits.score, mix=replace(mix, prefers_score=False))
+    edits = Edits(song.edits.room, voice, song.edits.score, mix=MixEdits(prefers_score=False))
     has_voice_of_its_own = song.edits.stems.has_voice and not edits.voice.stem
     return song.with_edits(replace(edits, stems=song.edits.stems) if has_voice_of_its_own else edits)

@@ -122,8 +122,8 @@ class Slider(QSlider):
 
     reset = Signal()
 
-    def __init__(self, orientation: Qt.Orientation = Qt.Orientation.Horizontal) -> None:
-        super().__init__(orientation)
+    def __init__(self) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._grip: tuple[float, int] | None = None  # the pixel and the value at which the handle was taken
         self._is_dragged = False
@@ -136,7 +136,7 @@ class Slider(QSlider):
         return self.style().subControlRect(control, option, part, self)
 
     def show_spread(self, spread: Spread | None) -> None:
-        """Draw a bracket under a horizontal slider, over the steps that its several values cover."""
+        """Draw a bracket under the slider, over the steps that its several values cover."""
         if spread != self._spread:
             self._spread = spread
             self.update()
@@ -156,8 +156,9 @@ class Slider(QSlider):
             return
         finish_typing()
         self.setSliderDown(True)  # so that a jump is part of the drag
-        pixel, (first, last), _ = self._along(event)
-        if first <= pixel <= last:  # Qt would centre the handle on the pointer, and a pixel may be many steps
+        pixel, handle = event.position().x(), self.handle_rect()
+        # Qt would centre the handle on the pointer, and a pixel may be many steps.
+        if 0 <= pixel - handle.x() <= handle.width():
             self._grip, self._is_dragged = (pixel, self.value()), False
         else:
             super().mousePressEvent(event)
@@ -166,10 +167,10 @@ class Slider(QSlider):
         if self._grip is None:
             super().mouseMoveEvent(event)
             return
-        (pixel, (first, last), length), (pressed_at, value) = self._along(event), self._grip
+        pixel, (pressed_at, value) = event.position().x(), self._grip
         self._is_dragged |= abs(pixel - pressed_at) > STEADY_PIXELS
         if self._is_dragged:
-            steps_per_pixel = (self.maximum() - self.minimum()) / max(length - (last - first), 1)
+            steps_per_pixel = (self.maximum() - self.minimum()) / max(self.width() - self.handle_rect().width(), 1)
             self.setSliderPosition(value + round((pixel - pressed_at) * steps_per_pixel))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -184,14 +185,6 @@ class Slider(QSlider):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
-
-    def _along(self, event: QMouseEvent) -> tuple[float, tuple[int, int], int]:
-        """Return the pointer, the handle's two edges and the whole length, in pixels from the low end."""
-        handle, at = self.handle_rect(), event.position()
-        if self.orientation() == Qt.Orientation.Horizontal:
-            return at.x(), (handle.x(), handle.x() + handle.width()), self.width()
-        top = self.height() - handle.y()
-        return self.height() - at.y(), (top - handle.height(), top), self.height()
 
 
 class NumberSlider(QWidget):
