@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 
 from engine.audio.recording import FileReference
 from engine.errors import FileError
@@ -20,9 +20,6 @@ Then = Callable[[], object]
 
 
 class Rescue(QObject):
-    offered = Signal(str, str, object)  # a warning, the caption of its remedy, and the remedy
-    withdrawn = Signal()
-
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._bench = bench
@@ -97,9 +94,9 @@ class Rescue(QObject):
 
     def _offer(self) -> None:
         if lost := self._lost():
-            self.offered.emit(f"{' '.join(map(_fate, lost.values()))} {HELD}", WRITE, self._write_first)
+            self._bench.messages.offer(f"{' '.join(map(_fate, lost.values()))} {HELD}", WRITE, self._write_first)
         else:
-            self.withdrawn.emit()
+            self._bench.messages.withdraw_offer()
 
     def _write_first(self) -> None:
         if first := next(iter(self._lost().items()), None):

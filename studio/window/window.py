@@ -57,8 +57,6 @@ class Window(QMainWindow):
         hold = QShortcut(QKeySequence(ORIGINAL_KEY), self, autoRepeat=False)
         hold.activated.connect(partial(bench.monitoring.hold_original, True))
         self.menus.escaped.connect(self.banner.hide)
-        self.open_save.rescue.offered.connect(self.banner.offer)
-        self.open_save.rescue.withdrawn.connect(self.banner.withdraw_offer)
         bench.canvas.readout.changed.connect(self.status.readout.setText)
         bench.canvas.hinted.connect(self.status.show_hint)
         bench.document.opened.connect(self._show_editor)
