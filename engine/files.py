@@ -86,6 +86,10 @@ def replacing_together() -> Iterator[Callable[[Path], AbstractContextManager[Pat
         _put_in_place(complete)
 
 
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112 (pathlib raises on some bad names)
+
+
 def make_folder(folder: Path) -> None:
     _check_name(folder)
     try:

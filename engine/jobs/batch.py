@@ -11,9 +11,8 @@ from typing import Any, Literal
 
 from engine import VERSION
 from engine.audio.formats import FORMATS
-from engine.audio.reader import EXTENSIONS
 from engine.errors import Cancelled, FileError, SeccoError
-from engine.files import check_outputs, make_folder, replacing
+from engine.files import check_outputs, is_folder, make_folder, replacing
 from engine.folders import data_folder
 from engine.progress import Progress, silent
 from engine.values import fingerprint
@@ -37,23 +36,6 @@ Treat = Callable[[Task, Progress], list[str]]
 """Writes all of a task's outputs or none, and returns notices for the user."""
 
 
-def recordings_in(paths: Iterable[Path]) -> list[Path]:
-    """Return the paths, with each folder replaced by the recordings that lie directly in it."""
-    found = []
-    for path in paths:
-        if not os.path.isdir(path):  # noqa: PTH112 (pathlib raises on some bad names)
-            found.append(path)
-            continue
-        try:
-            inside = [own for own in path.iterdir() if own.suffix.lower() in EXTENSIONS and not own.is_dir()]
-        except OSError as error:
-            raise FileError(path, f"cannot be read: {error.strerror or error}") from error
-        if not (inside := [own for own in inside if not own.name.startswith(".")]):
-            raise FileError(path, "holds no recordings")
-        found += sorted(inside, key=lambda own: own.name.casefold())
-    return found
-
-
 def plan(inputs: Iterable[Path], outputs_for: Callable[[Path, str], Sequence[Path]]) -> list[Task]:
     """`outputs_for` gets an input, and the name for its outputs: "song", or "song (flac)" if another took that."""
     tasks, makers = [], dict[str, Path]()
@@ -66,7 +48,7 @@ def plan(inputs: Iterable[Path], outputs_for: Callable[[Path, str], Sequence[Pat
 
 
 def check_folder(folder: Path) -> None:
-    if folder.suffix.lower() in FORMATS and not os.path.isdir(folder):  # noqa: PTH112
+    if folder.suffix.lower() in FORMATS and not is_folder(folder):
         raise FileError(folder, "names one recording, but a folder is needed")
 
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from engine.audio.encoding import fitted
 from engine.audio.export_settings import STEMS_KEEP_LEVELS, ExportSettings
 from engine.audio.formats import format_of, own_suffix
+from engine.audio.listing import recordings_in
 from engine.audio.reader import read_recording
 from engine.errors import SettingError
-from engine.jobs.batch import Batch, Task, plan, recordings_in
+from engine.jobs.batch import Batch, Task, plan
 from engine.mixer.stem_files import song_stem_paths
 from engine.progress import Progress, share
 from engine.project.export_model import export_model

@@ -10,7 +10,8 @@ import numpy as np
 
 from engine.audio.audio import Audio
 from engine.audio.file_reference import is_referred_to, refer_to
-from engine.audio.reader import EXTENSIONS, read_as_referred, read_recording
+from engine.audio.listing import recordings_in
+from engine.audio.reader import read_as_referred, read_recording
 from engine.audio.recording import Recording
 from engine.errors import FileError, SettingError
 from engine.mixer.stem import INSTRUMENTS, VOICE
@@ -100,12 +101,7 @@ def _ids(names: list[str]) -> list[str]:
 
 
 def _listed(paths: Sequence[Path]) -> list[Path]:
-    files: list[Path] = []
-    for path in paths:
-        inside = sorted(own for own in path.glob("[!.]*") if own.suffix.lower() in EXTENSIONS)
-        if path.is_dir() and not inside:
-            raise FileError(path, "holds no recordings")
-        files += inside or [path]
+    files = recordings_in(paths)
     if not 0 < len(files) <= MOST_FILES:
         raise SettingError(f"A set of stems has 1 to {MOST_FILES} files, not {len(files)}.")
     return list(dict.fromkeys(files))

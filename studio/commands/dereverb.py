@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from engine.audio.formats import FORMATS, SOUND_FORMATS
+from engine.audio.listing import recordings_in
 from engine.curve_times import outside_notices
 from engine.errors import FileError, SettingError
 from engine.files import check_outputs
-from engine.jobs.batch import Batch, Task, plan, recordings_in
+from engine.jobs.batch import Batch, Task, plan
 from engine.jobs.room import check_tail, room_song
 from engine.memo import Memo
 from engine.progress import Progress, share

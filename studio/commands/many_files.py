@@ -1,7 +1,6 @@
 """Running a subcommand over a list or a folder of recordings."""
 
 import argparse
-import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from engine.audio.encoding import fitted
 from engine.audio.export_settings import ExportSettings
 from engine.audio.formats import FORMATS, Format, format_of, own_suffix
 from engine.audio.recording import Recording
+from engine.files import is_folder
 from engine.jobs.batch import Batch
 from studio.commands.console import say_all, showing
 from studio.commands.output_flags import AS_INPUT, chosen_suffix, export_settings
@@ -17,10 +17,6 @@ from studio.terminal import BAD_INPUT, say
 
 def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--again", action="store_true", help="also redo the files that an earlier run finished")
-
-
-def is_folder(path: Path) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112 (pathlib raises on some bad names)
 
 
 def is_batch(options: argparse.Namespace) -> bool:

@@ -9,9 +9,10 @@ from threading import Event
 from engine.arrays import Floats
 from engine.audio.audio import Audio
 from engine.audio.export_settings import STEMS_KEEP_LEVELS
+from engine.audio.listing import recordings_in
 from engine.errors import FileError, SettingError
-from engine.files import check_outputs, make_folder
-from engine.jobs.batch import Batch, Task, plan, recordings_in
+from engine.files import check_outputs, is_folder, make_folder
+from engine.jobs.batch import Batch, Task, plan
 from engine.jobs.stems import voice_and_backing
 from engine.jobs.voice import separation_edits
 from engine.memo import Memo
@@ -24,7 +25,7 @@ from engine.project.song import Song
 from engine.project.stem_sources import source_of, stems_of
 from engine.voice.separation.methods import METHODS
 from studio.commands.console import say_all, showing
-from studio.commands.many_files import add_batch_arguments, is_folder, run_batch, suffix_for
+from studio.commands.many_files import add_batch_arguments, run_batch, suffix_for
 from studio.commands.model_flag import add_model_argument, with_model_flag
 from studio.commands.output_flags import add_output_arguments, export_settings, in_format
 from studio.commands.reading import read_while_warming_up

@@ -4,10 +4,11 @@ import argparse
 from functools import partial
 from pathlib import Path
 
+from engine.audio.listing import recordings_in
 from engine.audio.reader import read_recording
 from engine.audio.writer import check_audio_outputs, write_audio
 from engine.files import check_outputs
-from engine.jobs.batch import Batch, Task, plan, recordings_in
+from engine.jobs.batch import Batch, Task, plan
 from engine.jobs.practice import practice_edits, stretched_song
 from engine.practice.edits import PracticeEdits
 from engine.progress import Progress, share

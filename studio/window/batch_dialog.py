@@ -9,8 +9,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
+from engine.audio.listing import recordings_in
 from engine.errors import Cancelled, SeccoError
-from engine.jobs.batch import Batch, Outcome, recordings_in
+from engine.jobs.batch import Batch, Outcome
 from engine.jobs.presets import preset_batch
 from engine.progress import Progress
 from studio import theme
