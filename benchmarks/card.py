@@ -3,28 +3,30 @@
 ALSA's file plugin writes 44.1 kHz stereo to a pipe, which `card_clock.py` reads.
 """
 
+import fcntl
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from studio.playback.device import SoundCard
-from studio.playback.portaudio import LATENCY_S
-from studio.playback.ring import BLOCK, SAMPLE_BYTES
 
-BLOCK_S, BLOCK_BYTES = BLOCK / 44100, BLOCK * 2 * SAMPLE_BYTES
+PIPE_BYTES = 4096  # the least. The usual size would hide a callback that is 190 ms late
 
 
 class ClockedCard(SoundCard):
     def __init__(self) -> None:
         super().__init__()
         self._folder = tempfile.TemporaryDirectory()
-        self._log, alsa = Path(self._folder.name, "log"), Path(self._folder.name, "alsa.conf")
+        self._log, pipe, alsa = (Path(self._folder.name, name) for name in ("log", "pipe", "alsa.conf"))
         self._log.touch()
-        clock = f"{sys.executable} -I -S {Path(__file__).with_name('card_clock.py')} {self._log}"
-        clock += f" {BLOCK_BYTES} {BLOCK_S} {LATENCY_S - BLOCK_S}"
-        alsa.write_text(f'pcm.!default {{ type file  slave.pcm {{ type null }}  format raw  file "|exec {clock}" }}')
+        os.mkfifo(pipe)
+        fcntl.fcntl(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), fcntl.F_SETPIPE_SZ, PIPE_BYTES)  # kept while it is open
+        alsa.write_text(f'pcm.!default {{ type file  slave.pcm {{ type null }}  format raw  file "{pipe}" }}')
         os.environ["ALSA_CONFIG_PATH"] = str(alsa)
+        command = [sys.executable, "-m", "benchmarks.card_clock", self._folder.name]
+        self._clock = subprocess.Popen(command, cwd=Path(__file__).parents[1], stdin=subprocess.PIPE)
 
     @property
     def sounded_at(self) -> list[float]:

@@ -1,26 +1,39 @@
-"""Takes blocks from its input at a card's pace, and notes the first sound and each block that comes too late."""
+"""Takes blocks from a pipe at a card's pace, and notes each stream's first sound and each block that comes too late."""
 
-import fcntl
+import os
 import sys
+import threading
 import time
+from pathlib import Path
+from typing import BinaryIO, TextIO
 
-PIPE_BYTES = 4096  # the least. The usual size would hide a callback that is 190 ms late
+from studio.playback.portaudio import LATENCY_S
+from studio.playback.ring import BLOCK, SAMPLE_BYTES
+
+BLOCK_S, BLOCK_BYTES = BLOCK / 44100, BLOCK * 2 * SAMPLE_BYTES
 
 
-def take_blocks(log: str, block_bytes: int, block_s: float, slack_s: float) -> None:
-    fcntl.fcntl(0, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
+def take_stream(pipe: BinaryIO, notes: TextIO) -> None:
     due, has_sounded = None, False
-    with open(0, "rb", buffering=1024) as pipe, open(log, "a", buffering=1) as notes:  # noqa: PTH123 (a quick start)
-        while block := pipe.read(block_bytes):
-            now = time.monotonic()
-            if not has_sounded and (has_sounded := any(block)):
-                print("sound", now, file=notes)
-            if due and now - due > slack_s:
-                print("late", now, file=notes)
-                due = now
-            due = (due or now) + block_s
-            time.sleep(max(due - time.monotonic(), 0))
+    while block := pipe.read(BLOCK_BYTES):
+        now = time.monotonic()
+        if not has_sounded and (has_sounded := any(block)):
+            print("sound", now, file=notes)
+        if due and now - due > LATENCY_S - BLOCK_S:
+            print("late", now, file=notes)
+            due = now
+        due = (due or now) + BLOCK_S
+        time.sleep(max(due - time.monotonic(), 0))
+
+
+def take_streams(folder: Path) -> None:
+    with (folder / "log").open("a", buffering=1) as notes:
+        while True:
+            with (folder / "pipe").open("rb", buffering=1024) as pipe:
+                take_stream(pipe, notes)
 
 
 if __name__ == "__main__":
-    take_blocks(sys.argv[1], int(sys.argv[2]), float(sys.argv[3]), float(sys.argv[4]))
+    threading.Thread(target=take_streams, args=(Path(sys.argv[1]),), daemon=True).start()
+    sys.stdin.read()  # until the benchmark ends
+    os._exit(0)

@@ -87,7 +87,7 @@ class Trial:
         self.wait(lambda: self.bench.document.is_open)
         report("open to the whole recording being read", f"{time.monotonic() - began:.2f} s")
         self.wait(lambda: spectrogram.is_complete)
-        self.wait(lambda: self.card.sounded_at)
+        self.wait(lambda: self.card.sounded_at or not self.bench.player.is_playing)
         report("open to first sound", f"{self.card.sounded_at[0] - began:.2f} s")
         report("open to first picture; to all of it", f"{pictures[0] - began:.2f} s; {pictures[-1] - began:.2f} s")
 
@@ -104,6 +104,7 @@ class Trial:
         report("the analyses were watched for", f"{time.monotonic() - began:.0f} s")
         report("longest stall of the window meanwhile", f"{1000 * stalls_s[-1]:.0f} ms")
         report("stalls over 30 ms; over 50", "; ".join(str(sum(s > limit for s in stalls_s)) for limit in (0.03, 0.05)))
+        assert self.bench.player.is_playing
         report("underruns since the opening", str(self.bench.player.underruns + self.card.late_blocks))
         self.bench.player.pause()
 
@@ -205,6 +206,7 @@ def main(spawned_at: float, song: Path, score: Path | None = None, watched_s: fl
         application.processEvents()
     window.repaint()
     report("start to a usable window", f"{time.time() - spawned_at:.2f} s")
+    window.bench.messages.warned.connect(lambda text: print(text, file=sys.stderr))
     trial = Trial(window, card)
     trial.rest(1)
     trial.open(song)
