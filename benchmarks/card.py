@@ -38,5 +38,9 @@ class ClockedCard(SoundCard):
         """How often a real card would have run dry."""
         return len(self._times("late"))
 
+    def close(self) -> None:
+        super().close()
+        self._clock.kill()
+
     def _times(self, event: str) -> list[float]:
         return [float(line.split()[1]) for line in self._log.read_text().splitlines() if line.startswith(event)]

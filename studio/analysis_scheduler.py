@@ -11,6 +11,8 @@ from engine.project.analyses import Analysis
 from engine.project.beats import beat_grid
 from engine.project.needed_analyses import heard_analyses
 from engine.project.song import Song
+from engine.project.unvoiced import NOISE_LEVELS
+from engine.voice.unvoiced.sounds import find_sounds
 from studio.document import Document
 from studio.jobs import Jobs
 from studio.messages import Messages, describe
@@ -88,12 +90,13 @@ class AnalysisScheduler(QObject):
         key = self._running[analysis] = str(analysis.key(song))
 
         def show(so_far: object) -> None:
+            _work_ahead(song.with_found(key, so_far))
             self._jobs.post(partial(self._show, analysis, key, so_far))
 
         def work(progress: Progress) -> object:
             with self._cores.shared():
                 result = analysis.run(song, show, progress)
-            beat_grid(song.with_found(key, result))  # it is remembered, and a long score's is slow to lay out
+            _work_ahead(song.with_found(key, result))
             return result
 
         done, failed = partial(self._finish, analysis, key), partial(self._fail, analysis, key)
@@ -122,3 +125,12 @@ class AnalysisScheduler(QObject):
             self._troubles[key] = describe(error)
             self._messages.warn(describe(error))
         self.changed.emit()
+
+
+def _work_ahead(song: Song) -> None:
+    """The views will ask for these at once. They are remembered, and too slow for the GUI thread on a long song."""
+    beat_grid(song)
+    if melody := song.melody:
+        _ = melody.is_retimed, melody.contour.key
+        if levels := song.found.get(NOISE_LEVELS.key(song)):
+            find_sounds(levels, melody.contour)

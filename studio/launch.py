@@ -25,14 +25,12 @@ if TYPE_CHECKING:
 
 # How long the window waits for a worker to hand Python over, dozens of times a frame. Windows waits in whole ms.
 SWITCH_INTERVAL_S = 0.001 if sys.platform == "win32" else 0.0002
-LOADED_AHEAD = (
-    "engine.audio.spectrogram",
-    "pyqtgraph",
-    "engine.project.render",
-    "swift_f0",
-    "engine.practice.stretch",
-)  # in order of need
-M_ARENA_MAX = -8  # from malloc.h
+LOADED_AHEAD = (  # in order of need
+    *("engine.audio.spectrogram", "pyqtgraph", "engine.project.render", "numpy.ma", "numpy.ctypeslib", "swift_f0"),
+    *("engine.practice.stretch", "engine.practice.beat_tracker", "engine.room.auto", "engine.room.decay"),
+    *("engine.voice.pitch.analysis", "engine.alignment.align", "engine.alignment.auto"),
+)
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8  # from malloc.h
 WAKE_MS = 200  # Python sees Ctrl+C only when it runs
 
 log = logging.getLogger(__name__)
@@ -130,10 +128,13 @@ def _keep_log() -> None:
 
 
 def _share_heaps() -> None:
-    """glibc gives each thread a heap that keeps its largest size, which over a dozen workers is half a gigabyte."""
-    if sys.platform == "linux":
-        with suppress(AttributeError):
-            ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
+    """glibc gives each thread a heap, and onnxruntime each network, that keeps its largest size. Here all share one."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        from engine.dsp.network import use_the_heap
+
+        for option, value in ((M_ARENA_MAX, 1), (M_MMAP_THRESHOLD, 2**25), (M_TRIM_THRESHOLD, 2**27)):
+            set_option(option, value)
+        use_the_heap()
 
 
 def _stop_on_signals(application: "QApplication") -> None:

@@ -20,6 +20,15 @@ CPU = "CPUExecutionProvider"
 GPU_PROVIDERS = ("CUDAExecutionProvider", "MIGraphXExecutionProvider", "ROCMExecutionProvider", "DmlExecutionProvider")
 
 
+_keeps_arenas = True
+
+
+def use_the_heap() -> None:
+    """For a process that runs many networks and lives on, and whose heap keeps freed memory for the next to ask."""
+    global _keeps_arenas
+    _keeps_arenas = False
+
+
 @dataclass(frozen=True)
 class Port:
     """An input or an output of a network. An axis of any length is None."""
@@ -100,7 +109,7 @@ def _open(path: Path, large: bool) -> Any:
     options.intra_op_num_threads, options.inter_op_num_threads = thread_count() if large else 1, 1
     options.log_severity_level = 4  # failures come back as exceptions
     # An arena keeps the memory of its largest run. Without one, a small network spends half its time in page faults.
-    options.enable_cpu_mem_arena = not large
+    options.enable_cpu_mem_arena = _keeps_arenas and not large
     options.enable_mem_pattern = False  # a pattern is kept for each shape of input
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")  # playback needs the idle cores
     gpus = [name for name in GPU_PROVIDERS if large and name in onnxruntime.get_available_providers()]

@@ -20,7 +20,7 @@ from studio.jobs import Jobs
 from studio.monitoring import Monitoring
 
 COLUMNS = 128
-MOST_TILES = 160
+MOST_TILES = 96  # of 0.45 MB each; a 5K screen shows up to 66
 FINEST_STEP_S = 0.001  # the windows are far longer, so closer columns would show nothing more
 SETTLE_MS = 150  # after a change of sound, so that the speakers are served first
 QUIETEST_DB = -128

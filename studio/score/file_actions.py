@@ -1,5 +1,6 @@
 """Opening and removing a score, parting its voices, and exporting how it is played."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -28,6 +29,7 @@ from studio.widgets import dialogs
 from studio.widgets.actions import action
 from studio.workbench import Workbench
 
+TURN_S = 0.03
 OPEN_KEYS = QKeySequence("Ctrl+Shift+O")
 LABELS = {"Audacity labels": [".txt"], "Sonic Visualiser time instants": [".csv"]}
 TABLE = {"CSV table": [".csv"]}
@@ -101,7 +103,8 @@ class ScoreFileActions(QObject):
             self._bench.messages.tell("That score is open already.")
         else:
             document.commit("Open a score", document.committed.with_new_score(score))
-        self._open_tool()
+        # Each of the two is a frame's work, so the window gets a turn between them.
+        self._bench.jobs.start("show the score", lambda _: time.sleep(TURN_S), lambda _: self._open_tool())
 
     def _remove(self) -> None:
         self._bench.document.commit("Remove the score", self._bench.document.committed.with_new_score(None))

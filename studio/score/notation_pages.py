@@ -1,15 +1,18 @@
 """The pages of notation that are looked at, engraved and drawn in the background, one at a time."""
 
 import math
+import tempfile
 from bisect import bisect_right
 from collections import OrderedDict
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QObject, QRectF, Qt, Signal
-from PySide6.QtGui import QImage, QPainter
-from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtCore import QObject, QSize, Signal
+from PySide6.QtGui import QImage, QImageReader, QPainter
 
+from engine.errors import SeccoError
 from engine.progress import Progress
 from engine.score.engraving import Page, engrave, manuscript_of
 from engine.score.manuscript import Manuscript
@@ -97,17 +100,25 @@ def _open(score: Score, progress: Progress) -> Manuscript:
     return manuscript_of(score)
 
 
+def _rasterised(svg: bytes, size: QSize) -> QImage:
+    """Of Qt's ways to draw it, only a reader lets go of Python's lock. From a `QBuffer` it could deadlock on that."""
+    with suppress(OSError), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        (path := Path(folder, "page.svg")).write_bytes(svg)
+        reader = QImageReader(str(path))
+        reader.setScaledSize(size)
+        image = reader.read()
+        del reader  # Windows removes no open file
+        if not image.isNull():
+            return image
+    raise SeccoError("These bars cannot be drawn. The disk for temporary files may be full.")
+
+
 def _drawn(source: "Page | partial[Page]", pixels_per_space: float, progress: Progress) -> Sheet:
     page = source if isinstance(source, Page) else source()
     progress(0.5)
     scale = min(pixels_per_space, math.sqrt(MOST_PIXELS / (page.width * page.height)), WIDEST / page.width)
-    ink = QImage(
-        math.ceil(page.width * scale), math.ceil(page.height * scale), QImage.Format.Format_ARGB32_Premultiplied
-    )
-    ink.fill(Qt.GlobalColor.transparent)
-    renderer = QSvgRenderer(QByteArray(page.svg))
+    ink = _rasterised(page.svg, QSize(math.ceil(page.width * scale), math.ceil(page.height * scale)))
     with QPainter(ink) as painter:
-        renderer.render(painter, QRectF(ink.rect()))
         painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
         painter.fillRect(ink.rect(), theme.colour(theme.TEXT))
     return Sheet(page, ink, pixels_per_space)

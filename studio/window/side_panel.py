@@ -40,6 +40,7 @@ class SidePanel(QWidget):
         super().__init__()
         self._bench, self.tools = bench, tools
         self.current: Tool | None = None
+        self._keyed = {tool: list(filter(keys_of, actions_in(tool.menu))) for tool in tools}
         self.tabs, self._pages = QTabBar(drawBase=False, expanding=True), QStackedWidget()
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         described(self.tabs, "Tools", "Choose what to work on")
@@ -68,7 +69,7 @@ class SidePanel(QWidget):
             previous.leave()
         for each in (previous, tool) if previous else self.tools:
             each.layer.is_active = each is tool
-            for action in actions_in(each.menu):
+            for action in self._keyed[each]:
                 switch_keys(action, on=each is tool)
         self.tabs.setCurrentIndex(self.tools.index(tool))
         self._pages.setCurrentIndex(self.tools.index(tool))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -44,6 +45,7 @@ class NoiseLevels(ArrayValue):
     tilt_db: Floats  # hiss against air
 
 
+@lru_cache(maxsize=1)
 def find_sounds(levels: NoiseLevels, contour: Contour) -> tuple[UnvoicedSound, ...]:
     """Return them in order. A sibilant touches the singing, and a breath comes shortly before it."""
     frames = min(len(contour), len(levels.air_db))
