@@ -30,8 +30,8 @@ class ClockedCard(SoundCard):
 
     @property
     def sounded_at(self) -> list[float]:
-        """When each stream first held more than silence, by `time.monotonic`."""
-        return self._times("sound")
+        """When each stream gave its first block, by `time.monotonic`."""
+        return self._times("start")
 
     @property
     def late_blocks(self) -> int:

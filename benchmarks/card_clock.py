@@ -1,4 +1,4 @@
-"""Takes blocks from a pipe at a card's pace, and notes each stream's first sound and each block that comes too late."""
+"""Takes blocks from a pipe at a card's pace, and notes each stream's start and each block that comes too late."""
 
 import os
 import sys
@@ -14,12 +14,12 @@ BLOCK_S, BLOCK_BYTES = BLOCK / 44100, BLOCK * 2 * SAMPLE_BYTES
 
 
 def take_stream(pipe: BinaryIO, notes: TextIO) -> None:
-    due, has_sounded = None, False
-    while block := pipe.read(BLOCK_BYTES):
+    due = None
+    while pipe.read(BLOCK_BYTES):
         now = time.monotonic()
-        if not has_sounded and (has_sounded := any(block)):
-            print("sound", now, file=notes)
-        if due and now - due > LATENCY_S - BLOCK_S:
+        if due is None:
+            print("start", now, file=notes)
+        elif now - due > LATENCY_S - BLOCK_S:
             print("late", now, file=notes)
             due = now
         due = (due or now) + BLOCK_S

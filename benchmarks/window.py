@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from studio.window.window import Window
 
 EDITED_NOTES = 500
-TRIES = 9
+TRIES = 5
 
 
 def report(what: str, figure: str) -> None:
