@@ -2,11 +2,13 @@
 
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from typing import TypeVar
@@ -43,7 +45,7 @@ def in_parallel(
             yield result
             progress((done + 1) / len(items))
         return
-    waiting, stopped, free = iter(items), threading.Event(), _shared.get() or Cores(cores)
+    waiting, stopped, claimant = iter(items), threading.Event(), _claimant.get() or _Claimant(Cores(cores))
     pool = ThreadPoolExecutor(threads)
 
     def check_stopped() -> None:  # only the caller's thread calls `progress`, and it tells the workers
@@ -51,7 +53,7 @@ def in_parallel(
             raise Cancelled
 
     def run(item: Item) -> Result:
-        with free.taken(), cancellable(check_stopped):
+        with claimant.turn(), cancellable(check_stopped):
             check_stopped()
             return work(item)
 
@@ -68,27 +70,41 @@ def in_parallel(
         pool.shutdown(cancel_futures=True)
 
 
+@dataclass
+class _Claimant:
+    cores: "Cores"
+    used_s: float = 0.0
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        with self.cores.taken(self.used_s):
+            began = time.monotonic()
+            yield
+            self.used_s += time.monotonic() - began
+
+
 class Cores:
-    """A count of idle cores. Items get them in the order in which they asked."""
+    """A count of idle cores. The next goes to whoever has had them least, so that long items crowd out no short ones."""
 
     def __init__(self, count: int) -> None:
-        self._idle, self._changed, self._queue = count, threading.Condition(), deque[object]()
+        self._idle, self._changed = count, threading.Condition()
+        self._queue: list[tuple[float, int]] = []
 
     @contextmanager
     def shared(self) -> Iterator[None]:
         """Have each `in_parallel` of this block take turns on these cores, where it would count all as its own."""
-        token = _shared.set(self)
+        token = _claimant.set(_Claimant(self))
         try:
             yield
         finally:
-            _shared.reset(token)
+            _claimant.reset(token)
 
     @contextmanager
-    def taken(self) -> Iterator[None]:
+    def taken(self, used_s: float) -> Iterator[None]:
         with self._changed:
-            self._queue.append(ticket := object())
-            self._changed.wait_for(lambda: self._idle > 0 and self._queue[0] is ticket)
-            self._queue.popleft()
+            self._queue.append(ticket := (used_s, threading.get_ident()))
+            self._changed.wait_for(lambda: self._idle > 0 and min(self._queue) == ticket)
+            self._queue.remove(ticket)
             self.add(-1)
         token = _cores.set(self)
         try:
@@ -104,7 +120,7 @@ class Cores:
 
 
 _cores: ContextVar[Cores | None] = ContextVar("cores", default=None)  # of which this thread holds one
-_shared: ContextVar[Cores | None] = ContextVar("shared cores", default=None)
+_claimant: ContextVar[_Claimant | None] = ContextVar("claimant", default=None)
 
 
 def wait_idly(event: threading.Event) -> None:
