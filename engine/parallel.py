@@ -84,7 +84,7 @@ class _Claimant:
 
 
 class Cores:
-    """A count of idle cores. The next goes to whoever has had them least, so that long items crowd out no short ones."""
+    """A count of idle cores. The next goes to whoever has had them least, so long items crowd out no short ones."""
 
     def __init__(self, count: int) -> None:
         self._idle, self._changed = count, threading.Condition()

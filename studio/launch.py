@@ -102,6 +102,7 @@ def open_window(application: "QApplication", card: "SoundCard | None" = None) ->
         try:
             for name in LOADED_AHEAD:
                 importlib.import_module(name)
+            _open_networks()
         finally:
             gc.freeze()  # or each full collection would walk all of numba while the window waits
             gc.enable()
@@ -116,6 +117,18 @@ def open_window(application: "QApplication", card: "SoundCard | None" = None) ->
     jobs.start(f"{APPLICATION}loading", load_methods, finish_starting)
     window.bench.player.look_for_devices()
     return window
+
+
+def _open_networks() -> None:
+    """onnxruntime holds Python's lock while it opens one, which is best done before there is a song to play."""
+    import engine
+    from engine.dsp.network import network_beside
+    from engine.voice.pitch.swift_pitch import detector
+
+    for path in Path(engine.__file__).parent.rglob("*.onnx"):
+        with suppress(SeccoError):  # the tool that needs it will say so
+            _ = network_beside(str(path.with_suffix(".py"))).inputs
+    detector()
 
 
 def _keep_log() -> None:

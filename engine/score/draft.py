@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Doubles
+from engine.arrays import Doubles, spans
 from engine.errors import SeccoError
 from engine.score.events import ALL_PARTS, Events, Row
 from engine.score.instruments import with_distinct_names
@@ -21,6 +21,7 @@ MOST_EVENTS = 1_000_000  # of controllers and lyrics; any more are left out
 LONGEST_HOURS = 3
 PLAIN_QUARTER_S = 0.5
 INSTANT_NOTE_S = 0.01  # for a note that ends as it starts, as drum machines write them
+NOTES_AT_ONCE = 4096  # turning a list into an array holds Python's lock throughout
 NEARLY = 1e-6  # quarter notes: more than any rounding, less than any rhythm
 
 
@@ -79,7 +80,8 @@ class Draft:
 
     def finish(self) -> Score:
         self.check_limits()
-        start, end, midi_pitch, velocity, part, *others = np.array(self.notes, float).T
+        rows = [np.array(self.notes[first:last], float) for first, last in spans(len(self.notes), NOTES_AT_ONCE)]
+        start, end, midi_pitch, velocity, part, *others = np.concatenate(rows).T
         start_s, end_s = self._seconds(start), self._seconds(end)
         end_s = np.where(end_s > start_s, end_s, start_s + INSTANT_NOTE_S)
         sounding, part = np.unique(part.astype(np.int64), return_inverse=True)

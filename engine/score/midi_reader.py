@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Doubles
-from engine.score.draft import MOST_EVENTS, NEARLY, PLAIN_QUARTER_S, BadScore, Draft, accumulate
+from engine.arrays import Doubles, spans
+from engine.score.draft import MOST_EVENTS, NEARLY, NOTES_AT_ONCE, PLAIN_QUARTER_S, BadScore, Draft, accumulate
 from engine.score.events import ALL_PARTS, CONTROL, KEY, PROGRAM, SOSTENUTO, SUSTAIN, Row
 from engine.score.instruments import DRUM_CHANNEL
 from engine.score.midi_tracks import INSTRUMENT_NAME, TRACK_NAME, MidiTrack, read_tracks
@@ -52,8 +52,9 @@ def read_midi(content: bytes, name: str) -> Score:
                 controls = _controls(track.controls.get(channel, []), shared.get(channel, []), notes[0][0])
                 events += [(offset + tick, len(draft.parts), *message) for tick, *message in controls]  # type: ignore[misc]
             draft.parts.append(Part(label, program, channel == DRUM_CHANNEL or channel in track.drum_channels))
-    for note, span in zip(draft.notes, in_quarters(ticks).tolist(), strict=True):
-        note[:2] = span
+    for first, last in spans(len(ticks), NOTES_AT_ONCE):
+        for note, span in zip(draft.notes[first:last], in_quarters(ticks[first:last]).tolist(), strict=True):
+            note[:2] = span
     draft.check_limits()
     positions = in_quarters([row[0] for row in events]).tolist()
     draft.events = [(position, *row[1:]) for position, row in zip(positions, events, strict=True)]

@@ -24,7 +24,7 @@ def with_vote(samples: Floats, scores: Floats, odds: Floats) -> tuple[Floats, Fl
     scores, odds = scores.copy(), odds.copy()
     for first, last in runs(_hardest(scores, odds)):
         sound = LEVEL * padded_slice(samples[:, 0], first * HOP - CONTEXT, last * HOP + CONTEXT)
-        heard = _detector().detect(sound, RATE, to_hz(float(PITCH_MIDI[0])), to_hz(float(PITCH_MIDI[-1])))
+        heard = detector().detect(sound, RATE, to_hz(float(PITCH_MIDI[0])), to_hz(float(PITCH_MIDI[-1])))
         time_s = (CONTEXT + HOP * np.arange(last - first)) / RATE
         midi_pitch = np.interp(time_s, heard.timestamps, to_midi(heard.pitch_hz))
         confidence = np.interp(time_s, heard.timestamps, heard.confidence)
@@ -46,7 +46,7 @@ def _hardest(scores: Floats, odds: Floats) -> Flags:
 
 
 @cache
-def _detector() -> Any:
+def detector() -> Any:
     from swift_f0 import SwiftF0
 
     return SwiftF0(threads=1, spin=False)
