@@ -73,7 +73,8 @@ class Balance:
 
     def _read(self, matrices: Floats, start: int, stop: int) -> Floats:
         separated = matrices[:, : len(MARKS) * sum(not stem.is_added for stem in self.stems)]
-        if len(separated[0]) < len(matrices[0]) and (separated == separated[:, :1]).all():  # only added stems differ
+        are_alike = self.mix.notes.is_neutral and (separated[:, PLAIN :: len(MARKS)] == separated[:, :1]).all()
+        if len(separated[0]) < len(matrices[0]) and are_alike:  # only added stems differ, so nothing is separated
             blends = np.stack([through(self.source.read(start, stop), own[0]) for own in separated])
         else:
             blends = self.stem_filter.blend(self.source, separated, start, stop)
