@@ -72,6 +72,11 @@ class Surface(QWidget):
         self._picture = None
         self.update()
 
+    def refresh_hint(self) -> None:
+        """A key has changed what the mouse does, while the mouse lay still."""
+        if self.underMouse() and self.gesture is None:
+            self._show_hint(*self._pointer())
+
     def cancel_gesture(self) -> bool:
         gesture = self._end_gesture()
         if gesture:
@@ -110,9 +115,7 @@ class Surface(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         pointer, layer = self._follow(event)
         if self.gesture is None:
-            hint = (layer and layer.hint(pointer)) or self.own_hint(pointer)
-            self.setCursor(hint.cursor)
-            self.hinted.emit(hint.text)
+            self._show_hint(pointer, layer)
         elif self._has_left_press():
             self.gesture.move(pointer)
             self.update()
@@ -142,6 +145,11 @@ class Surface(QWidget):
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hinted.emit("")
+
+    def _show_hint(self, pointer: Pointer, layer: Layer | None) -> None:
+        hint = (layer and layer.hint(pointer)) or self.own_hint(pointer)
+        self.setCursor(hint.cursor)
+        self.hinted.emit(hint.text)
 
     def _follow(self, event: QMouseEvent) -> tuple[Pointer, Layer | None]:
         self._mouse, self._held = event.position(), event.modifiers()

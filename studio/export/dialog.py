@@ -6,8 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QDialog, QLabel
+from PySide6.QtWidgets import QApplication, QDialog
 
 from engine.audio.audio import Audio
 from engine.audio.encoding import fitted, why_no_video
@@ -24,7 +23,8 @@ from studio.document import Span
 from studio.export.fields import ExportChoice, ExportFields
 from studio.messages import describe
 from studio.widgets import dialogs
-from studio.widgets.basics import button, column, label, row
+from studio.widgets.basics import button, column, row
+from studio.widgets.message_label import MessageLabel
 from studio.workbench import Workbench
 
 MEASURING = "export loudness"
@@ -40,10 +40,10 @@ class ExportDialog(QDialog):
         self.setWindowTitle(title)
         self._like, self._loudness = like, list[Loudness]()
         self.fields = ExportFields(bench.settings, "mix" if make else "set", like, is_mix=not like.is_stem)
-        self.measured = label(
-            "Measuring the loudness…" if make else "Stems keep their levels, so that they add up." * like.is_stem
+        self.measured = MessageLabel(
+            1, "", "Measuring the loudness…" if make else "Stems keep their levels, so that they add up." * like.is_stem
         )
-        self.effect, self.note = _lines(2, "hint"), _lines(3, "warning")
+        self.effect, self.note = MessageLabel(2), MessageLabel(2, "warning")
         self.go = button("Export…", "Choose where to write it", self.accept, "primary")
         cancel = button("Cancel", "Write nothing", self.reject)
         layout = column(self.fields, self.measured, self.effect, self.note, row(None, cancel, self.go))
@@ -131,11 +131,3 @@ def _effect(loudness: Loudness, choice: ExportChoice) -> str:
         return "No sample passes full scale, so the level stays as it is."
     fact = f"It passes full scale by {20 * math.log10(loudness.sample_peak):.1f} dB."
     return fact + " Only those moments will be turned down." * choice.settings.limits
-
-
-def _lines(count: int, role: str) -> QLabel:
-    """A label that keeps its height, so that nothing moves when its text comes."""
-    widget = label(role=role)
-    widget.setAlignment(Qt.AlignmentFlag.AlignTop)
-    widget.setFixedHeight(count * widget.fontMetrics().lineSpacing() + 2)
-    return widget

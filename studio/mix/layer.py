@@ -17,7 +17,7 @@ from studio.playback.player import Player
 THINNEST, THICKEST = 4.0, 22.0  # a note's height in pixels
 VEIL, NOTE_OPACITY, BESIDE_SOLO_OPACITY = 0.35, 0.75, 0.35
 REACH = 3.0  # pixels
-MOST_BOXES = 1200  # of one kind; more are merged on a coarser grid
+MOST_BOXES = 2000  # of one kind; more are merged on a coarser grid
 
 
 class MixLayer(Layer):
@@ -39,11 +39,11 @@ class MixLayer(Layer):
         for chosen, opacity, edge in ((~states.is_soloed, plain, theme.CANVAS), (states.is_soloed, 1.0, theme.TEXT)):
             own = np.flatnonzero(shown & chosen)
             colours = notes.part[own] % len(theme.PARTS)
-            used = np.unique(colours)
             painter.setPen(pen(edge))
-            for colour in used:
+            for colour in np.unique(colours):
                 painter.setBrush(theme.colour(theme.part_colour(colour), opacity))
-                painter.drawRects(_boxes(notes, own[colours == colour], view, MOST_BOXES // len(used)))
+                alike = own[colours == colour]
+                painter.drawRects(_boxes(notes, alike, view, MOST_BOXES * len(alike) // len(own) + 1))
         muted = _boxes(notes, shown & states.is_muted, view)
         painter.setPen(pen(theme.DISABLED))
         painter.setBrush(theme.colour(theme.CANVAS, 0.85))
@@ -149,13 +149,16 @@ def _boxes(notes: Notes, chosen: Flags | Ints, view: View, most: int = MOST_BOXE
 
 
 def _merged(left: np.ndarray, right: np.ndarray, rows: np.ndarray, view: View, most: int) -> list[np.ndarray]:
-    """Return at most about `most` runs of the cells that any of these notes touches."""
-    height = _height(view)
+    """Return the runs of the cells that any of these notes touches, on the finest grid that gives about `most`."""
+    height, cell = _height(view), 2
     rows = (rows / height).round().astype(int)
-    top, row_count = rows.min(), np.ptp(rows) + 1
-    cell = max(2.0, view.width * row_count / (2 * most))
-    edges = np.zeros((row_count, int((view.width + 8) / cell) + 3), int)
+    top = rows.min()
+    edges = np.zeros((np.ptp(rows) + 1, 1 << ((view.width + 8) // cell + 2).bit_length()), int)
     np.add.at(edges, (rows - top, ((left + 4) / cell).astype(int)), 1)
     np.add.at(edges, (rows - top, ((right + 4) / cell).astype(int) + 1), -1)
-    row, column = np.nonzero(np.diff(edges.cumsum(axis=1) > 0, axis=1, prepend=False))
-    return [column[::2] * cell - 4, column[1::2] * cell - 4, (row[::2] + top) * height]
+    is_touched = edges.cumsum(axis=1) > 0
+    while True:
+        row, column = np.nonzero(np.diff(is_touched, axis=1, prepend=False, append=False))
+        if len(row) <= 2 * max(most, len(edges)):
+            return [column[::2] * cell - 4, column[1::2] * cell - 4, (row[::2] + top) * height]
+        is_touched, cell = is_touched[:, ::2] | is_touched[:, 1::2], 2 * cell

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from engine.project.analyses import ALIGNMENT, MELODY, ROOM, SEPARATION, STEM_FILES
+from engine.project.analyses import ROOM, Analysis
 from engine.project.song import Song
 from engine.project.stem_sources import source_of
 from studio.mix.actions import MixerActions, NoteActions
@@ -14,8 +14,9 @@ from studio.mix.metering import Metering
 from studio.mix.note_selection import ScoreNoteSelection
 from studio.mix.rack import Rack
 from studio.separation.choice import SeparationChoice
-from studio.widgets.analysis_note import AnalysisNote
+from studio.widgets.advice import Advice
 from studio.widgets.basics import SPACING, Choice, Section, action_button, check_box, column, holding, label, row
+from studio.widgets.message_label import MessageLabel
 from studio.workbench import Workbench
 
 SETS = ((False, "The separated stems"), (True, "The score's parts"))
@@ -27,14 +28,15 @@ class MixPanel(QWidget):
     ) -> None:
         super().__init__()
         self._document, self._picking = bench.document, picking
-        self.advice, self.remarks, self.marks = label(role="hint"), label(role="hint"), label(role="hint")
+        self.advice, self.remarks, self.marks = (
+            Advice(bench.scheduler, self._analyses),
+            label(role="hint"),
+            MessageLabel(2),
+        )
         self.rack = Rack(bench, metering)
         self._set = Choice("Strips", "Which strips are in force. The others keep their settings.", SETS)
         self._set.chosen.connect(mixer.use_score)
         self._choosing, self._separating = _named(self._set), _named(SeparationChoice(bench))
-        notes_on = [AnalysisNote(bench.scheduler, analysis) for analysis in (SEPARATION, STEM_FILES, MELODY)]
-        self._by_stems, self._by_voice = holding(column(*notes_on[:2])), holding(column(notes_on[2]))
-        self._by_score = holding(column(AnalysisNote(bench.scheduler, ALIGNMENT)))
         self._karaoke = holding(row(action_button(mixer.karaoke), action_button(mixer.a_cappella)))
         buttons = action_button(notes.mute, "Mute"), action_button(notes.solo, "Solo")
         self._notes = Section("Single notes", self.marks, row(*buttons, action_button(notes.restore, "Put all back")))
@@ -43,38 +45,35 @@ class MixPanel(QWidget):
             self._choosing,
             self._separating,
             self._karaoke,
-            self.rack,
-            _following(mixer.staves),
-            _following(mixer.outside),
             row(
                 action_button(mixer.reset, "Reset"),
                 action_button(mixer.export_mix, "Export mix…"),
                 action_button(mixer.export_stems, "Export stems…"),
             ),
+            self.rack,
+            _following(mixer.staves),
+            _following(mixer.outside),
             self._notes,
-            self._by_stems,  # messages come last, so that no control moves when one appears
-            self._by_voice,
-            self._by_score,
-            AnalysisNote(bench.scheduler, ROOM),
-            self.remarks,
+            self.remarks,  # last, so that no control moves when one appears
         )
         self.setLayout(layout)
         bench.document.changed.connect(self._refresh)
         picking.changed.connect(self._refresh)
         self._refresh()
 
+    def _analyses(self) -> tuple[Analysis, ...]:
+        return (*source_of(self._document.edits).analyses, ROOM)
+
     def _refresh(self) -> None:
         song, edits = self._document.song, self._document.edits
-        self.advice.setText(_advice(song))
+        self.advice.advise(_advice(song))
         self.remarks.setText(_remarks(song))
         self.remarks.setVisible(bool(self.remarks.text()))
         self._set.show_value(edits.mixes_by_score)
         self._choosing.setVisible(edits.score.score is not None)
-        for widget in (self._separating, self._karaoke, self._by_stems):
+        for widget in (self._separating, self._karaoke):
             widget.setVisible(not edits.mixes_by_score)
-        self._by_voice.setVisible(MELODY in source_of(edits).analyses)
-        for widget in (self._by_score, self._notes):
-            widget.setVisible(edits.mixes_by_score)
+        self._notes.setVisible(edits.mixes_by_score)
         counts = (
             (self._picking.picked, "selected"),
             (edits.mix.notes.muted, "muted"),

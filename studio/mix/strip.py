@@ -80,6 +80,7 @@ class MasterStrip(_Faded):
         super().__init__(document, "Master", theme.TEXT, tip, FADER_TOP_DB, GAIN_RANGE_DB[1])
         tip = "Lights once the mix has passed full scale. Lower the master by that much, and click to clear."
         self.clip = switch("", "Clipping", tip, theme.WARNING)
+        self.clip.setFixedWidth(self.clip.fontMetrics().horizontalAdvance("Clipping by 88.8 dB") + 14)
         self._top.addWidget(self.clip)
         self.show_clipping(0.0)
 

@@ -136,7 +136,7 @@ class SettingActions(_RoomActions):
             checkable=True,
         )
         self.made_room = make(
-            "Add a &made room", "Put the recording in a synthetic room", self._toggle_made_room, checkable=True
+            "Add a s&ynthetic room", "Give the recording some space", self._toggle_made_room, checkable=True
         )
         self.reset = make(
             "R&eset the room",
@@ -176,7 +176,7 @@ class SettingActions(_RoomActions):
 
     def _toggle_made_room(self) -> None:
         level = USUAL_MADE_LEVEL if self.made_room.isChecked() else 0.0
-        self._commit("Made room", replace(self._room, made_room=replace(self._room.made_room, level=level)))
+        self._commit("Synthetic room", replace(self._room, made_room=replace(self._room.made_room, level=level)))
 
     def _follow(self) -> None:
         room = self._document.edits.room

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from engine.project.analyses import ROOM
 from engine.project.edits import Edits
@@ -27,8 +27,9 @@ from studio.room.decay import DecayPlot, TailSlider, learned_room
 from studio.room.decay_curves import DecayCurves
 from studio.room.monitor import RoomMonitor
 from studio.room.other_rooms import OtherRoomActions
-from studio.widgets.analysis_note import AnalysisNote
+from studio.widgets.advice import Advice
 from studio.widgets.basics import Choice, Section, action_button, column, holding, label, row
+from studio.widgets.message_label import MessageLabel
 from studio.widgets.numbers import NumberSlider
 from studio.workbench import Workbench
 
@@ -38,7 +39,6 @@ BANDS = {
     "High middle": f"from {BAND_EDGES_HZ[2]:g} to {BAND_EDGES_HZ[3]:g} Hz",
     "High": f"above {BAND_EDGES_HZ[3]:g} Hz",
 }
-NOTICE_STYLE = f"#notice {{ border: 1px solid {theme.LINE}; border-left: 3px solid {theme.ACCENT}; }}"
 
 
 class RoomPanel(QWidget):
@@ -52,14 +52,13 @@ class RoomPanel(QWidget):
     ) -> None:
         super().__init__()
         self._document = document = bench.document
-        self.advice, self.measurement, self.notice_text = label(role="hint"), label(role="hint"), label()
+        self.advice, self.measurement = Advice(bench.scheduler, lambda: (ROOM, STEM_ROOM, NOISE)), MessageLabel()
         self.plot, self.tail, self.smoothing = DecayPlot(document), TailSlider(document), _smoothing(document)
         self.method = Choice("Method", "How the reverb is found", ((key, one.title) for key, one in METHODS.items()))
         self.method.chosen.connect(lambda key: document.commit("Room method", document.committed.with_room(method=key)))
-        self.notice = self._dry_notice(settings)
+        self.notice = _dry_notice(settings)
         level, self._made_decay = _made_room_sliders(document)
-        self.response = label(role="hint")
-        self.response.setMinimumWidth(1)  # a long name must not widen the panel
+        self.response = MessageLabel()
         buttons = zip(
             (others.from_response, others.from_recording, others.synthetic),
             ("Response…", "Recording…", "Synthetic"),
@@ -73,41 +72,39 @@ class RoomPanel(QWidget):
         self.only.chosen.connect(lambda stem: document.commit("Whose room", document.committed.with_room(only=stem)))
         treating = row(label("Treat", wrap=False), self.only)
         treating.setStretch(1, 1)
-        self.noise_found, self.curves = label(role="hint", wrap=False), DecayCurves(bench)
-        self.plots = holding(row(self.plot, self.curves))
+        self.noise_found, self.curves = MessageLabel(), DecayCurves(bench)
+        self._plot_or_notice = QStackedWidget()
+        for page in (self.plot, self.notice):
+            self._plot_or_notice.addWidget(page)
+        self._plot_or_notice.setFixedHeight(self.plot.height())
+        plots = row(self._plot_or_notice, self.curves)
+        for place in range(plots.count()):
+            plots.setStretch(place, 1)
         self._had_made_room = False
         learning = row(action_button(settings.learn), action_button(settings.unlearn, "Learn from all"))
         bands = [_band(document, number) for number in range(len(BANDS))]
         methods_note = label("The others are published methods, with no tail length or smoothing to set.", "hint")
-        self._column = column(
+        layout = column(
             self.advice,
             AmountSlider(document),
             treating,
             row(action_button(curve.only_selection), action_button(curve.remove_curve)),
-            self.notice,
             _noise(document),
-            row(action_button(settings.learn_noise, "Learn the noise"), self.noise_found, None),
+            row(action_button(settings.learn_noise, "Learn the noise"), self.noise_found),
             Section("Listen to", row(*map(action_button, monitor_actions.actions))),
-            Section("The room", self.measurement, self.plots, self.tail, learning),
-            Section("Strength and smoothing", *bands, self.smoothing, folded=True),
+            Section("The room", self.measurement, plots, self.tail, learning),
             self.made_room,
+            Section("Strength and smoothing", *bands, self.smoothing, folded=True),
             Section("Advanced", label("Method"), self.method, methods_note, folded=True),
-            *(AnalysisNote(bench.scheduler, each) for each in (ROOM, STEM_ROOM, NOISE)),  # last, so that nothing moves
         )
-        self._made_room_place = self._column.indexOf(self.made_room)
-        self.setLayout(self._column)
+        self.setLayout(layout)
         document.changed.connect(self._follow)
         document.selection_changed.connect(self._advise)
 
-    def _dry_notice(self, settings: SettingActions) -> QFrame:
-        notice = QFrame()
-        notice.setObjectName("notice")
-        notice.setStyleSheet(NOTICE_STYLE)
-        layout = column(self.notice_text, action_button(settings.treat), action_button(settings.made_room))
-        layout.setContentsMargins(10, 8, 8, 8)
-        notice.setLayout(layout)
-        notice.hide()
-        return notice
+    @property
+    def _reads_as_dry(self) -> bool:
+        room = learned_room(self._document)
+        return room is not None and room.reads_as_dry and self._document.edits.room.is_adjustable
 
     def _follow(self) -> None:
         edits, room = self._document.edits.room, learned_room(self._document)
@@ -115,13 +112,7 @@ class RoomPanel(QWidget):
         self.tail.setEnabled(is_adjustable and room is not None)
         self.smoothing.setEnabled(is_adjustable)
         self.method.show_value(edits.method)
-        self._show_notice(room is not None and room.reads_as_dry and is_adjustable)
-        self.plots.setVisible(self.notice.isHidden() or edits.treat_as_reverberant)
-        self.notice_text.setText(
-            "This recording reads as dry, but is treated in full. Check that the reverb alone holds no melody."
-            if edits.treat_as_reverberant
-            else "This recording reads as dry, so the amount changes little or nothing."
-        )
+        self._plot_or_notice.setCurrentWidget(self.notice if self._reads_as_dry else self.plot)
         self.measurement.setText(self._measurement(edits))
         if edits.made_room.level and not self._had_made_room:
             self.made_room.heading.setChecked(True)
@@ -138,33 +129,37 @@ class RoomPanel(QWidget):
         )
         self._advise()
 
-    def _show_notice(self, is_dry: bool) -> None:
-        """The made room's sliders move up to the notice that offers it."""
-        if is_dry == self.notice.isHidden():
-            self.notice.setVisible(is_dry)
-            self._column.removeWidget(self.made_room)
-            place = self._column.indexOf(self.notice) + 1 if is_dry else self._made_room_place
-            self._column.insertWidget(place, self.made_room)
-
     def _measurement(self, edits: RoomEdits) -> str:
         room, span = measured_room(self._document.song), edits.learn_span_s
         if room is None:
             return "Not measured yet."
         if not room.models:
-            return f"The {'passage' if span else 'recording'} is too quiet or too short to learn a room from."
-        if self.plots.isHidden():
+            return f"The {'passage' if span else 'recording'} is too quiet or too short to learn from."
+        if self._reads_as_dry and not edits.treat_as_reverberant:
             return "No tail stands out from the notes' own ringing."
         if span:
             return f"About {room.t60_s:.1f} s of tail, from {clock(span[0], 0)} to {clock(span[1], 0)}."
         return f"The tail measures about {room.t60_s:.1f} s."
 
     def _advise(self) -> None:
-        if not self._document.committed.room.curve:
-            self.advice.setText("Play, and drag the amount towards Dry.")
+        room = self._document.committed.room
+        if self._reads_as_dry and room.treat_as_reverberant:
+            advice = "It reads as dry, but is treated in full. Check that the reverb alone holds no melody."
+        elif self._reads_as_dry:
+            advice = "This recording reads as dry, so the amount does little. See The room, below."
+        elif not room.curve:
+            advice = "Play, and drag the amount towards Dry."
         elif self._document.selection:
-            self.advice.setText("The slider sets the curve in the selection.")
+            advice = "The slider sets the curve in the selection."
         else:
-            self.advice.setText("The slider scales the whole curve.")
+            advice = "The slider scales the whole curve."
+        self.advice.advise(advice)
+
+
+def _dry_notice(settings: SettingActions) -> QWidget:
+    heading = label("It reads as dry", "heading", wrap=False)
+    heading.setStyleSheet(f"color: {theme.ACCENT}")
+    return holding(column(heading, action_button(settings.treat), action_button(settings.made_room)))
 
 
 def _band(document: Document, number: int) -> NumberSlider:

@@ -27,7 +27,7 @@ class FormSection(QWidget):
         super().__init__()
         self._bench, self._reviewer, self._go_to = bench, reviewer, go_to
         self.sections = PlaceList(
-            "Form", "The sections in the order played. Click one to go there, or to change it.", most_rows=4
+            "Form", "The sections in the order played. Click one to go there, or to change it.", rows=4
         )
         self.sections.picked.connect(self._pick)
         self.sections.currentRowChanged.connect(self._offer)

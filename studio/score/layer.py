@@ -42,7 +42,7 @@ class ScoreLayer(Layer):
 
     @property
     def strip_height(self) -> int:
-        return strip.HEIGHT if self._reviewer.review else 0
+        return strip.HEIGHT if self._reviewer.score else 0  # also while it is lined up, so that the canvas stays
 
     def paint(self, painter: QPainter, view: View) -> None:
         review, hidden, chosen = self._reviewer.review, self._reviewer.hidden, self._reviewer.chosen

@@ -8,7 +8,7 @@ from studio.score.notation_view import NotationView
 from studio.score.note_colours import NoteColours
 from studio.score.review import Reviewer
 from studio.widgets.actions import action
-from studio.widgets.basics import Section, described, label
+from studio.widgets.basics import Section, described, keep_place, label
 from studio.workbench import Workbench
 
 SETTING, STEPS_PER_PAGE, HEIGHT, UNLIMITED = "score/notation", 100, 230, 2**24 - 1
@@ -45,6 +45,7 @@ class NotationPane(QWidget):
         self.caption.setContentsMargins(8, 0, 8, 0)
         grid.addWidget(self.view, 1, 0, 1, 3)
         grid.addWidget(self._down, 1, 3)
+        keep_place(self._down)
         grid.setColumnStretch(2, 1)
         grid.setRowStretch(1, 1)
         self._fold.heading.setChecked(bench.settings.text(SETTING) != "folded")

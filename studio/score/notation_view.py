@@ -47,6 +47,7 @@ class NotationView(QWidget):
         self._zoom: float | None = None  # None fits the staves to the pane
         self._staves_height = 4.0
         self._is_following = True
+        self._follows_staves = True  # until the user scrolls to their own
         self._inks: dict[int, tuple[tuple[object, ...], Ints, QImage]] = {}
         self._pressed: tuple[QPointF, int] | None = None  # and the playing of the bar there
         self._is_dragging = False
@@ -80,7 +81,8 @@ class NotationView(QWidget):
         if place is not None and self._pages.pages:
             self._page, self._is_following = min(int(place), len(self._pages.pages) - 1), False
             self._across = (place - self._page) * self._width_of(self._page)
-        self.down = self.down if down is None else down
+        if down is not None:
+            self.down, self._follows_staves = down, False
         self.update()
 
     def laid_out(self) -> list[Laid]:
@@ -141,7 +143,7 @@ class NotationView(QWidget):
         elif turn.x() or held & Qt.KeyboardModifier.ShiftModifier or not self.hidden_height:
             self._across, self._is_following = self._across - (turn.x() or turn.y()) / self.space, False
         else:
-            self.down -= turn.y() / 3 / self.space
+            self.scroll_to(down=self.down - turn.y() / 3 / self.space)
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -196,6 +198,7 @@ class NotationView(QWidget):
 
     def _start_afresh(self) -> None:
         self._page, self._across, self.down, self._is_following = 0, 0.0, 0.0, True
+        self._follows_staves = True
 
     def _take_pages(self) -> None:
         if sheets := self._pages.sheets.values():
@@ -240,6 +243,8 @@ class NotationView(QWidget):
             x = self._playhead_x(Laid(number, 0, 0, 0, self._pages.sheets.get(number)))
             if x is not None and not (seen and 0 <= seen[0] <= FOLLOW_UNTIL * self.width()):
                 self._page, self._across = number, x / self.space - FOLLOW_FROM * room
+            if self._follows_staves and (sheet := self._pages.sheets.get(number)):
+                self._reveal_staves(sheet)
         self._page = min(self._page, last)
         while self._page < last and self._across >= self._width_of(self._page):
             self._page, self._across = self._page + 1, self._across - self._width_of(self._page)
@@ -250,6 +255,15 @@ class NotationView(QWidget):
         self._across, self.down = max(self._across, 0.0), min(max(self.down, 0.0), self.hidden_height)
         if before != (self._page, self._across, self.down) or not self._bench.player.is_playing:
             self.scrolled.emit()
+
+    def _reveal_staves(self, sheet: Sheet) -> None:
+        """If only resting staves are in view, as at the start of a symphony, scroll to the first that plays."""
+        places = self._places
+        if places is None or (playing := places.playing_at(self._bench.player.position_s)) is None:
+            return
+        heads = sheet.page.heads[sheet.page.head_bars == places.bars[playing], 1] + HEADROOM - sheet.page.staff_top
+        if len(heads) and not ((heads > self.down) & (heads < self.down + self.height() / self.space)).any():
+            self.down = float(heads.min()) - HEADROOM
 
     def _ink(self, laid: Laid) -> tuple[Ints, QImage]:
         """A repeated note is coloured as it is played in the pass that the playhead is in."""

@@ -6,13 +6,11 @@ from PySide6.QtWidgets import QWidget
 
 from engine.alignment.tempo import SMOOTHINGS
 from engine.project.note_report import MOST_LISTED, QUALITIES
-from engine.project.score_parts import PERFORMANCE
 from studio.score.lists import PlaceList
 from studio.score.note_colours import COLOURS, FAR_ABOVE, FAR_BELOW, SUSPECT, NoteColours
 from studio.score.review import Reviewer
 from studio.score.tempo_lane import TempoLane
-from studio.widgets.analysis_note import AnalysisNote
-from studio.widgets.basics import Choice, column, holding, label, row
+from studio.widgets.basics import Choice, column, holding, keep_place, label, row
 from studio.workbench import Workbench
 
 
@@ -37,18 +35,19 @@ class PlayingSection(QWidget):
         tempo.chosen.connect(lane.smooth)
         self._keys = [label(wrap=False) for _ in range(3)]
         self.legend = holding(row(*self._keys, None))
+        self.legend.setFixedHeight(self.fontMetrics().height() + 2)
+        keep_place(self.legend)
         self.notes = PlaceList(
             "Notes to look at",
             "Those that seem wrong or missing, then the furthest out. Click to go there.",
-            most_rows=6,
+            rows=6,
         )
         self.notes.picked.connect(self._go_to_note)
-        self._progress = AnalysisNote(bench.scheduler, PERFORMANCE)
         choices = row(label("Tempo lane", wrap=False), tempo), row(label("Colour by", wrap=False), self.quality)
         for choice in choices:
             choice.setStretch(0, 1)
             choice.setStretch(1, 2)
-        self.setLayout(column(*choices, self.legend, self.notes, self._progress))
+        self.setLayout(column(*choices, self.legend, self.notes))
         colours.changed.connect(self._show)
         reviewer.hidden_changed.connect(self._show)
         self._show()
@@ -73,7 +72,10 @@ class PlayingSection(QWidget):
             suspects = [note for note in report.suspects.tolist() if report.expected.part[note] in shown]
             self._listed = suspects[:MOST_LISTED] + report.furthest_out(key, shown)
             lines = [f"{report.name(note)}: {report.words(note, key)}" for note in self._listed]
-        self.notes.show_lines(lines)
+        waiting = "No note stands out." if report else "Measuring each note…"
+        self.notes.show_lines(
+            lines, waiting if key else "Colour by a measurement to list the notes that are furthest out."
+        )
 
     def _go_to_note(self, row_number: int) -> None:
         if report := self._colours.report:

@@ -79,8 +79,9 @@ class ScoreTool(Tool):
             view.show_pitches(*USUAL_PITCHES)
 
     def _show_views(self) -> None:
-        self.notation.setVisible(self.layer.is_active and self.reviewer.score is not None)
-        self.tempo.setVisible(self.layer.is_active and self.tempo.curve is not None)
+        has_score = self.layer.is_active and self.reviewer.score is not None
+        self.notation.setVisible(has_score)
+        self.tempo.setVisible(has_score and self.tempo.smoothing is not None)
         view, review = self.bench.canvas.view, self.reviewer.review
         if self.layer.is_active and review and len(review.notes) and (view.lowest, view.highest) == USUAL_PITCHES:
             view.show_pitches(

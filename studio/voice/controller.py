@@ -91,6 +91,7 @@ class VoiceController(QObject):
         if pointer is not None:
             self._in_hand[mode] = pointer
         self.changed.emit()
+        self.bench.canvas.roll.refresh_hint()
 
     def set_key(self, key: Key | None) -> None:
         """With None, the key is left to be found."""
@@ -144,4 +145,5 @@ class VoiceController(QObject):
         key = voice.key_for(lead if lead and lead.notes else self.melody)
         if (self.key, self.finds_key) != (key, voice.finds_key):
             self.key, self.finds_key = key, voice.finds_key
+            self.bench.canvas.readout.key = key
             self.changed.emit()

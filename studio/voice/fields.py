@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QSignalBlocker
 from PySide6.QtGui import QKeyEvent, QValidator
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
+from engine.voice.editing.scales import SEMITONES
 from engine.voice.melody import HIGHEST_MIDI, LOWEST_MIDI
 from studio.voice.controller import VoiceController
 from studio.voice.note_names import name_and_cents, typed_pitch
@@ -16,7 +17,9 @@ _NAME_KEYS = frozenset("abcdefgABCDEFG ")
 
 
 class PitchField(NumberField):
-    """Shows "A3 +12". `pitch` is against A = 440 Hz, and the name is in the recording's tuning."""
+    """Shows "A3 +12". `pitch` is against A = 440 Hz, and the name is in the recording's tuning and key."""
+
+    _key = SEMITONES
 
     def __init__(self, controller: VoiceController, name: str, tip: str) -> None:
         tip = f"{tip} Type a name and cents, such as F#3 -20."
@@ -25,6 +28,7 @@ class PitchField(NumberField):
         self.setSingleStep(1)
         self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToPreviousValue)
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("G♯8 +50") + 20)
+        controller.changed.connect(self._respell)
 
     @property
     def pitch(self) -> float:
@@ -33,8 +37,14 @@ class PitchField(NumberField):
     def show_pitch(self, midi_pitch: float) -> None:
         self.show_value(round(100 * (midi_pitch - self._controller.melody.tuning_cents / 100)) / 100)
 
+    def _respell(self) -> None:
+        if self._key != self._controller.key:
+            self._key = self._controller.key
+            with QSignalBlocker(self):
+                self.setValue(self.value())  # which writes its text again
+
     def textFromValue(self, value: float) -> str:
-        return name_and_cents(value)
+        return name_and_cents(value, self._key)
 
     def valueFromText(self, text: str) -> float:
         return typed_pitch(text) or self.value()

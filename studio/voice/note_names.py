@@ -2,7 +2,7 @@
 
 import re
 
-from engine.dsp.pitch import note_name
+from engine.voice.editing.scales import SEMITONES, Key
 from engine.voice.melody import Melody
 from studio.formatting import clock
 
@@ -15,10 +15,10 @@ def signed(value: float, decimals: int = 0) -> str:
     return f"{value:+.{decimals}f}".replace("-", "−") if round(value, decimals) else f"{0:.{decimals}f}"
 
 
-def name_and_cents(tuned_pitch: float) -> str:
+def name_and_cents(tuned_pitch: float, key: Key = SEMITONES) -> str:
     """Return "A3 +12", or "A3" for a pitch that is in tune. It is rounded to the cent first, and so has one name."""
     semitone, cents = divmod(round(100 * tuned_pitch) + 50, 100)
-    return note_name(semitone) if cents == 50 else f"{note_name(semitone)} {signed(cents - 50)}"
+    return key.note_name(semitone) if cents == 50 else f"{key.note_name(semitone)} {signed(cents - 50)}"
 
 
 def delay_words(delay_s: float) -> str:
@@ -26,8 +26,8 @@ def delay_words(delay_s: float) -> str:
     return f"{abs(milliseconds)} ms {'later' if delay_s > 0 else 'earlier'}" if milliseconds else "as sung"
 
 
-def pitch_words(melody: Melody, midi_pitch: float) -> str:
-    return name_and_cents(midi_pitch - melody.tuning_cents / 100)
+def pitch_words(melody: Melody, midi_pitch: float, key: Key) -> str:
+    return name_and_cents(midi_pitch - melody.tuning_cents / 100, key)
 
 
 def typed_pitch(text: str) -> float | None:

@@ -10,7 +10,7 @@ from studio import theme
 from studio.voice.controller import Mode
 from studio.widgets.basics import icon_button
 
-COLUMNS, ICON_PIXELS = 5, 20
+ROWS, ICON_PIXELS = 2, 20
 _SVG = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" width="60" height="60" fill="none" stroke="{colour}"'
     ' stroke-width="1.8" stroke-linecap="round" stroke-linejoin="round"><path d="{path}"/></svg>'
@@ -46,5 +46,5 @@ class Palette(QWidget):
             button.setIconSize(QSize(ICON_PIXELS, ICON_PIXELS))
             button.setFont(theme.small_font())
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            grid.addWidget(button, *divmod(number, COLUMNS))
+            grid.addWidget(button, *divmod(number, -(-len(actions) // ROWS)))
         tint(self, mode)

@@ -2,10 +2,8 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from engine.project.analyses import MELODY
 from engine.project.lines import lines_of
 from engine.voice.edits import LEAD
 from studio.voice.controller import Mode, VoiceController
@@ -14,10 +12,8 @@ from studio.voice.mode import CanvasMode
 from studio.voice.monitor import VoiceMonitor
 from studio.voice.palette import Palette, tint
 from studio.voice.selection_commands import SelectionCommands
-from studio.widgets.analysis_note import AnalysisNote
+from studio.widgets.advice import Advice
 from studio.widgets.basics import SPACING, Choice, action_button, column, holding, label, row
-
-ADVICE_LINES = 2
 
 
 class VoicePanel(QWidget):
@@ -32,9 +28,7 @@ class VoicePanel(QWidget):
     ) -> None:
         super().__init__()
         self._controller, self._canvas_modes = controller, canvas_modes
-        self.advice = label(role="hint")
-        self.advice.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.advice.setMinimumHeight(ADVICE_LINES * self.fontMetrics().lineSpacing())  # so that nothing jumps
+        self.advice = Advice(controller.bench.scheduler, lambda: controller.line.analyses)
         switches = [action_button(choosing.modes[mode]) for mode in Mode]
         for mode, switch in zip(Mode, switches, strict=True):
             tint(switch, mode)
@@ -42,14 +36,14 @@ class VoicePanel(QWidget):
         self._pages = pages
         aids = zip(monitor_actions.aids.values(), ("Voice", "Backing", "Contour"), strict=True)
         monitoring = holding(row(label("Listen to", wrap=False), *(action_button(*each) for each in aids)))
-        note = AnalysisNote(controller.bench.scheduler, MELODY)
         self._lines = Choice("Line", "Whose notes are shown and edited")
         self._lines.chosen.connect(controller.edit_line)
+        choosing_line = row(label("Line", wrap=False), self._lines)
+        choosing_line.setStretch(1, 1)
         self.setLayout(
             column(
                 self.advice,
-                note,
-                self._lines,
+                choosing_line,
                 row(*switches),
                 *self._palettes.values(),
                 monitoring,
@@ -59,6 +53,8 @@ class VoicePanel(QWidget):
         )
         self.layout().setSpacing(SPACING - 2)  # type: ignore[union-attr]
         controller.changed.connect(self._show_mode)
+        for signal in (controller.changed, controller.document.changed):
+            signal.connect(self._show_lines)
         for signal in (
             controller.changed,
             controller.chosen.changed,
@@ -67,8 +63,6 @@ class VoicePanel(QWidget):
         ):
             signal.connect(self._advise)
         controller.bench.scheduler.changed.connect(self._advise)
-        for signal in (controller.changed, controller.document.changed):
-            signal.connect(self._show_lines)
         self._show_lines()
         self._show_mode()
 
@@ -77,7 +71,7 @@ class VoicePanel(QWidget):
             lines = lines_of(self._controller.document.edits)
             self._lines.set_options([(line.id, line.name) for line in lines])
             self._lines.show_value(self._controller.line.id)
-            self._lines.setVisible(len(lines) > 1)
+            self._lines.setEnabled(len(lines) > 1)
 
     def _show_mode(self) -> None:
         for mode in sorted(
@@ -88,11 +82,10 @@ class VoicePanel(QWidget):
 
     def _advise(self) -> None:
         controller, scheduler, line = self._controller, self._controller.bench.scheduler, self._controller.line
-        who, what = ("the singer", "sung notes") if line.id == LEAD else (f"“{line.name}”", "notes")
-        if not controller.melody.notes and any(map(scheduler.trouble, line.analyses)):
-            advice = f"The search for {who} has stopped."
-        elif not controller.melody.notes and not all(map(scheduler.is_done, line.analyses)):
-            advice = f"The {what} appear on the canvas as they are found."
+        if not controller.melody.notes and not all(map(scheduler.is_done, line.analyses)):
+            advice = "The notes appear on the canvas as they are found."
+        elif not controller.melody.notes and line.id == LEAD and self._lines.count() > 1:
+            advice = "No singing was found. To edit a player, choose the part under Line."
         elif not controller.melody.notes and controller.mode is Mode.SHAPE:
             none = "No singing was found" if line.id == LEAD else "No notes were found"
             advice = f"{none}. Mark what was missed under {Mode.CORRECT.value}."
@@ -100,4 +93,4 @@ class VoicePanel(QWidget):
             advice = "Zoom in with Ctrl+wheel to see the notes, or click one and press Z."
         else:
             advice = self._canvas_modes[controller.mode].pointer.hint
-        self.advice.setText(advice)
+        self.advice.advise(advice)

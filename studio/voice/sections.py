@@ -4,19 +4,18 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import PureWindowsPath
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QWidget
 
 from engine.methods import Method
 from engine.voice.editing.methods import METHODS as EDIT_METHODS
 from engine.voice.pitch.methods import METHODS as PITCH_METHODS
 from engine.voice.separation.methods import METHODS as SEPARATION_METHODS
-from studio.formatting import as_tooltip
 from studio.separation.choice import SeparationChoice
 from studio.voice.controller import VoiceController
 from studio.voice.exporting import Exporting
 from studio.voice.sources import Sources
 from studio.widgets.basics import Choice, Section, action_button, check_box, column, label, row
+from studio.widgets.message_label import MessageLabel
 from studio.widgets.numbers import NAME_WIDTH
 
 METHODS: dict[str, tuple[str, str, Mapping[str, Method]]] = {
@@ -28,14 +27,13 @@ METHODS: dict[str, tuple[str, str, Mapping[str, Method]]] = {
     ),
     "edit_method": ("Editing", "How the voice is moved", EDIT_METHODS),
 }
-NAME_PIXELS = 280
 
 
 class Sections(QWidget):
     def __init__(self, controller: VoiceController, sources: Sources, exporting: Exporting) -> None:
         super().__init__()
         self._controller, self._sources = controller, sources
-        self._stem = label(role="hint", wrap=False)
+        self._stem = MessageLabel()
         self._part = Choice("Sung part", "With a score loaded, the analysis follows the part that you name here")
         self._part.chosen.connect(lambda part: sources.change("Name the sung part", sung_part=part))
         self._methods = {}
@@ -90,11 +88,10 @@ class Sections(QWidget):
         self._part.set_options([(None, "None" if parts else "Load a score first"), *sung])
         self._part.show_value(voice.sung_part if voice.sung_part in dict(sung) else None)
         self._part.setEnabled(bool(parts))
-        self._stem.setVisible(voice.stem is not None)
-        if voice.stem:
-            name = f"Using {PureWindowsPath(voice.stem.file.path).name}"  # which knows both kinds of slash
-            self._stem.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, NAME_PIXELS))
-            self._stem.setToolTip(as_tooltip(f"{voice.stem.file.path}, from {voice.stem.offset_s:.3f} s"))
+        name = PureWindowsPath(voice.stem.file.path).name if voice.stem else ""  # which knows both kinds of slash
+        self._stem.setText(
+            f"Using {name}, from {voice.stem.offset_s:.3f} s" if voice.stem else "No vocal stem is in use."
+        )
 
 
 def _named(name: str, choice: Choice) -> QLayout:

@@ -101,4 +101,5 @@ class SelectionCommands(Commands):
         controller.view.reveal(note.start_s, pitch)
         if not controller.bench.player.is_playing:
             controller.bench.player.seek(note.start_s)
-        self.tell(f"Note {index + 1} of {len(controller.melody.notes)}: {pitch_words(controller.melody, pitch)}")
+        name = pitch_words(controller.melody, pitch, controller.key)
+        self.tell(f"Note {index + 1} of {len(controller.melody.notes)}: {name}")

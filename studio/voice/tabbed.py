@@ -13,7 +13,7 @@ class Tabbed(QWidget):
         super().__init__()
         self._tabs, stack = QTabBar(drawBase=False, expanding=True, usesScrollButtons=False), QStackedWidget()
         self._tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._tabs.setStyleSheet("QTabBar::tab { padding: 2px; }")
+        self._tabs.setStyleSheet("QTabBar::tab { padding: 2px 5px; }")
         described(self._tabs, name, tip)
         for title, page in pages.items():
             self._tabs.addTab(title)

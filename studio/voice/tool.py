@@ -60,7 +60,7 @@ class VoiceTool(Tool):
         self.menu = []
         for mode, pointers, commands in (
             (Mode.SHAPE, "Shaping pointer", shaping.menu),
-            (Mode.CORRECT, "Correcting pointer", correcting.menu),
+            (Mode.CORRECT, "Checking pointer", correcting.menu),
         ):
             self.menu += [choosing.modes[mode], (pointers, [*choosing.pointers[mode]]), *commands, None]
         self.menu += [

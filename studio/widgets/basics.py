@@ -140,6 +140,13 @@ def holding(layout: QLayout) -> QWidget:
     return widget
 
 
+def keep_place(widget: QWidget, keeps: bool = True) -> None:
+    """Hold its room in the layout while it is hidden."""
+    policy = widget.sizePolicy()
+    policy.setRetainSizeWhenHidden(keeps)
+    widget.setSizePolicy(policy)
+
+
 def _fill(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None]) -> None:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(SPACING)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Literal
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
@@ -48,9 +49,9 @@ def choose_inputs(settings: Settings, title: str, kinds: Kinds) -> list[Path]:
     return [path for name in names if (path := _remembered(settings, "opened", name))]
 
 
-def choose_folder(settings: Settings, title: str) -> Path | None:
-    name = QFileDialog.getExistingDirectory(QApplication.activeWindow(), title, _folder(settings, "saved"))
-    return _remembered(settings, "saved", name)
+def choose_folder(settings: Settings, title: str, purpose: Literal["saved", "opened"] = "saved") -> Path | None:
+    name = QFileDialog.getExistingDirectory(QApplication.activeWindow(), title, _folder(settings, purpose))
+    return _remembered(settings, purpose, name)
 
 
 def choose_output(settings: Settings, title: str, name: str, kinds: Kinds) -> Path | None:

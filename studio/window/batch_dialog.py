@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
 from engine.audio.listing import recordings_in
 from engine.errors import Cancelled, SeccoError
@@ -21,6 +21,7 @@ from studio.jobs import WRITING
 from studio.messages import describe
 from studio.widgets import dialogs
 from studio.widgets.basics import button, check_box, column, described, holding, label, row
+from studio.widgets.message_label import MessageLabel
 from studio.window.preset_picker import PresetPicker
 from studio.workbench import Workbench
 
@@ -41,11 +42,12 @@ class BatchDialog(QDialog):
         self.files.setRootIsDecorated(False)
         self.files.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.files.setHeaderLabels(["File", "State", "Notices"])
-        self.files.setColumnWidth(FILE, 190)
+        self.files.setColumnWidth(FILE, 240)
+        self.files.setColumnWidth(STATE, 80)
         described(self.files, "Files", "The recordings to work on. Drop files or folders here")
-        self.details = label(role="hint")
-        self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.details.setFixedHeight(4 * self.fontMetrics().lineSpacing())
+        self.details = MessageLabel(
+            4, text="Add recordings, or drop them on the list. Then choose a folder for the results."
+        )
         self.presets, self.fields = PresetPicker(bench), ExportFields(bench.settings, "batch", None)
         self.stems = check_box(
             "Write the stems, not the mix", "A file for each stem", lambda is_on: self.fields.set_is_mix(not is_on)
@@ -111,12 +113,10 @@ class BatchDialog(QDialog):
         self._bench.settings.keep("batch/files", "\n".join(map(str, self._paths)))
 
     def _add_files(self) -> None:
-        kinds = f"Recordings ({' '.join(f'*{ending}' for ending in dialogs.RECORDINGS)});;All files (*)"
-        names, _ = QFileDialog.getOpenFileNames(self, "Add files", self._bench.settings.text("folders/opened"), kinds)
-        self.add(map(Path, names))
+        self.add(dialogs.choose_inputs(self._bench.settings, "Add files", {"Recordings": dialogs.RECORDINGS}))
 
     def _add_folder(self) -> None:
-        if folder := dialogs.choose_folder(self._bench.settings, "Add a folder"):
+        if folder := dialogs.choose_folder(self._bench.settings, "Add a folder", "opened"):
             self.add([folder])
 
     def _remove(self) -> None:

@@ -35,6 +35,8 @@ class _Page(QTextBrowser):
         path = self.source().resolved(QUrl(name)).toLocalFile()
         if kind != QTextDocument.ResourceType.ImageResource.value or (image := QImage(path)).isNull():
             return super().loadResource(kind, name)
+        if image.width() > (width := round(PICTURE_WIDTH * self.devicePixelRatioF())):  # Qt's own scaling is jagged
+            image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
         image.setDevicePixelRatio(max(image.width() / PICTURE_WIDTH, 1))
         return image
 
@@ -59,6 +61,9 @@ class Manual(QDialog):
         back.setAutoDefault(False)
         back.setEnabled(False)
         self.contents.setFixedWidth(240)
+        self.contents.setWordWrap(True)
+        self.contents.setSpacing(2)
+        self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         layout = row(column(row(self.search, back), self.contents), self.text)
         layout.setStretch(1, 1)
         layout.setContentsMargins(12, 12, 12, 12)

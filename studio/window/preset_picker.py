@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 from engine.errors import SeccoError
 from engine.project.presets import Preset, find_preset, preset_names, preset_of, preset_path, remove_preset, save_preset
 from studio.widgets import dialogs
-from studio.widgets.basics import Choice, button, column, label, row
+from studio.widgets.basics import Choice, button, column, row
+from studio.widgets.message_label import MessageLabel
 from studio.workbench import Workbench
 
 OPEN_SONG, UNCHANGED = 0, 1  # any other value of the list is a preset's name
@@ -19,8 +20,7 @@ class PresetPicker(QWidget):
         super().__init__()
         self._bench = bench
         self.choice = Choice("Preset", "The room, mix, speed and key to give each recording")
-        self.summary = label(role="hint")
-        self.summary.setFixedHeight(3 * self.fontMetrics().lineSpacing())
+        self.summary = MessageLabel(3)
         self.keep = button("Keep as…", "Keep these settings under a name", self._keep)
         self.apply = button("Use on the song", "Give these settings to the open song", self._apply)
         self.delete = button("Delete", "Delete this preset", self._delete)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QMargins, Qt, QTimer, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabBar, QWidget
 
@@ -14,7 +14,7 @@ from studio.widgets.plot import Plot
 from studio.workbench import Workbench
 
 WIDTH = 340
-MARGIN = 12
+MARGINS = QMargins(12, 8, 12, 2)
 STEP_MS = 80
 MOVING_KEYS = {"Up", "Down", "Left", "Right", "Home", "End", "PgUp", "PgDown", "Return", "Enter", "Tab"}
 
@@ -46,7 +46,7 @@ class SidePanel(QWidget):
         described(self.tabs, "Tools", "Choose what to work on")
         for tool in tools:
             self.tabs.addTab(tool.name)
-            self._pages.addWidget(_page(tool.panel))
+            self._pages.addWidget(_Page(tool.panel))
             bench.canvas.add_layer(tool.layer)
             for action in actions_in(tool.menu):
                 action.setShortcutContext(usual_context(action))
@@ -76,6 +76,7 @@ class SidePanel(QWidget):
         bench.prefetcher.preparer = tool.prepare
         self._enter()
         bench.canvas.redraw()
+        bench.canvas.roll.refresh_hint()
         self.changed.emit()
 
     def prepare_panels(self) -> None:
@@ -89,11 +90,20 @@ class SidePanel(QWidget):
             self.current.enter()
 
 
-def _page(panel: QWidget) -> QScrollArea:
-    layout = column(panel, None)
-    layout.setContentsMargins(MARGIN, MARGIN, MARGIN, MARGIN)
-    page = QScrollArea(widgetResizable=True)
-    page.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    page.setWidget(holding(layout))
-    return page
+class _Page(QScrollArea):
+    """Its scroll bar lies in the margin, so the panel keeps its width when it grows too tall."""
+
+    def __init__(self, panel: QWidget) -> None:
+        super().__init__(widgetResizable=True)
+        self._layout = column(panel, None)
+        self._layout.setSpacing(0)
+        self._layout.setContentsMargins(MARGINS)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setWidget(holding(self._layout))
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            bar_width = self.maximumViewportSize().width() - self.viewport().width()
+            self._layout.setContentsMargins(MARGINS - QMargins(0, 0, min(bar_width, MARGINS.right()), 0))
+        return super().viewportEvent(event)

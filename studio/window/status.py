@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QStatusBar, QWidget
 
 from engine.project.analyses import ALIGNMENT, MELODY, ROOM
@@ -10,16 +10,20 @@ from studio.analysis_scheduler import AnalysisScheduler
 from studio.jobs import Job, Jobs
 from studio.messages import Messages
 from studio.widgets.actions import action
-from studio.widgets.basics import button, holding, icon_button, label, row
+from studio.widgets.basics import button, holding, icon_button, keep_place, label, row
+from studio.widgets.message_label import MessageLabel
 
 TOLD_MS = 6000
-MOST_JOBS = 2
+MOST_JOBS, JOB_TITLE = 2, "Measuring the stem's room"
 
 
 class Banner(QFrame):
+    """It lies over the top of the window and outside its layout, so that it moves nothing."""
+
     def __init__(self, messages: Messages, scheduler: AnalysisScheduler) -> None:
         super().__init__()
         self._scheduler = scheduler
+        self._covered: tuple[QWidget, ...] = ()
         self._troubles: set[str | None] = set()
         self.setObjectName("banner")
         self.text = label()
@@ -34,13 +38,27 @@ class Banner(QFrame):
         )
         layout.setStretch(0, 1)
         layout.setContentsMargins(12, 6, 6, 6)
+        for place in (1, 2):
+            layout.itemAt(place).setAlignment(Qt.AlignmentFlag.AlignTop)  # type: ignore[union-attr]
         self.setLayout(layout)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.hide()
         messages.warned.connect(self._show)
         messages.offered.connect(self.offer)
         messages.withdrawn.connect(self.withdraw_offer)
         scheduler.changed.connect(self._drop_stale)
+
+    def cover(self, parent: QWidget, *widgets: QWidget) -> None:
+        """Be as wide as whichever of these is in view."""
+        self.setParent(parent)
+        self.hide()
+        self._covered = widgets
+        for widget in widgets:
+            widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.Show) and not self.isHidden():
+            self._place()
+        return False
 
     def offer(self, text: str, caption: str, remedy: Callable[[], object]) -> None:
         """Show a warning with a button that puts it right."""
@@ -49,6 +67,7 @@ class Banner(QFrame):
         self.remedy.setText(caption)
         self.remedy.setAccessibleName(caption)
         self.remedy.show()
+        self._place()
 
     def withdraw_offer(self) -> None:
         if not self.remedy.isHidden():
@@ -58,6 +77,12 @@ class Banner(QFrame):
         self.remedy.hide()
         self.text.setText(text)
         self.show()
+        self._place()
+
+    def _place(self) -> None:
+        for widget in filter(QWidget.isVisible, self._covered):
+            self.setGeometry(0, 0, widget.width(), min(self.heightForWidth(widget.width()), widget.height() // 2))
+            self.raise_()
 
     def _drop_stale(self) -> None:
         """An analysis's complaint goes with its cause, as when the right score takes the place of a wrong one."""
@@ -69,21 +94,24 @@ class Banner(QFrame):
 class JobMeter(QWidget):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
-        self._name = ""
-        self.title, self.bar = label(wrap=False), QProgressBar(maximum=1000, textVisible=False)
-        self.title.setMaximumWidth(260)
-        self.bar.setFixedWidth(90)
+        self.name: str | None = None  # of its job
+        self.title, self.bar = MessageLabel(role=""), QProgressBar(maximum=1000, textVisible=False)
+        self.title.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.title.setFixedWidth(self.fontMetrics().horizontalAdvance(JOB_TITLE) + 8)
+        self.bar.setFixedWidth(70)
         self.bar.setAccessibleName("Progress")
         self.cancel = icon_button(
-            action(self, "Cancel", "Stop this job", lambda: jobs.cancel(self._name), picture="close")
+            action(self, "Cancel", "Stop this job", lambda: jobs.cancel(self.name or ""), picture="close")
         )
         self.cancel.setFixedSize(20, 20)
         self.setLayout(row(self.title, self.bar, self.cancel))
 
-    def show_job(self, job: Job | None) -> None:
+    def show_job(self, job: Job | None, *, keeps_place: bool) -> None:
+        self.name = job.name if job else None
+        if keeps_place != self.sizePolicy().retainSizeWhenHidden():
+            keep_place(self, keeps_place)
         self.setVisible(job is not None)
         if job:
-            self._name = job.name
             self.title.setText(job.title or "")
             self.bar.setUpdatesEnabled(False)  # or it paints at once, and with it all else that waits to be painted
             self.bar.setValue(round(1000 * job.fraction))
@@ -104,7 +132,7 @@ class StatusBar(QStatusBar):
         self.readout.setAccessibleName("Under the pointer")
         self.readout.setFixedWidth(self.fontMetrics().horizontalAdvance("0:00:00.00   00.0 kHz (C♯00)   −100 dB"))
         self.addWidget(self.readout)
-        meters = holding(row(*self.meters))
+        meters = holding(row(*reversed(self.meters)))
         meters.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)  # also while a menu's tip shows
         self.addPermanentWidget(meters)
         self._telling = QTimer(self, singleShot=True, interval=TOLD_MS)
@@ -123,6 +151,10 @@ class StatusBar(QStatusBar):
         self._telling.start()
 
     def _show_jobs(self) -> None:
-        latest = self._jobs.shown[-MOST_JOBS:]
+        """A job keeps its meter, or the button under the pointer would come to cancel another."""
+        latest = {job.name: job for job in self._jobs.shown[-MOST_JOBS:]}
+        kept = [latest.pop(meter.name or "", None) for meter in self.meters]
+        new = iter(latest.values())
+        jobs = [job or next(new, None) for job in kept]
         for number, meter in enumerate(self.meters):
-            meter.show_job(latest[number] if number < len(latest) else None)
+            meter.show_job(jobs[number], keeps_place=any(jobs[number + 1 :]))

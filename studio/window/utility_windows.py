@@ -10,6 +10,7 @@ from engine.progress import Progress
 from studio.jobs import APPLICATION
 from studio.widgets.actions import keys_of
 from studio.widgets.basics import button, column, label, row
+from studio.widgets.message_label import MessageLabel
 from studio.widgets.numbers import NumberField
 from studio.workbench import Workbench
 
@@ -85,7 +86,7 @@ def show_history(parent: QWidget, bench: Workbench) -> QDialog:
 
 
 def show_cache(parent: QWidget, bench: Workbench) -> QDialog:
-    cache, size = bench.cache, label("Measuring…")
+    cache, size = bench.cache, MessageLabel(role="", text="Measuring…")
     job = f"{APPLICATION}cache"
 
     def tidy(*, clear: bool) -> None:
@@ -108,7 +109,7 @@ def show_cache(parent: QWidget, bench: Workbench) -> QDialog:
         "Analysis cache",
         label("Analyses are kept so that a song opens quickly again. Clearing them loses no work.", "hint"),
         row(label("Size limit"), None, limit),
-        row(size, None, button("Clear", "Delete every kept analysis", lambda: tidy(clear=True))),
+        row(size, button("Clear", "Delete every kept analysis", lambda: tidy(clear=True))),
         size=(380, 160),
     )
     sheet.finished.connect(lambda: bench.jobs.drop(job))

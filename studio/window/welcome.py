@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from studio.formatting import as_caption, as_tooltip
 from studio.theme import icon
-from studio.widgets.basics import action_button, button, column, holding, label, row
+from studio.widgets.basics import action_button, button, column, holding, keep_place, label, row
 from studio.window.actions import Actions
 from studio.window.starting_jobs import STARTING_JOBS, StartingJob
 
@@ -40,9 +40,7 @@ class Welcome(QWidget):
         for widget in self.job_buttons.values():
             widget.setMinimumSize(190, 56)
         self.desktop_button = button("Add Secco to the desktop's menu", desktop.toolTip(), desktop.trigger, "link")
-        place = self.desktop_button.sizePolicy()
-        place.setRetainSizeWhenHidden(True)  # or the buttons above it would move
-        self.desktop_button.setSizePolicy(place)
+        keep_place(self.desktop_button)
         desktop.toggled.connect(self.desktop_button.setHidden)
         if desktop.isChecked() or not desktop.isVisible():
             self.desktop_button.hide()

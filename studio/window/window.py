@@ -131,7 +131,8 @@ class Window(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self._splitter)
-        self.setCentralWidget(_stacked(self.banner, self._pages, stretching=1))
+        self.setCentralWidget(centre := _stacked(self._pages))
+        self.banner.cover(centre, self.welcome, self.bench.canvas)
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
 
@@ -173,15 +174,18 @@ class Window(QMainWindow):
 
     def _start(self, job: StartingJob) -> None:
         def opened() -> None:
-            self.side.open(next(tool for tool in self.side.tools if tool.name == job.tool))
             self.bench.messages.tell(job.next_step)
-            if job.needs_score and (score := choose("choose its score", {"Scores": dialogs.SCORES})):
+            if score:
                 self.open(score)
 
         def choose(step: str, kinds: dialogs.Kinds) -> Path | None:
             return dialogs.choose_input(self.bench.settings, f"{job.title}: {step}", kinds)
 
         if path := choose("choose the recording", {"Recordings": dialogs.RECORDINGS}):
+            score = choose("choose its score", {"Scores": dialogs.SCORES}) if job.needs_score else None
+            self.side.open(
+                next(tool for tool in self.side.tools if tool.name == job.tool)
+            )  # or another's analysis starts
             self.open_save.open(path, opened)
 
     def _show_editor(self) -> None:
@@ -203,8 +207,8 @@ class Window(QMainWindow):
         self.welcome.show_recent(self.bench.settings.recent)
 
 
-def _stacked(*widgets: QWidget, stretching: int = 0) -> QWidget:
+def _stacked(*widgets: QWidget) -> QWidget:
     layout = column(*widgets)
     layout.setSpacing(0)
-    layout.setStretch(stretching, 1)
+    layout.setStretch(0, 1)
     return holding(layout)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.dsp.pitch import NOTE_NAMES
+from engine.dsp.pitch import NOTE_NAMES, note_name
 from engine.errors import SettingError, check_range
 from engine.voice.melody import Melody
 
@@ -39,6 +39,16 @@ class Key:
     def name(self) -> str:
         return self.scale.lower() if self.scale == "Chromatic" else f"{NOTE_NAMES[self.tonic]} {self.scale.lower()}"
 
+    def note_name(self, midi_pitch: int) -> str:
+        """Spell a black key as this key would: G♯ in E major, and A♭ in E♭ major."""
+        octave, step = divmod(midi_pitch, 12)
+        if self.scale == "Chromatic" or len(NOTE_NAMES[step]) == 1:
+            return note_name(midi_pitch)
+        is_minor = 4 not in SCALES[self.scale]
+        middle = _fifths(NOTE_NAMES[self.tonic]) - 3 * is_minor + 2.5  # of its notes, on the line of fifths
+        names = f"{NOTE_NAMES[step - 1]}♯", f"{NOTE_NAMES[step + 1]}♭"
+        return f"{min(names, key=lambda name: abs(_fifths(name) - middle))}{octave - 1}"
+
     def pitch_of(self, degree: int, tuning_cents: float) -> float:
         octave, step = divmod(degree, len(SCALES[self.scale]))
         return self.tonic + 12 * octave + SCALES[self.scale][step] + tuning_cents / 100
@@ -53,6 +63,10 @@ class Key:
 
 
 SEMITONES = Key()
+
+
+def _fifths(name: str) -> int:
+    return "FCGDAEB".index(name[0]) - 1 + 7 * (name.count("♯") - name.count("♭"))
 
 
 def key_named(name: str) -> Key:

@@ -132,7 +132,7 @@ class Redraw(Trace):
         low_s, high_s = sorted((self.path[-1].time_s, pointer.time_s))
         kept = [each for each in self.path[:-1] if not low_s <= each.time_s <= high_s]
         self.path = [self.path[0], pointer] if pointer.shift else [*kept, self.path[-1], pointer]
-        self.readout = pitch_words(self.controller.melody, pointer.midi_pitch)
+        self.readout = pitch_words(self.controller.melody, pointer.midi_pitch, self.controller.key)
 
     def release(self, pointer: Pointer) -> None:
         self.move(pointer)

@@ -37,7 +37,7 @@ class CorrectingMode(CanvasMode):
     def paint(self, painter: QPainter, view: View) -> None:
         melody, chosen = self.controller.melody, self.controller.chosen.indices
         if is_detailed(view):
-            painting.paint_boxes(painter, view, melody, set(chosen), self.hovered)
+            painting.paint_boxes(painter, view, melody, self.controller.key, set(chosen), self.hovered)
         else:
             self.paint_bars(painter, view, theme.colour(theme.GOOD, 0.7))
             self.paint_bars(painter, view, theme.colour(theme.TEXT), chosen)

@@ -13,6 +13,7 @@ from studio.voice.correcting.gestures import Edge
 from studio.voice.fields import PitchPair
 from studio.voice.note_names import chosen_words
 from studio.widgets.basics import Section, action_button, column, label, row
+from studio.widgets.message_label import MessageLabel
 from studio.widgets.numbers import NumberField
 
 SEARCH_SPREAD = 5  # semitones each way
@@ -23,7 +24,7 @@ class CorrectingPage(QWidget):
     def __init__(self, controller: VoiceController, commands: Correcting, next_unsure: QAction) -> None:
         super().__init__()
         self._controller, c = controller, commands
-        self.heading = label(role="heading", wrap=False)
+        self.heading = MessageLabel(role="heading")
         names, tip = ("Lowest pitch", "Highest pitch"), "Look again for the voice in the selection, between two pitches"
         self.search = PitchPair(controller, names, "Search", tip, c.search, SEARCH_SPREAD)
         names, tip = ("Sung from", "Sung to"), "Take a straight line across the selection as what was sung"
@@ -52,7 +53,7 @@ class CorrectingPage(QWidget):
             ),
             row(label("Start", wrap=False), self._edges["start"], label("End", wrap=False), self._edges["end"]),
         )
-        self.setLayout(column(row(self.heading, None, action_button(next_unsure, "Next unsure")), contour, notes))
+        self.setLayout(column(row(self.heading, action_button(next_unsure, "Next unsure")), contour, notes))
         controller.chosen.changed.connect(self._start_pitches)
         for signal in (controller.chosen.changed, controller.document.changed):
             signal.connect(self._refresh)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from engine.voice.editing.curves import SURE_CONFIDENCE, is_unsure
+from engine.voice.editing.scales import Key
 from engine.voice.melody import STEP_S, Contour, Melody
 from studio import theme
 from studio.canvas.drawing import draw_tag, pen, polygon
@@ -21,7 +22,9 @@ FILL, CHOSEN_FILL = "#173d2b", "#2f7d55"  # dark, so that the contour shows on t
 CANDIDATE = theme.PARTS[4]
 
 
-def paint_boxes(painter: QPainter, view: View, melody: Melody, chosen: Collection[int], hovered: int | None) -> None:
+def paint_boxes(
+    painter: QPainter, view: View, melody: Melody, key: Key, chosen: Collection[int], hovered: int | None
+) -> None:
     half = 0.75 * half_height(view)
     for index in notes_in_view(melody, view):
         note, is_chosen, doubted = melody.notes[index], index in chosen, is_unsure(melody, index)
@@ -30,7 +33,7 @@ def paint_boxes(painter: QPainter, view: View, melody: Melody, chosen: Collectio
         painter.setPen(pen(theme.TEXT if is_chosen else theme.GOOD, opacity=0.9, dashed=doubted))
         painter.setBrush(theme.colour(CHOSEN_FILL if is_chosen else FILL, 0.7 + 0.2 * (index == hovered)))
         painter.drawRect(box)
-        name = pitch_words(melody, note.midi_pitch).split()[0] + " ?" * doubted
+        name = pitch_words(melody, note.midi_pitch, key).split()[0] + " ?" * doubted
         if index == hovered or painter.fontMetrics().horizontalAdvance(name) <= box.width():
             painter.setPen(pen(theme.TEXT, opacity=0.85))
             painter.drawText(QPointF(max(box.left(), 2), box.top() - 4), name)
@@ -89,4 +92,4 @@ def paint_frame(painter: QPainter, view: View) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawRect(whole.adjusted(1, 1, -1, -1))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    draw_tag(painter, "Correcting the analysis", QPointF(8, 28), whole)
+    draw_tag(painter, "Checking the analysis", QPointF(8, 28), whole)

@@ -164,7 +164,7 @@ class Shaping(Commands):
         self._hear("Retune", operation, merge=True)
         if note := self.controller.chosen.lead_note:
             self.controller.view.reveal(self.controller.view.start_s, centre_pitch(note))
-            self.tell(pitch_words(self.controller.melody, centre_pitch(note)))
+            self.tell(pitch_words(self.controller.melody, centre_pitch(note), self.controller.key))
 
     def _nudge(self, field: str, step: float) -> None:
         quantity = QUANTITIES[None, field]

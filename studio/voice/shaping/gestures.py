@@ -144,7 +144,7 @@ class Pencil(ShapeDrag):
         if pointer.shift:  # a straight line
             del self._path[1:]
         self._path.append((pointer.time_s, pointer.midi_pitch))
-        self.readout = pitch_words(self.before, pointer.midi_pitch)
+        self.readout = pitch_words(self.before, pointer.midi_pitch, self.controller.key)
         return operations.draw(self.before, *zip(*self._path, strict=True))
 
 

@@ -48,7 +48,9 @@ class ShapingMode(CanvasMode):
             if not is_complete:
                 self.paint_bars(painter, view, theme.colour(theme.ACCENT, 0.6), set(in_view) - blobs.keys())
                 self._catching_up.start()
-            painting.paint_notes(painter, view, sung, melody, blobs, set(chosen.indices), self.hovered)
+            painting.paint_notes(
+                painter, view, sung, melody, self.controller.key, blobs, set(chosen.indices), self.hovered
+            )
             intonation.paint_marks(painter, view, self.table, half_height(view) + 1)
             self._unvoiced.paint(painter, view)
             painting.paint_handles(painter, self.handles(), self._hovered_handle)

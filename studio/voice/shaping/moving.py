@@ -83,7 +83,8 @@ class MoveNote(MelodyDrag):
         note, melody = operations.retune(self.before, [self.held], cents, key=key).notes[self.held], self._latest
         if melody is None or melody.notes[self.held] != note or melody is self.before or cents == 0:
             self._latest = melody = operations.retune(self.before, self.chosen, cents, key=key, held=self.held)
-        self.readout = f"{pitch_words(melody, centre_pitch(note))}   ({signed(note.edit.shift_cents)} cents)"
+        name = pitch_words(melody, centre_pitch(note), self.controller.key)
+        self.readout = f"{name}   ({signed(note.edit.shift_cents)} cents)"
         return melody
 
     def _retimed(self, pointer: Pointer) -> Melody:

@@ -9,7 +9,8 @@ from studio.voice.note_names import chosen_words, count_of_notes
 from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.inspector import Inspector
 from studio.voice.shaping.tasks import Tasks
-from studio.widgets.basics import action_button, button, column, label, row
+from studio.widgets.basics import action_button, button, column, keep_place, row
+from studio.widgets.message_label import MessageLabel
 
 MOST_CHECKED = 64  # of the chosen notes, for the warning
 
@@ -18,7 +19,7 @@ class ShapingPage(QWidget):
     def __init__(self, controller: VoiceController, commands: Shaping) -> None:
         super().__init__()
         self._controller = controller
-        self.heading, self.inspector = label(role="heading", wrap=False), Inspector(controller, commands)
+        self.heading, self.inspector = MessageLabel(role="heading"), Inspector(controller, commands)
         self._doubt = button(
             "Unsure: check", "Check the analysis of these notes", lambda: controller.take(Mode.CORRECT)
         )
@@ -31,15 +32,13 @@ class ShapingPage(QWidget):
         self._copy.menu().addActions([commands.copy, commands.take])
         self.setLayout(
             column(
-                row(self.heading, None, self._doubt, self.inspector.pitch),
+                row(self.heading, self._doubt, self.inspector.pitch),
                 self.inspector,
                 row(self._presets, self._copy, action_button(commands.paste, "Paste"), action_button(commands.restore)),
                 Tasks(controller, commands),
             )
         )
-        policy = self.inspector.pitch.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        self.inspector.pitch.setSizePolicy(policy)
+        keep_place(self.inspector.pitch)
         for signal in (controller.changed, controller.chosen.changed, controller.document.changed):
             signal.connect(self._refresh)
         self._refresh()

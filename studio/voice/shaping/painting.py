@@ -43,6 +43,7 @@ def paint_notes(
     view: View,
     sung: Melody,
     melody: Melody,
+    key: Key,
     blobs: Mapping[int, Blob],
     chosen: Collection[int],
     hovered: int | None,
@@ -80,11 +81,9 @@ def paint_notes(
         if blobs[index].glides_on and index + 1 in lines:
             painter.drawLine(QLineF(line.last(), lines[index + 1].first()))
 
+    marked = {hovered, *chosen} if len(chosen) == 1 else {hovered}
     names = [
-        _name(
-            painter, view, melody, melody.notes[index], blob, index == hovered or (index in chosen and len(chosen) == 1)
-        )
-        for index, blob in blobs.items()
+        _name(painter, view, melody, key, melody.notes[index], blob, index in marked) for index, blob in blobs.items()
     ]
     for colour, offset in ((theme.CANVAS, QPointF(1, 1)), (theme.TEXT, QPointF())):
         painter.setPen(pen(colour))
@@ -123,12 +122,12 @@ def _look(grade: int, is_changed: bool, is_unsure: bool, is_chosen: bool, is_hov
 
 
 def _name(
-    painter: QPainter, view: View, melody: Melody, note: Note, blob: Blob, is_marked: bool
+    painter: QPainter, view: View, melody: Melody, key: Key, note: Note, blob: Blob, is_marked: bool
 ) -> tuple[QPointF, str] | None:
     """With its cents where there is room. A dot marks an edited note, and a question mark an unsure one."""
     left = max(view.x(note.start_s), 2)
     room, metrics = view.x(note.end_s) - left - 2, painter.fontMetrics()
-    name, marks = pitch_words(melody, centre_pitch(note)), " •" * blob.is_changed + " ?" * blob.is_unsure
+    name, marks = pitch_words(melody, centre_pitch(note), key), " •" * blob.is_changed + " ?" * blob.is_unsure
     for text in (name + marks, name.split()[0] + marks, marks.strip()):
         if text and (is_marked or metrics.horizontalAdvance(text) <= room):
             top = half_height(view) * max(blob.tallest, 0.6)

@@ -202,14 +202,14 @@ def test_a_dry_recording_is_left_alone_says_so_and_offers_two_ways_on(open_room)
     editor = open_room(dry)
     editor.keys("D")
     assert level_db(editor.heard() - dry, dry) < -40
-    assert "reads as dry" in editor.room.panel.notice_text.text()
+    assert "reads as dry" in editor.room.panel.advice.text()
 
     editor.press(editor.control("Treat as reverberant"))
     assert editor.document.edits.room.treat_as_reverberant and (editor.heard() != dry).any()
     editor.keys("Ctrl+Z")
     assert not editor.control("Treat as reverberant").isChecked()
 
-    editor.press(editor.control("Add a made room"))
+    editor.press(editor.control("Add a synthetic room"))
     assert editor.room.panel.made_room.body.isVisible()
     quiet = editor.heard()
     assert tails_db(quiet, RECORDED) > -15

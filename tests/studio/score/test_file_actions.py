@@ -69,19 +69,19 @@ def test_a_score_of_another_piece_is_reported_in_the_panel(open_duet, tmp_path):
         (0.3 * (index // 2), 0.3 * (index // 2 + 1), pitch, 90, index % 2, 0) for index, pitch in enumerate(pitches)
     ]
     editor = open_duet(performance(), replace(duet(), notes=Notes.of(rows), bars=()))
-    note = editor.score.panel.note
+    note = editor.score.panel.advice
 
-    assert note.isVisible() and "another piece" in note.text.text()
-    assert not editor.control("Go to bar").isVisible() and not note.retry.isVisible()
+    assert "another piece" in note.text()
+    assert not editor.control("Go to bar").isEnabled() and not note.retry.isVisible()
 
     assert editor.window.banner.isVisible()
     editor.files.append(saved(duet(), tmp_path / "right.mid"))
     editor.keys("Ctrl+Shift+O")
     editor.settle()
     assert not editor.window.banner.isVisible()
-    assert not note.isVisible() and editor.control("Go to bar").isVisible()
+    assert "another piece" not in note.text() and editor.control("Go to bar").isEnabled()
     editor.keys("Ctrl+Z")
-    assert note.isVisible() and "another piece" in note.text.text()
+    assert "another piece" in note.text()
 
 
 def test_the_exports_hold_the_times_as_played(lined_up, tmp_path):

@@ -1,12 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QListWidget, QScrollArea
 
+from engine.score.score import Notes, Part
 from studio.widgets.basics import Section
 from tests.engine.score.test_musicxml import CLOSE, document, note
 from tests.studio.driving import LEFT
+from tests.studio.places import places_in
 from tests.studio.score.pieces import RATE, duet, performance, played_s
 
 
@@ -65,8 +69,8 @@ def test_the_notes_are_coloured_and_every_page_of_the_panel_fits(lined_up):
     for section in lined_up.score.panel.findChildren(Section):
         if section.heading.text() != "Advanced":
             section.heading.setChecked(True)
-            lined_up.wait(0.05)
-            assert not page.verticalScrollBar().maximum()
+            places_in(lined_up.window)  # which lets the layout settle
+            assert not page.verticalScrollBar().maximum(), section.heading.text()
 
 
 def test_the_notation_follows_a_repeat_which_can_be_left_out(make_editor, tmp_path):
@@ -107,3 +111,25 @@ def test_the_notation_follows_a_repeat_which_can_be_left_out(make_editor, tmp_pa
     assert len(sections.lines) == 3 and editor.document.song.alignment.pins[0].audio_s == pytest.approx(
         played_s(16), abs=1e-3
     )
+
+
+def test_it_scrolls_to_the_staves_that_play_until_the_user_scrolls(open_duet):
+    notes = duet().notes
+    winds = tuple(Part(f"Horn {number}", 60) for number in range(8))
+    rows = [(11.5, 12.0, 60, 90, number, 0) for number in range(8)]
+    rows += [
+        (*own, 90, 8 + part, 0)
+        for *own, part in zip(notes.start_s, notes.end_s, notes.midi_pitch, notes.part, strict=True)
+    ]
+    editor = open_duet(performance(), replace(duet(), parts=(*winds, *duet().parts), notes=Notes.of(rows)))
+
+    def heads_in_view():
+        view = engraved(editor)[0]
+        view.repaint()
+        laid = view.laid_out()[0]
+        heights = view.heads_of(laid)[0][laid.sheet.page.head_bars == 0, 1]
+        return ((heights > 0) & (heights < view.height())).sum()
+
+    assert heads_in_view() >= 4
+    editor.wheel(engraved(editor)[0], QPointF(50, 50), 30)
+    assert heads_in_view() == 0

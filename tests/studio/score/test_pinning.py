@@ -37,7 +37,7 @@ def test_dragging_an_onset_pins_it_there_and_can_be_undone(lined_up):
 
     lined_up.keys("Ctrl+Z")
     lined_up.settle()
-    assert lined_up.document.song.alignment == found and not lined_up.score.panel.pins.isVisible()
+    assert lined_up.document.song.alignment == found and not lined_up.score.panel.pins.count()
 
 
 def test_a_bar_line_is_dragged_in_the_ruler_and_a_double_click_removes_its_pin(lined_up):

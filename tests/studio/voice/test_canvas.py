@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import soundfile
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QAction, QContextMenuEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, QComboBox, QMenu, QSlider, QTabBar
 
@@ -118,3 +118,16 @@ def test_the_panel_fits_and_every_control_is_named_and_no_key_is_taken_twice(sin
 )
 def test_a_pitch_is_read_as_musicians_write_it(text, pitch):
     assert typed_pitch(text) == (pitch and pytest.approx(pitch))
+
+
+def test_the_status_bar_follows_a_key_while_the_mouse_lies_still(singer):
+    editor, roll = singer.editor, singer.editor.canvas.roll
+    roll.setAttribute(Qt.WidgetAttribute.WA_UnderMouse)
+    editor.mouse(QEvent.Type.MouseMove, roll, editor.point(*singer.place(2)), is_down=False)
+    status = editor.window.status
+    hint, readout = status.text.text(), status.readout.text()
+
+    singer.keys("8", "PgUp")
+
+    assert "Drag a note up, down" in hint and status.text.text() != hint
+    assert "D4" in readout and "D4" not in status.readout.text()

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QComboBox
 
 import secco
+from engine.voice.editing.scales import key_named
 from studio.voice.note_names import name_and_cents
 from tests.engine.voice.test_unvoiced import breathing
 from tests.measuring import level_db
@@ -26,10 +27,11 @@ def test_a_harmony_is_added_edited_turned_down_saved_and_removed(singer, tmp_pat
     softer = (heard := singer.heard()) - singer.original
     assert pitch_in(softer, 1.7, 2.3, 67) == pytest.approx(67, abs=0.06)
     assert level_db(during(softer, 0.5, 1.3), during(added, 0.5, 1.3)) == pytest.approx(-6, abs=0.2)
+    assert not during(softer, 2.6, 5.6).any()
     singer.editor.files.append(tmp_path / "harmony.secco")
     singer.keys("Ctrl+S")
     singer.editor.settle()
-    np.testing.assert_allclose(secco.render(tmp_path / "harmony.secco").read(), heard, rtol=0, atol=1e-7)
+    np.testing.assert_array_equal(secco.render(tmp_path / "harmony.secco").read(), heard)
 
     line = singer.editor.control("Line", QComboBox)
     singer.drag((3.3, 62))
@@ -37,7 +39,7 @@ def test_a_harmony_is_added_edited_turned_down_saved_and_removed(singer, tmp_pat
     singer.drag((0.9, 60))
     singer.keys("Ctrl+A", "Del")
     np.testing.assert_array_equal(singer.heard(), singer.original)
-    assert not line.isVisible() and singer.document.edits.mix.is_neutral
+    assert not line.isEnabled() and singer.document.edits.mix.is_neutral
 
 
 def test_the_singer_s_own_vibrato_is_put_on_another_note(singer):
@@ -84,3 +86,27 @@ def test_a_sharp_note_has_its_colour_and_its_mark_until_it_is_tuned_and_f_fits_t
 
 def test_a_note_between_two_semitones_has_one_name():
     assert {name_and_cents(pitch) for pitch in (52.4951, 52.5, 52.5049)} == {"F3 −50"}
+
+
+@pytest.mark.parametrize(
+    ("key", "names"),
+    [
+        ("E major", "C♯ D♯ F♯ G♯ A♯"),
+        ("F# minor", "C♯ D♯ F♯ G♯ A♯"),
+        ("Ab major", "D♭ E♭ G♭ A♭ B♭"),
+        ("D minor", "C♯ E♭ F♯ A♭ B♭"),
+        ("chromatic", "C♯ E♭ F♯ A♭ B♭"),
+    ],
+)
+def test_black_keys_are_spelt_as_the_key_has_them(key, names):
+    spelt = [name_and_cents(pitch, key_named(key)) for pitch in (61, 63, 66, 68, 70)]
+    assert spelt == [f"{name}4" for name in names.split()]
+
+
+def test_the_inspector_respells_a_note_when_the_key_changes(singer):
+    singer.click(0)
+    singer.type("Pitch", "Ab3")
+    assert singer.field("Pitch").text() == "A♭3"
+    singer.pick("Scale", "Major")
+    singer.pick("Key", "E")
+    assert singer.field("Pitch").text() == "G♯3"
