@@ -8,11 +8,15 @@ import sys
 
 import pytest
 from PySide6.QtCore import QPoint, Qt, QUrl
+from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QTabBar
 
 from engine import VERSION
+from engine.project.analyses import ROOM
 from studio import desktop_entry
-from studio.window.manual import Manual, manual_folder
+from studio.window.batch_dialog import show_batch_dialog
+from studio.window.manual import FIRST_PAGES, Manual, manual_folder
 
 
 @pytest.mark.parametrize(
@@ -32,6 +36,7 @@ def test_a_job_asks_for_its_files_and_opens_its_tool(editor, demo, job, tool):
 
     editor.wait_until(lambda: editor.document.is_open and (tool != "Score" or editor.document.edits.score.score))
     assert editor.window.side.current.name == tool and editor.window.side.current.panel.isVisible()
+    assert editor.bench.scheduler.is_running(ROOM) <= (tool in ("Room", "Mix"))
 
 
 def test_help_opens_the_open_tools_page_and_follows_links_and_searches(editor, demo):
@@ -40,13 +45,27 @@ def test_help_opens_the_open_tools_page_and_follows_links_and_searches(editor, d
     manual = editor.window.findChild(Manual)
     assert manual.isVisible() and manual.text.toPlainText().startswith("Room")
 
-    manual.text.anchorClicked.emit(QUrl("projects.md#recovery"))
-    assert manual.text.cursorForPosition(QPoint(30, 20)).block().text().startswith(("Recovery", "Within"))
+    manual.text.anchorClicked.emit(QUrl("voice.md#timing"))
+    assert manual.text.cursorForPosition(QPoint(30, 20)).block().text().startswith(("Timing", "Drag a note sideways"))
 
     QTest.keyClicks(manual.search, "SECCO_HOME")
     QTest.keyClick(manual.search, Qt.Key.Key_Return)
     assert manual.text.textCursor().selectedText() == "SECCO_HOME"
     assert manual.contents.currentItem().text() == "Installing" and manual.contents.item(0).isHidden()
+
+
+def test_every_bold_word_of_the_how_tos_is_a_label_in_the_window(editor):
+    show_batch_dialog(editor.window, editor.bench)
+    find = editor.window.findChildren
+    texts = [each.text() for kind in (QAction, QAbstractButton, QLabel) for each in find(kind)]
+    texts += [each.itemText(number) for each in find(QComboBox) for number in range(each.count())]
+    texts += [each.tabText(number) for each in find(QTabBar) for number in range(each.count())]
+    labels = {text.replace("&", "").removesuffix("…") for text in texts}
+
+    pages = [(manual_folder() / f"{name}.md").read_text("utf-8") for name in (*FIRST_PAGES, "install")]
+    bold = {word for page in pages for path in re.findall(r"\*\*(.+?)\*\*", page) for word in path.split(" ▸ ")}
+
+    assert len(bold) > 100 and bold - labels == set()
 
 
 def test_every_link_of_the_manual_leads_somewhere():
