@@ -17,7 +17,7 @@ from engine.voice.pitch.excerpt import Excerpt, PitchFrontEnd
 from engine.voice.pitch.features import PITCH_MIDI
 from engine.voice.pitch.methods import METHODS
 from engine.voice.pitch.notes import find_notes, tuning_of
-from engine.voice.pitch.other_singers import may_hop, other_singers
+from engine.voice.pitch.other_singers import rival_singer
 from engine.voice.pitch.score_prior import favour_of
 from engine.voice.pitch.voice_assignment import untangled
 
@@ -70,7 +70,7 @@ def track_with_network(excerpt: Excerpt, start_s: float, guide: Notes | None) ->
     odds: Floats | float
     favour, odds = favour_of(guide, start_s + excerpt.heard_s, PITCH_MIDI) if guide else (None, 0.0)
     contour = excerpt.contour_along(excerpt.best_path(favour), odds)
-    if guide is None and may_hop(excerpt, contour) and (other := next(other_singers(excerpt, contour), None)):
+    if guide is None and (other := rival_singer(excerpt, contour)):
         return untangled(contour, other)[0]
     return contour
 

@@ -35,7 +35,7 @@ def find_cues(samples: Floats, frames: int) -> Floats:
 
     bands = _in_bands(magnitude, long_bands) + FLOOR
     short = _in_bands(np.abs(SHORT.analyse(read, 0, frames)[:, 0]), short_bands) + FLOOR
-    repeating = repeating_part(np.sqrt(bands), stride=3, block_frames=250, tolerance=2e-2)
+    repeating = repeating_part(np.sqrt(bands), stride=3, block_frames=250, tolerance=2e-2, rank=28)
     level = np.log(bands)
     cues = np.empty((frames, CUE_COUNT, len(BAND_MIDI)), np.float32)
     cues[:, 0] = level / 2 + 2

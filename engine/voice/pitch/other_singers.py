@@ -1,8 +1,10 @@
 """The singers beside a known one: each is heard by the pitch network once those before it are cancelled."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from engine.arrays import Doubles, Flags, Floats, padded_slice, runs
 from engine.dsp.pitch import to_hz, to_midi
@@ -11,22 +13,39 @@ from engine.voice.pitch import features, network
 from engine.voice.pitch.cancellation import cancelled, is_hidden_by
 from engine.voice.pitch.excerpt import STRIDE, Excerpt, at_every_frame, near_share, pitch_path, probability
 from engine.voice.pitch.features import PITCH_MIDI
-from engine.voice.pitch.refinement import refine
+from engine.voice.pitch.refinement import STFT, refine
 
 BARRED = np.float32(-30)  # in log probability
 # A run of singing is kept whole if it is this likely throughout, and this sure for long enough. Chosen on the corpus.
 LIKELY, SURE, SURE_FRAMES = 0.3, 0.75, 12
 FAINTEST_DB = -18.0  # against the known singer; what is fainter is more often that singer's reverb
 LEAP_SEMITONES = 2.0
-RIVAL_SHARE, RIVAL_FRAMES = 0.25, 15
+# Another pitch must have this share in so many frames of the window; then this many each way are heard again.
+RIVAL_SHARE, RIVAL_FRAMES, RIVAL_WINDOW, RIVAL_REACH = 0.25, 15, 50, 45
 
 
-def may_hop(excerpt: Excerpt, contour: Contour) -> bool:
-    """Whether the network is ever torn between this contour and another, as it is where it changes singers."""
+def rival_singer(excerpt: Excerpt, contour: Contour) -> Contour | None:
+    """Return a second singer, if any, round the places where this contour may have changed singers."""
+    asked = _may_hop(excerpt, contour).repeat(STRIDE)[: len(contour)]
+    if not asked.any():
+        return None
+    # Listening again costs as much as listening did, so those places are laid end to end and heard alone.
+    samples = excerpt.read(0, len(asked) * STFT.hop).reshape(len(asked), -1)[asked].reshape(-1, 1)
+    places = replace(excerpt, samples=samples, frames=int(asked.sum()))
+    found = next(other_singers(places, Contour(*(values[asked] for values in contour.columns))), None)
+    if found is None:
+        return None
+    rival = Contour(*(values[(np.cumsum(asked) - 1).clip(0)] for values in found.columns))
+    return replace(rival, voiced=rival.voiced & asked)
+
+
+def _may_hop(excerpt: Excerpt, contour: Contour) -> Flags:
+    """The network's frames near those where it is torn between this contour and another, as it is at a hop."""
     heard = contour[::STRIDE]
     is_apart = ~is_hidden_by(PITCH_MIDI, to_midi(heard.f0_hz[:, None]))
-    rival = (np.exp(excerpt.heard[0][: len(heard)]) * is_apart).sum(axis=1) * heard.voiced
-    return np.sum(rival > RIVAL_SHARE) >= RIVAL_FRAMES
+    is_torn = (np.exp(excerpt.heard[0][: len(heard)]) * is_apart).sum(axis=1) * heard.voiced > RIVAL_SHARE
+    counts = ndimage.convolve1d(is_torn.astype(int), np.ones(RIVAL_WINDOW, int), mode="constant")
+    return ndimage.maximum_filter1d(counts >= RIVAL_FRAMES, 2 * RIVAL_REACH + 1)
 
 
 def other_singers(excerpt: Excerpt, known: Contour) -> Iterator[Contour]:

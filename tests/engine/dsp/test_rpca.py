@@ -21,3 +21,14 @@ def test_held_partials_repeat_and_a_glide_does_not():
 
 def test_silence_has_no_low_rank_part():
     assert not repeating_part(np.zeros((1, 40), np.float32)).any()
+
+
+@pytest.mark.parametrize("true_rank", [3, 40])
+def test_following_a_few_directions_finds_the_same_part(true_rank):
+    random = np.random.default_rng(0)
+    low = random.random((90, true_rank)) ** 4 @ random.random((true_rank, 258)) ** 4
+    matrix = (low + 3 * (random.random(low.shape) < 0.05)).astype(np.float32)
+
+    followed, whole = low_rank_part(matrix, rank=20), low_rank_part(matrix)
+
+    assert np.linalg.norm(followed - whole) < 0.01 * np.linalg.norm(whole)

@@ -36,6 +36,10 @@ def test_the_contour_keeps_to_one_singer():
     assert pitches(find_melody(sound(duet()))) == pytest.approx(UPPER, abs=0.3)
 
 
+def test_a_duet_late_in_a_recording_keeps_to_one_singer_too():
+    assert pitches(find_melody(sound(np.pad(duet(), (64000, 0))))) == pytest.approx(UPPER, abs=0.3)
+
+
 @pytest.mark.parametrize(("pointed", "other"), [(LOWER, UPPER), (UPPER, LOWER)])
 def test_the_singer_pointed_at_leads_and_edits_stay_with_their_singer(pointed, other):
     audio = sound(duet())
