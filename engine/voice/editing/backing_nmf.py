@@ -4,9 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Flags, Floats, Ints
 from engine.audio.audio import Audio, gather
 from engine.audio.convert import at_rate
+from engine.dsp.kernel import kernel
 from engine.dsp.stft import Stft
 from engine.memo import Memo
 from engine.values import fingerprint
@@ -41,16 +42,43 @@ def _block(recording: Audio, contour: Contour, memo: Memo, number: int) -> Float
     singing = Singing.at(contour, np.arange(first, last) * (STFT.hop / RATE))
 
     def make() -> Floats:
-        spectra = STFT.analyse(audio.read, first, last)[:, :, :BINS]
-        mix = np.sqrt((spectra.real**2 + spectra.imag**2).sum(axis=1)) * np.float32(4 / STFT.size)
+        mix = gather(partial(_amplitudes, audio, memo), BLOCK_STEPS, first, last)
         sung = np.convolve(singing.voiced, np.ones(3))[1:-1] > 0
         hidden = harmonic_mask(STFT.frequencies_hz(RATE)[:BINS], singing.f0_hz, HIDDEN_HZ, 1.3 * singing.spread_hz)
         hidden &= sung[:, None]
-        rows, wanted = np.arange(len(mix), dtype=np.int16)[:, None], (own - first).clip(0, len(mix) - 1)
-        before = np.maximum.accumulate(np.where(hidden, -width, rows))[wanted]
-        after = np.minimum.accumulate(np.where(hidden, 2 * width, rows)[::-1])[::-1][wanted]
-        bare = [np.take_along_axis(mix, near.clip(0, len(mix) - 1), 0) for near in (before, after)]
-        away = [wanted[:, None] - before, after - wanted[:, None]]
-        return np.stack([mix[wanted], backing_beneath(mix, hidden)[wanted], *bare, *away], axis=1, dtype=np.float32)
+        wanted = (own - first).clip(0, len(mix) - 1)
+        layers = _nearest_bare(mix, hidden, wanted, width)
+        layers[:, MIX], layers[:, MODELLED] = mix[wanted], backing_beneath(mix, hidden)[wanted]
+        return layers
 
     return memo.recall(fingerprint("backdrop", recording.key, number, singing), make)
+
+
+def _amplitudes(audio: Audio, memo: Memo, number: int) -> Floats:
+    """Those of one block, which is also its neighbours' context."""
+
+    def make() -> Floats:
+        spectra = STFT.analyse(audio.read, number * BLOCK_STEPS, (number + 1) * BLOCK_STEPS, BINS)
+        return np.sqrt((spectra.real**2 + spectra.imag**2).sum(axis=1)) * np.float32(4 / STFT.size)
+
+    return memo.recall(fingerprint("backdrop's amplitudes", audio.key, number), make)
+
+
+@kernel
+def _nearest_bare(mix: Floats, hidden: Flags, wanted: Ints, width: int) -> Floats:
+    """Return the layers of these rising steps, but for the first two. A bin that is never bare is `width` outside."""
+    steps, bins = mix.shape
+    layers = np.empty((len(wanted), STEPS_AFTER + 1, bins), np.float32)
+    level, when = np.empty(bins, np.float32), np.empty(bins, np.float32)
+    for layer, away, step, way in ((BEFORE, STEPS_BEFORE, 0, 1), (AFTER, STEPS_AFTER, steps - 1, -1)):
+        for place in range(bins):
+            level[place], when[place] = mix[step, place], -width if way > 0 else 2 * width
+        for row in range(len(wanted)) if way > 0 else range(len(wanted) - 1, -1, -1):
+            while way * (wanted[row] - step) >= 0:
+                for place in range(bins):
+                    if not hidden[step, place]:
+                        level[place], when[place] = mix[step, place], step
+                step += way
+            for place in range(bins):
+                layers[row, layer, place], layers[row, away, place] = level[place], abs(wanted[row] - when[place])
+    return layers

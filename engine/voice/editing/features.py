@@ -16,7 +16,10 @@ BACKDROP_OFFSETS = {
     layers.MIX: (-2, -1, 0, 1, 2),
     layers.BEFORE: (-2, -1, 0, 1, 2),
     layers.AFTER: (-2, -1, 0, 1, 2),
+    layers.STEPS_BEFORE: (0,),
+    layers.STEPS_AFTER: (0,),
 }
+_BACKDROP_LAYERS, _BACKDROP_BINS = np.array([(layer, at) for layer, own in BACKDROP_OFFSETS.items() for at in own]).T
 TINY = np.float32(1e-18)
 
 
@@ -51,32 +54,37 @@ def find_cues(sidebands: Complexes, aside: Complexes, track: F0Track, backdrop: 
 
 
 def _level(power: Floats, against: Floats) -> Floats:
-    floor = np.float32(10 ** (-RANGE_DB / 10))
-    return np.log10(np.minimum(power / against, np.float32(1e3)) + floor) * np.float32(0.7) + np.float32(0.5)
+    level = np.minimum(power / against, np.float32(1e3))
+    level += np.float32(10 ** (-RANGE_DB / 10))
+    np.log(level, out=level)
+    level *= np.float32(0.7 / np.log(10))
+    level += np.float32(0.5)
+    return level
 
 
 def _backdrop_cues(backdrop: Floats, frequencies_hz: np.ndarray, centre: Floats) -> list[Floats]:
     """They are 0 for a harmonic above the backdrop's band, and the last one says so."""
-    steps, bins = np.arange(len(backdrop))[:, None, None], np.rint(frequencies_hz / SPACING_HZ).astype(int)[:, :, None]
+    bins = np.rint(frequencies_hz / SPACING_HZ).astype(int)[:, :, None]
     known = bins < backdrop.shape[2] - OUTERMOST
-
-    def read(layer: int, offsets: tuple[int, ...]) -> Floats:
-        return backdrop[steps, layer, (bins + offsets).clip(0, backdrop.shape[2] - 1)]
-
-    cues = [_level((read(*place) * (STFT.size / 2)) ** 2, centre) for place in BACKDROP_OFFSETS.items()]
-    cues += [np.log1p(read(layer, (0,)).clip(max=100)) / 2 - 1 for layer in (layers.STEPS_BEFORE, layers.STEPS_AFTER)]
-    return [*(cue * known for cue in cues), known]
+    lowest = slice(known.sum(axis=1).max())  # most harmonics are never in the band
+    rows = np.arange(len(backdrop))[:, None, None] * backdrop.shape[1] + _BACKDROP_LAYERS
+    read = backdrop.take(rows * backdrop.shape[2] + (bins[:, lowest] + _BACKDROP_BINS).clip(0, backdrop.shape[2] - 1))
+    levels = _level(np.square(read[..., :-2] * (STFT.size / 2)), centre[:, lowest])
+    cues = np.zeros((*known.shape[:2], read.shape[2]), np.float32)
+    cues[:, lowest] = np.concatenate([levels, np.log1p(read[..., -2:].clip(max=100)) / 2 - 1], 2) * known[:, lowest]
+    return [cues, known]
 
 
 def _steadiness(sidebands: Complexes, track: F0Track) -> list[Floats]:
     """Whether the phase of the three middle sidebands keeps to the voice's wavering, or to a pitch that is held."""
     middle = sidebands[:, 0, :, OFFSETS[-1] - 1 : OFFSETS[-1] + 2]
-    middle = np.pad(middle / (np.abs(middle) + TINY), ((1, 1), (0, 0), (0, 0)), "edge")
+    middle = np.pad(middle * (1 / (np.abs(middle) + TINY)), ((1, 1), (0, 0), (0, 0)), "edge")
     advance = middle[1:] * middle[:-1].conj()
     bend, drift = advance[1:] * advance[:-1].conj(), (advance[1:] + advance[:-1]) / 2
     slope_hz = np.gradient(at_steps(ndimage.uniform_filter1d(track.f0_hz, STFT.size // 2)))
     cycles = np.outer(slope_hz * STFT.hop * FRAME_S, np.arange(1, middle.shape[1] + 1))[:, :, None]
-    own_bend = np.exp(2j * np.pi * cycles).astype(np.complex64)
+    angles = (2 * np.pi * (cycles % 1)).astype(np.float32)
+    own_bend = np.cos(angles) + 1j * np.sin(angles)
     return [bend.real, (bend * own_bend).real, drift.real, drift.imag, own_bend.real]
 
 
@@ -106,7 +114,7 @@ def _shared_swell(sidebands: Complexes, centre: Floats) -> list[Floats]:
     products = (near * near[..., 4:5].conj()).sum(axis=1)
     others = products[:, :MAIN_HARMONICS].sum(axis=1, keepdims=True).repeat(products.shape[1], axis=1)
     others[:, :MAIN_HARMONICS] -= products[:, :MAIN_HARMONICS] * np.float32(0.99)
-    pattern = others / (others[..., 4:5].real + TINY)
+    pattern = others * (1 / (others[..., 4:5].real + TINY))
     left = np.delete(np.abs(near - near[..., 4:5] * pattern[:, None]) ** 2, 4, axis=3).sum(axis=1)
-    turns = products / (np.abs(products) + TINY)
+    turns = products * (1 / (np.abs(products) + TINY))
     return [_level(left, centre), (turns[..., 5:8] * turns[..., 3:0:-1]).real, turns[..., 5:6].real]

@@ -77,8 +77,9 @@ def _moved(material: Material, piece: Piece, controls: Controls) -> Floats:
     vacated = (moves_hz / VACATED_HZ).clip(max=1).astype(np.float32)[:, None]
     amplitudes = voice.taken + vacated * (voice.whole - voice.taken)
 
-    count = moved.count_below(rate / 2)
-    harmonics = on_envelope(amplitudes, moved.f0_hz / track.f0_hz / 2 ** (controls.formant_cents / 1200), count)
+    stretch = moved.f0_hz / track.f0_hz / 2 ** (controls.formant_cents / 1200)
+    count = min(moved.count_below(rate / 2), int((amplitudes.shape[2] + 1) / stretch.min()) + 1)
+    harmonics = on_envelope(amplitudes, stretch, count)
     gain = (10 ** (controls.gain_db / 20)).astype(np.float32)
     harmonics *= (meeting_turns(track, moved, piece, count) * gain[:, None])[:, None]
     return synthesise(harmonics, moved, rate, *piece.samples(rate)) - old

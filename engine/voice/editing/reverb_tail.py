@@ -42,7 +42,8 @@ def tail_change(source: Audio, tail: Tail) -> Floats:
     if not shares.any():
         return np.zeros((0, source.channels), np.float32)
 
-    old, track = sidebands.join(bands[:, :, 1::2] * shares[:, None, :, None], frames), F0Track(first, 2 * halved.f0_hz)
+    old = sidebands.join(bands[:, :, 1::2] * shares[:, None, :, None], 0, frames)
+    track = F0Track(first, 2 * halved.f0_hz)
     moved = F0Track(first, (track.f0_hz * 2 ** (tail.cents / 1200)).clip(LOWEST_HZ, HIGHEST_HZ))
     new = on_envelope(old, moved.f0_hz / track.f0_hz, moved.count_below(TOP_HZ)) * 10 ** (tail.gain_db / 20)
     span = piece.samples(source.rate)

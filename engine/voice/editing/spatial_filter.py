@@ -42,13 +42,19 @@ def direction_of(sidebands: Complexes) -> Floats:
 
 def parted(sidebands: Complexes, direction: Floats) -> tuple[Complexes, Complexes]:
     """Return the one channel that faces this direction, and all else."""
-    facing = (sidebands * direction).sum(axis=1, keepdims=True)
-    return facing, sidebands - facing * direction
+    parts = np.ascontiguousarray(sidebands, np.complex64).view(np.float32)
+    facing = (direction.ravel() @ parts.reshape(*parts.shape[:2], -1)).reshape(len(parts), 1, *parts.shape[2:])
+    return facing.view(np.complex64), sidebands - placed(facing.view(np.complex64), direction)
+
+
+def placed(facing: Complexes, direction: Floats) -> Complexes:
+    """Return one channel as it is heard from this direction."""
+    return (facing.view(np.float32) * direction).view(np.complex64)
 
 
 def share_aside(facing: Complexes, aside: Complexes, share: Floats) -> Floats:
     """Return how much of the sound from other directions can be the voice's, given how wide it is where it is sure."""
-    ahead, beside, sure = power_of(facing), power_of(aside), share**4
-    widths = (sure * beside).sum(axis=(0, 2)) / ((sure * ahead).sum(axis=(0, 2)) + TINY)
+    ahead, beside, sure = power_of(facing), power_of(aside), np.square(np.square(share))
+    widths = (sure * beside).sum(axis=0).sum(axis=1) / ((sure * ahead).sum(axis=0).sum(axis=1) + TINY)
     widths = np.minimum(widths, WIDTH_MARGIN**2 * np.median(widths[:MAIN_HARMONICS]))
     return np.minimum(WIDTH_MARGIN * widths[:, None] * ahead / (beside + TINY), 1)

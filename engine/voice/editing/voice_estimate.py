@@ -15,7 +15,7 @@ from engine.voice.editing.features import TINY, find_cues
 from engine.voice.editing.heterodyne import analyse
 from engine.voice.editing.mask_network import find_shares
 from engine.voice.editing.pieces import Material, sung_along, track_of
-from engine.voice.editing.spatial_filter import direction_of, parted, share_aside, voice_channels
+from engine.voice.editing.spatial_filter import direction_of, parted, placed, share_aside, voice_channels
 from engine.voice.stem_evidence import corrected_shares
 
 CONTEXT_STEPS = 9  # heard on each side of a piece
@@ -23,6 +23,7 @@ TUNING_HARMONICS = 24  # a low voice is clear of the band only in its higher one
 TUNING_SIGMA_S = 0.008
 LARGEST_CORRECTION = 0.06  # a semitone
 HISS_HZ = (1500.0, 3000.0)  # just outside the singing, what lies above this is a consonant
+EMPTY_SHARE = 1e-6  # of a channel's power on the harmonics
 RINGING_STEPS = 7  # reverb is mostly of what sounded this recently
 
 
@@ -48,14 +49,12 @@ def take_voice(material: Material, first: int, last: int, network: Network) -> V
         parts = _voice_in_mix(material, track, count, network)
     else:
         parts = [_voice_from_stem(material, material.stem, track, count)] * 2
-    hissing = (
-        np.interp(kept.frequencies_hz(count), HISS_HZ, (0, 1))
-        * (1 - sung_along(material.contour, kept.time_s))[:, None]
-    )
-    factors = (1 - hissing) * np.exp(2j * np.pi * track.cycles[own.start] * np.arange(1, count + 1))
-    return VoiceEstimate(
-        kept, *(sidebands.join(part, own.stop)[own] * factors[:, None].astype(np.complex64) for part in parts)
-    )
+    count = parts[0].shape[2]
+    hissing = np.clip((kept.frequencies_hz(count) - HISS_HZ[0]) / (HISS_HZ[1] - HISS_HZ[0]), 0, 1)
+    hissing *= 1 - sung_along(material.contour, kept.time_s)[:, None].astype(np.float32)
+    turns = np.exp(2j * np.pi * track.cycles[own.start] * np.arange(1, count + 1)).astype(np.complex64)
+    factors = ((1 - hissing) * turns)[:, None]
+    return VoiceEstimate(kept, *(sidebands.join(part, own.start, own.stop) * factors for part in parts))
 
 
 def tuned(material: Material, track: F0Track, network: Network) -> F0Track:
@@ -63,7 +62,7 @@ def tuned(material: Material, track: F0Track, network: Network) -> F0Track:
     count = min(TUNING_HARMONICS, track.count_below(material.source.rate / 2))
     if material.stem is None:
         found = _voice_in_mix(replace(material, source=material.recording), track, count, network)[1]
-        amplitudes = sidebands.join(found, len(track.f0_hz))
+        amplitudes = sidebands.join(found, 0, len(track.f0_hz))
     else:
         amplitudes = analyse(material.stem, track, count)
     turns, numbers = (amplitudes[1:] * amplitudes[:-1].conj()).sum(axis=1), np.arange(1, count + 1)
@@ -82,13 +81,21 @@ def _sidebands_of(audio: Audio, track: F0Track, count: int) -> Complexes:
     return sidebands.split(analyse(audio, track, count), track)
 
 
+def _sounding(amplitudes: Complexes) -> Complexes:
+    """Drop the harmonics above a recording's band, which lossy coding or a high rate leaves far short of Nyquist's."""
+    from_each_up = np.cumsum(np.square(np.abs(amplitudes)).sum(axis=0, dtype=float)[:, ::-1], axis=1)[:, ::-1]
+    count = np.count_nonzero(from_each_up > EMPTY_SHARE * from_each_up[:, :1], axis=1).max()
+    return amplitudes[:, :, : max(count, TUNING_HARMONICS)]
+
+
 def _in_channels(audio: Audio, held: Flags) -> Audio:
     return audio if held.all() else audio.derived(lambda start, stop: audio.read(start, stop) * held, "channels", held)
 
 
 def _voice_in_mix(material: Material, track: F0Track, count: int, network: Network) -> list[Complexes]:
     """The sidebands of the voice as taken and whole, along a track that starts on a step."""
-    mix, step = _sidebands_of(material.source, track, count), track.first // sidebands.STFT.hop
+    mix = sidebands.split(_sounding(analyse(material.source, track, count)), track)
+    count, step = mix.shape[2], track.first // sidebands.STFT.hop
     held = voice_channels(mix, sung_along(material.contour, sidebands.at_steps(track.time_s)))
     mix *= held[:, None, None]
     behind = backdrop(_in_channels(material.recording, held), material.contour, step, step + len(mix), material.memo)
@@ -102,8 +109,8 @@ def _voice_in_mix(material: Material, track: F0Track, count: int, network: Netwo
     if material.estimate is not None:
         sounds = (_sidebands_of(audio, track, count) for audio in (material.estimate, material.recording))
         shares = corrected_shares(shares, *(sidebands.power_of(parted(own, direction)[0]) for own in sounds))
-    near = facing * direction + aside * sidebands.ungrouped(share_aside(facing, aside, shares[1]))
-    return [near * sidebands.ungrouped(share) for share in shares]
+    near = placed(facing, direction) + sidebands.scaled(aside, share_aside(facing, aside, shares[1]))
+    return [sidebands.scaled(near, share) for share in shares]
 
 
 def _voice_from_stem(material: Material, stem: Audio, track: F0Track, count: int) -> Complexes:
@@ -116,4 +123,4 @@ def _voice_from_stem(material: Material, stem: Audio, track: F0Track, count: int
         ndimage.maximum_filter1d(sidebands.power_of(part), RINGING_STEPS, axis=0, origin=RINGING_STEPS // 2)
         for part in (voice, recorded - voice)
     )
-    return voice + (source - recorded) * sidebands.ungrouped(sung / (sung + played + TINY))
+    return voice + sidebands.scaled(source - recorded, sung / (sung + played + TINY))
