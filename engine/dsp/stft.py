@@ -1,11 +1,11 @@
-"""The short-time Fourier transform that every method uses."""
+"""The short-time Fourier transform that every method uses. It is on numpy's FFT, since scipy's is slow to load."""
 
+import itertools
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from engine.arrays import Complexes, Doubles, Floats, Reader, padded_slice, spans
 from engine.lazy import lazy_property
@@ -28,7 +28,7 @@ class Stft:
     @classmethod
     def lasting(cls, window_s: float, rate: int, *, overlap: int = 4) -> "Stft":
         """Return a transform whose window is about this long at this rate, and quick to compute."""
-        hop = fft.next_fast_len(max(1, round(window_s * rate / overlap)), real=True)
+        hop = _quick_length(max(1, round(window_s * rate / overlap)))
         return cls(overlap * hop, hop)
 
     @property
@@ -58,8 +58,9 @@ class Stft:
         frames = sliding_window_view(samples, self.size, axis=1)[:, :: self.hop].transpose(1, 0, 2)
         shape = (*frames.shape[:2], min(bins or self.bins, self.bins))
         spectra = np.empty(shape, np.result_type(samples, np.complex64))
+        window = self.window * self.size  # without a norm to undo, numpy works in doubles, and far more slowly
         for batch in self._batches(*shape[:2]):
-            spectra[batch] = fft.rfft(np.multiply(frames[batch], self.window, order="C"))[..., :bins]
+            spectra[batch] = np.fft.rfft(np.multiply(frames[batch], window, order="C"), norm="forward")[..., :bins]
         return spectra
 
     def forward(self, samples: Floats) -> Complexes:
@@ -72,23 +73,30 @@ class Stft:
         pieces = -(-self.size // self.hop)
         hops = np.zeros((channels, count + pieces, self.hop), np.float32)
         for batch in self._batches(count, channels):
-            frames = fft.irfft(spectra[batch], self.size).transpose(1, 0, 2)
-            frames *= self._synthesis_window
+            whole = np.zeros((batch.stop - batch.start, channels, self.bins), np.complex64)
+            whole[..., : spectra.shape[2]] = spectra[batch, :, : self.bins]
+            frames = np.fft.irfft(whole, self.size).transpose(1, 0, 2)
+            frames *= self.synthesis_window
             for piece in range(pieces):
                 part = frames[:, :, piece * self.hop : (piece + 1) * self.hop]
                 hops[:, batch.start + piece : batch.stop + piece, : part.shape[2]] += part
         origin = first * self.hop - self.size // 2
-        return padded_slice(interleaved(hops.reshape(channels, -1)), start - origin, stop - origin)
+        return padded_slice(_interleaved(hops.reshape(channels, -1)), start - origin, stop - origin)
 
     def _batches(self, frames: int, channels: int) -> list[slice]:
         return [slice(*span) for span in spans(frames, 8 * (1 + SAMPLES_AT_ONCE // (8 * channels * self.size)))]
 
     @lazy_property
-    def _synthesis_window(self) -> Floats:
+    def synthesis_window(self) -> Floats:
         place = np.arange(self.size) % self.hop
         return (self.window / np.bincount(place, self.window.astype(float) ** 2)[place]).astype(np.float32)
 
 
-def interleaved(rows: Floats) -> Floats:
+def _interleaved(rows: Floats) -> Floats:
     """Turn (channels, frames) into (frames, channels). numpy is slow to transpose into a short last axis."""
     return np.stack(list(rows), axis=1) if 1 < len(rows) <= MOST_STACKED else np.ascontiguousarray(rows.T)
+
+
+def _quick_length(least: int) -> int:
+    """The first length from `least` on that has no prime factor above 5."""
+    return next(length for length in itertools.count(least) if pow(30, length.bit_length(), length) == 0)

@@ -3,6 +3,6 @@
 import importlib
 
 
-def warm_up(*, with_kernels: bool = True) -> None:
-    for module in ("engine.dsp.stft", "onnxruntime", *["engine.dsp.kernel"] * with_kernels):
+def warm_up(*, with_kernels: bool = True, with_scipy: bool = True) -> None:
+    for module in ("onnxruntime", *["engine.dsp.kernel"] * with_kernels, *["scipy.ndimage"] * with_scipy):
         importlib.import_module(module)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-import numba
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.dsp.kernel import vector_kernel
 
 WINDOW_VARIANCE = np.float32(0.9**2)  # in bins, of a steady partial under a Hann window
 STEEPNESS = np.float32(1 / 6)
@@ -68,7 +68,7 @@ class Combs:
 # Unsigned indices, and products in place of powers, let the inner loops be vectorised.
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
+@vector_kernel
 def _lay_out(lobes: Floats, multiples: Floats, f0: float, width: float, bins: int) -> None:
     """Fill the rows with each partial's centre, 1 over its spread, and the bin at which it gives way to the next."""
     last = len(multiples) - 1
@@ -81,7 +81,7 @@ def _lay_out(lobes: Floats, multiples: Floats, f0: float, width: float, bins: in
     lobes[2, last] = bins
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
+@vector_kernel
 def _draw(
     picture: Floats,
     notes: Ints,
@@ -114,12 +114,12 @@ def _draw(
             low = high
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
+@vector_kernel
 def _bell(offset: np.float32) -> np.float32:
     return ONE / (ONE + offset * offset * STEEPNESS)
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
+@vector_kernel
 def _pull(
     pulls: Floats,
     ratio: Floats,

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 from scipy import fft, ndimage
 
 from engine.alignment.features import STEP_S as CHROMA_STEP_S
 from engine.arrays import Doubles, Flags, Ints, padded_slice
+from engine.dsp.kernel import kernel
 from engine.dsp.viterbi import Moves, viterbi
 from engine.practice.beat_grid import BeatGrid
 from engine.practice.pulse import FRAME_S, Pulse
@@ -107,7 +107,7 @@ def _periods(strength: Doubles, given_bpm: Doubles | None) -> Doubles:
     return np.interp(np.arange(len(strength)), centres, lags[path])
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _best_beats(strength: Doubles, periods: Doubles, tightness: float) -> Ints:
     totals, before = strength.copy(), np.full(len(strength), -1)
     logs = np.log(np.arange(1, 2 * int(periods.max()) + 3))

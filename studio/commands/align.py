@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
     check_outputs(outputs, [options.audio, options.score])
     score = score_of(options.score, voices=options.voices)
     with showing("Reading") as progress:
-        recording = read_while_warming_up(options.audio, progress)
+        recording = read_while_warming_up(options.audio, progress, with_scipy=False)
     say_all(recording.notices)
     edits = Edits().with_score(score=score, method=options.method, dereverb=options.dereverb)
     with showing("Aligning") as progress:

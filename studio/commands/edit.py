@@ -7,6 +7,7 @@ from engine.errors import SettingError
 from engine.files import check_outputs
 from engine.jobs.score import aligned, on_part
 from engine.jobs.voice import melody_of, shift_edits, tuned, tuning_key
+from engine.memo import Memo
 from engine.progress import share
 from engine.project.analyses import analysed
 from engine.project.needed_analyses import heard_analyses
@@ -60,7 +61,8 @@ def run(options: argparse.Namespace) -> int:
     with showing("Editing") as progress:
         recording = read_while_warming_up(options.input, share(progress, 0, 0.05), options.track)
         check_audio_outputs([options.output], recording, settings)
-        song = with_stem(Song(recording, edits=edits), options.stem, share(progress, 0.05, 0.1))
+        memo = Memo.for_one_pass(recording.audio.rate * recording.audio.channels)
+        song = with_stem(Song(recording, edits=edits, memo=memo), options.stem, share(progress, 0.05, 0.1))
         if options.score:
             song = aligned(song, options.score, share(progress, 0.1, 0.1))
         if options.tune:

@@ -1,6 +1,5 @@
 """The paper's baseline: dynamic time warping between the pitch classes heard and those written."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +9,7 @@ from engine.alignment.onsets import chord_starts, score_points
 from engine.alignment.paper.global_alignment import check_memory, judged
 from engine.arrays import Doubles, Floats, Ints, spans
 from engine.audio.audio import Audio
+from engine.dsp.kernel import kernel
 from engine.memo import Memo
 from engine.parallel import in_parallel
 from engine.progress import Progress, share
@@ -59,7 +59,7 @@ def _unit(chroma: Floats) -> Floats:
     return chroma / np.linalg.norm(chroma, axis=1, keepdims=True)
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _accumulate(costs: Floats, totals: Doubles, steps: NDArray[np.uint8]) -> None:
     """Advance `totals`, the cheapest way to each frame, by these cells. Its entry 0 is for before the first frame."""
     for cell in range(len(costs)):
@@ -73,7 +73,7 @@ def _accumulate(costs: Floats, totals: Doubles, steps: NDArray[np.uint8]) -> Non
             diagonal, totals[frame + 1], steps[cell, frame] = below, best + costs[cell, frame], step
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _first_frames(steps: NDArray[np.uint8]) -> Ints:
     firsts = np.zeros(len(steps), np.int64)
     cell, frame = len(steps) - 1, steps.shape[1] - 1

@@ -2,10 +2,10 @@
 
 import math
 
-import numba
 import numpy as np
 
 from engine.arrays import Doubles, Floats, spans
+from engine.dsp.kernel import kernel
 from engine.progress import Progress
 
 CELLS_AT_A_TIME = 2_000_000
@@ -38,7 +38,7 @@ def occupancies(emissions: Floats, transitions: Doubles, progress: Progress) -> 
     return shares, counts.clip(0), float(evidence)
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _forward(emissions: Floats, transitions: Doubles, message: Doubles, table: Floats) -> float:
     """Fill the table with log alpha, less each frame's largest. Return the sum of those."""
     removed = 0.0
@@ -56,7 +56,7 @@ def _forward(emissions: Floats, transitions: Doubles, message: Doubles, table: F
     return removed
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _backward(emissions: Floats, transitions: Doubles, message: Doubles, table: Floats) -> None:
     """Turn the table from log alpha into shares."""
     for frame in range(len(emissions) - 1, -1, -1):
@@ -74,7 +74,7 @@ def _backward(emissions: Floats, transitions: Doubles, message: Doubles, table: 
             )
 
 
-@numba.njit(nogil=True, cache=True)
+@kernel
 def _log_sum(first: float, second: float) -> float:
     gap = abs(first - second)
     return max(first, second) + (math.log1p(math.exp(-gap)) if gap < 30 else 0.0)

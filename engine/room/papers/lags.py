@@ -1,11 +1,10 @@
 """Sums over lags, in each bin. Values are (frames, bins), taps are (lags, bins), and frames outside are zero."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _weighted_sum(values: NDArray, taps: NDArray, first: int, step: int) -> NDArray:
     result = np.zeros_like(values)
     for frame in range(len(values)):
@@ -19,7 +18,7 @@ def _weighted_sum(values: NDArray, taps: NDArray, first: int, step: int) -> NDAr
     return result
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@vector_kernel
 def _products(present: NDArray, past: NDArray, lags: int, delay: int) -> NDArray:
     result = np.zeros((lags, present.shape[1]), present.dtype)
     for frame in range(delay, len(present)):
