@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.dsp.kernel import vector_kernel
+
 
 @vector_kernel
 def _weighted_sum(values: NDArray, taps: NDArray, first: int, step: int) -> NDArray:
