@@ -84,11 +84,11 @@ class Trial:
         self.wait(lambda: self.bench.document.seconds)
         self.bench.player.play()
         spectrogram.changed.connect(lambda: pictures.append(time.monotonic()))
+        self.wait(lambda: self.card.sounded_at or not self.bench.player.is_playing)
+        report("open to first sound", f"{self.card.sounded_at[0] - began:.2f} s")
         self.wait(lambda: self.bench.document.is_open)
         report("open to the whole recording being read", f"{time.monotonic() - began:.2f} s")
         self.wait(lambda: spectrogram.is_complete)
-        self.wait(lambda: self.card.sounded_at or not self.bench.player.is_playing)
-        report("open to first sound", f"{self.card.sounded_at[0] - began:.2f} s")
         report("open to first picture; to all of it", f"{pictures[0] - began:.2f} s; {pictures[-1] - began:.2f} s")
 
     def analyse(self, score: Path | None, watched_s: float) -> None:
@@ -172,7 +172,7 @@ class Trial:
             slider.setValue(slider.value() + (-1) ** turn * (slider.maximum() - slider.minimum()) // (6 + turn))
             self.wait(lambda: monitoring.heard != before and player.is_current)  # noqa: B023
             times_s.append(time.monotonic() - began)
-            self.wait(lambda: time.monotonic() > began + 1.2)  # noqa: B023
+            self.wait(lambda: time.monotonic() > began + 0.5)  # noqa: B023
         player.pause()
         report(what, spread(times_s))
 
@@ -180,6 +180,7 @@ class Trial:
         from PySide6.QtWidgets import QApplication
 
         self.use("Voice")
+        self.bench.jobs.pacer.is_on = False  # only whole frames count
         view, rates = self.bench.canvas.view, []
         for span_s in (view.seconds * 0.8, 30, 5):
             view.show_times(0, span_s)
@@ -207,6 +208,7 @@ def main(spawned_at: float, song: Path, score: Path | None = None, watched_s: fl
     window.repaint()
     report("start to a usable window", f"{time.time() - spawned_at:.2f} s")
     window.bench.messages.warned.connect(lambda text: print(text, file=sys.stderr))
+    window.bench.jobs.pacer.is_on = True  # as `launch` has it
     trial = Trial(window, card)
     trial.rest(1)
     trial.open(song)

@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from PySide6.QtCore import QObject, Qt, QThreadPool, Signal
 from engine.errors import Cancelled, SeccoError
 from engine.progress import Progress, cancellable
 from studio.messages import Messages, describe
+from studio.pacing import Pacer
 
 THREADS = 12  # more than the cores, so that a picture or a drag never queues behind long analyses
 STACK_BYTES = 16 * 2**20  # macOS would give a thread 512 kB, too little for LLVM to compile a kernel in
@@ -47,6 +49,7 @@ class Jobs(QObject):
         self._messages = messages
         self._running: dict[str, Job] = {}
         self._is_closed = False
+        self.pacer, self._calls = Pacer(self), deque[Callable[[], object]]()
         self._pool = QThreadPool(self)
         self._pool.setMaxThreadCount(THREADS)
         self._pool.setStackSize(STACK_BYTES)
@@ -150,8 +153,15 @@ class Jobs(QObject):
             self._messages.warn(describe(error))
 
     def _call(self, call: Callable[[], object]) -> None:
-        if not self._is_closed:
-            call()
+        self._calls.append(call)
+        self._call_next()
+
+    def _call_next(self) -> None:
+        """Once for each call, which keeps them in order however they are put off."""
+        if self.pacer.is_turn_over():
+            self.pacer.put_off(self._call_next)
+        elif not self._is_closed:
+            self._calls.popleft()()
 
 
 def _yield_to_window_and_sound() -> None:

@@ -39,6 +39,7 @@ log = logging.getLogger(__name__)
 def launch(path: Path | None, *, demo: bool = False) -> int:
     application = start_application()
     window = open_window(application)
+    window.bench.jobs.pacer.is_on = True
     if not window.recovery.offer():
         if path:
             window.open(path)

@@ -26,7 +26,7 @@ class Canvas(QWidget):
         super().__init__()
         self.view = View(self)
         self.is_following = True  # the playhead, while it plays
-        self.scene = scene = CanvasState(document, player, self.view)
+        self.scene = scene = CanvasState(document, player, self.view, jobs.pacer)
         self._last_position_s = 0.0
         self.spectrogram = Spectrogram(document, monitoring, jobs, self.view)
         self.roll, self.ruler, self.overview = Roll(scene, self.spectrogram), Ruler(scene), Overview(scene, jobs)

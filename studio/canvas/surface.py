@@ -12,9 +12,11 @@ from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.navigation import Pan, SelectSpan, selection_anchor, selection_hint, snapped_s
 from studio.canvas.view import View
 from studio.document import Document
+from studio.pacing import Pacer
 from studio.playback.player import Player
 
 DRAG_PIXELS = 3
+MOST_WAITS = 2  # turns for which the last picture may stand in
 EDGE_SCROLL_MS, EDGE_SCROLL_SHARE = 30, 0.15  # of how far the pointer is outside, at each step
 
 
@@ -23,6 +25,7 @@ class CanvasState:
     document: Document
     player: Player
     view: View
+    pacer: Pacer
     layers: list[Layer] = field(default_factory=list)
     is_snapping: bool = True
 
@@ -39,6 +42,7 @@ class Surface(QWidget):
         self.scene = scene
         self.gesture: Gesture | None = None
         self._picture: QPixmap | None = None  # all but what moves with the playhead or the pointer
+        self._is_stale, self._waits = True, 0
         self._pressed_at: QPointF | None = None  # until the press becomes a drag
         self._mouse, self._held = QPointF(), Qt.KeyboardModifier.NoModifier
         self._playhead_x = 0
@@ -69,8 +73,9 @@ class Surface(QWidget):
         return selection_hint(self.scene.document, self.scene.view, pointer)
 
     def redraw(self) -> None:
-        self._picture = None
+        self._is_stale = True
         self.update()
+        self.scene.pacer.is_turn_over()  # the change that asks for this is a step too
 
     def refresh_hint(self) -> None:
         """A key has changed what the mouse does, while the mouse lay still."""
@@ -84,14 +89,19 @@ class Surface(QWidget):
         return gesture is not None
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._picture is None or self._picture.size() != self.size() * self.devicePixelRatioF():
-            self._picture = QPixmap(self.size() * self.devicePixelRatioF())
+        size = self.size() * self.devicePixelRatioF()
+        is_due = self._is_stale or self._picture is None or self._picture.size() != size
+        if is_due and self._picture and self._waits < MOST_WAITS and self.scene.pacer.is_turn_over():
+            self._waits += 1
+            self.scene.pacer.put_off(self.update)
+        elif is_due or self._picture is None:
+            self._picture, self._is_stale, self._waits = QPixmap(size), False, 0
             self._picture.setDevicePixelRatio(self.devicePixelRatioF())
             with QPainter(self._picture) as painter:
                 painter.setFont(theme.small_font())
                 self.draw(painter)
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._picture)
+            painter.drawPixmap(self.rect(), self._picture)
             self._draw_selection(painter)
             self._playhead_x = round(self.scene.view.x(self.scene.player.position_s))
             painter.fillRect(QRectF(self._playhead_x - 0.75, 0, 1.5, self.height()), theme.colour(theme.TEXT))

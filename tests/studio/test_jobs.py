@@ -1,12 +1,16 @@
 import ctypes
+import gc
 import sys
 import threading
+import weakref
+from itertools import pairwise
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 
 from engine.project.analyses import Analysis
+from studio.collector import DUE, Collector
 from tests.sounds import RATE, noise
 
 
@@ -105,3 +109,43 @@ def test_a_job_has_more_stack_than_any_system_gives_unasked(editor):
     editor.settle()
 
     assert sizes[0] > 8 * 2**20
+
+
+def test_slow_results_come_in_order_with_turns_for_the_window_between_and_the_canvas_catches_up(editor):
+    jobs, events, ticks = editor.bench.jobs, [], QTimer(interval=1)
+    ticks.timeout.connect(lambda: events.append("tick"))
+    editor.settle()
+    jobs.pacer.is_on, drawn, draw = True, [], editor.canvas.roll.draw
+    editor.canvas.roll.draw = lambda painter: drawn.append(editor.view.end_s) or draw(painter)
+
+    def slow(number):
+        events.append(number)
+        editor.view.show_times(0, number)
+        threading.Event().wait(0.03)
+
+    for number in range(1, 6):
+        jobs.post(lambda number=number: slow(number))
+    ticks.start()
+    editor.wait_until(lambda: drawn[-1:] == [5])
+
+    assert [event for event in events if event != "tick"] == [1, 2, 3, 4, 5]
+    assert all("tick" in pair for pair in pairwise(events))
+
+
+def test_old_garbage_is_collected_only_once_the_window_is_calm(editor):
+    thresholds, stopped = gc.get_threshold(), threading.Event()
+    try:
+        collector, cycle = Collector(editor.bench), threading.Event()
+        cycle.itself, is_there = cycle, weakref.ref(cycle)
+        for _ in range(DUE + 1):
+            gc.collect(1)
+        del cycle
+        editor.bench.jobs.start("slow", endless(stopped))
+        collector.check()
+        assert is_there()
+
+        editor.bench.jobs.drop("slow")
+        editor.open_samples(noise(1), RATE, "other.wav")
+        editor.wait_until(lambda: not is_there())
+    finally:
+        gc.set_threshold(*thresholds)
