@@ -1,7 +1,5 @@
 """The Mix tool's side panel."""
 
-from functools import partial
-
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QWidget
 
@@ -15,7 +13,7 @@ from studio.mix.note_selection import ScoreNoteSelection
 from studio.mix.rack import Rack
 from studio.separation.choice import SeparationChoice
 from studio.widgets.advice import Advice
-from studio.widgets.basics import SPACING, Choice, Section, action_button, check_box, column, holding, label, row
+from studio.widgets.basics import SPACING, Choice, Section, action_box, action_button, column, holding, label, row
 from studio.widgets.message_label import MessageLabel
 from studio.workbench import Workbench
 
@@ -51,8 +49,8 @@ class MixPanel(QWidget):
                 action_button(mixer.export_stems, "Export stems…"),
             ),
             self.rack,
-            _following(mixer.staves),
-            _following(mixer.outside),
+            _shown_while_enabled(mixer.staves),
+            _shown_while_enabled(mixer.outside),
             self._notes,
             self.remarks,  # last, so that no control moves when one appears
         )
@@ -110,14 +108,8 @@ def _remarks(song: Song) -> str:
     return "\n".join(text for applies, text in remarks if applies)
 
 
-def _following(action: QAction) -> QCheckBox:
-    """Return a box that is checked with an action, and shown only while that applies."""
-    box = check_box(action.iconText(), action.toolTip(), lambda _: action.trigger())
-    action.changed.connect(partial(_follow, box, action))
+def _shown_while_enabled(action: QAction) -> QCheckBox:
+    box = action_box(action)
+    action.changed.connect(lambda: box.setVisible(action.isEnabled()))
     box.hide()
     return box
-
-
-def _follow(box: QCheckBox, action: QAction) -> None:
-    box.setChecked(action.isChecked())
-    box.setVisible(action.isEnabled())

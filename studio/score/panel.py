@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox, QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QLayout, QScrollArea, QWidget
 
 from engine.project.analyses import ALIGNMENT
 from engine.project.score_parts import PERFORMANCE
@@ -20,7 +20,7 @@ from studio.score.playing_section import PlayingSection
 from studio.score.plots import MapPlot
 from studio.score.review import Review, Reviewer
 from studio.widgets.advice import Advice
-from studio.widgets.basics import Section, action_button, button, check_box, column, holding, label, row
+from studio.widgets.basics import Section, action_box, action_button, button, column, holding, label, row
 from studio.widgets.message_label import MessageLabel
 from studio.widgets.numbers import NumberField, NumberSlider
 from studio.workbench import Workbench
@@ -58,7 +58,7 @@ class ScorePanel(QWidget):
             Section("Form", self.form, folded=True),
             Section("How it was played", playing, folded=True),
             _parts(self.parts, open_save.voices),
-            Section("Export", row(*exports[:3]), row(*exports[3:]), _switch(open_save.velocities), folded=True),
+            Section("Export", row(*exports[:3]), row(*exports[3:]), action_box(open_save.velocities), folded=True),
         )
         advanced = advanced_section(bench, times)
         for page in (*pages, advanced):
@@ -170,16 +170,9 @@ def _fold_others(opened: Section, sections: tuple[Section, ...], is_open: bool) 
         section.heading.setChecked(section is opened)
 
 
-def _switch(switching: QAction) -> QCheckBox:
-    box = check_box(switching.iconText(), switching.toolTip(), lambda _: switching.trigger())
-    switching.changed.connect(lambda: box.setChecked(switching.isChecked()))
-    switching.changed.connect(lambda: box.setEnabled(switching.isEnabled()))
-    return box
-
-
 def _parts(parts: PartList, voices: QAction) -> Section:
     buttons = row(action_button(parts.show_all, "Show all"), action_button(parts.hide_all, "Hide all"))
-    return Section("Parts", parts, buttons, _switch(voices), folded=True)
+    return Section("Parts", parts, buttons, action_box(voices), folded=True)
 
 
 def _monitoring(monitor_actions: ScoreMonitor) -> tuple[QLayout, QWidget]:

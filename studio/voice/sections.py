@@ -14,7 +14,7 @@ from studio.separation.choice import SeparationChoice
 from studio.voice.controller import VoiceController
 from studio.voice.exporting import Exporting
 from studio.voice.sources import Sources
-from studio.widgets.basics import Choice, Section, action_button, check_box, column, label, row
+from studio.widgets.basics import Choice, Section, action_box, action_button, column, label, row
 from studio.widgets.message_label import MessageLabel
 from studio.widgets.numbers import NAME_WIDTH
 
@@ -53,10 +53,7 @@ class Sections(QWidget):
         exports = zip(
             (exporting.stems, exporting.contour, exporting.notes), ("Stems…", "Contour…", "Notes…"), strict=True
         )
-        as_edited = check_box(
-            "Contour and notes as edited", exporting.as_edited.toolTip(), exporting.as_edited.setChecked
-        )
-        exporting.as_edited.toggled.connect(as_edited.setChecked)
+        as_edited = action_box(exporting.as_edited, "Contour and notes as edited")
         methods = (_named(METHODS[field][0], choice) for field, choice in self._methods.items())
         self.setLayout(
             column(

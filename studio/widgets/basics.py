@@ -70,6 +70,19 @@ def action_button(action: QAction, text: str = "", role: str = "") -> QPushButto
     return widget
 
 
+def action_box(action: QAction, text: str = "") -> QCheckBox:
+    """Return a box that switches a menu's action, and is enabled and checked with it."""
+    widget = check_box(text or action.iconText(), action.toolTip(), lambda _: action.trigger())
+
+    def follow() -> None:
+        widget.setEnabled(action.isEnabled())
+        widget.setChecked(action.isChecked())
+
+    action.changed.connect(follow)
+    follow()
+    return widget
+
+
 def icon_button(action: QAction) -> QToolButton:
     widget = QToolButton()
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
