@@ -1,4 +1,4 @@
-"""Times and untrusted names as the user reads them."""
+"""Times, counts and untrusted names as the user reads them."""
 
 from html import escape
 
@@ -9,6 +9,10 @@ def clock(time_s: float, decimals: int = 1) -> str:
     hours, minutes = divmod(int(minutes), 60)
     tail = f"{seconds:0{2 + decimals + bool(decimals)}.{decimals}f}"
     return f"{hours}:{minutes:02}:{tail}" if hours else f"{minutes}:{tail}"
+
+
+def count_of_notes(count: int) -> str:
+    return "1 note" if count == 1 else f"{count:,} notes"
 
 
 def as_tooltip(text: str) -> str:

@@ -11,6 +11,7 @@ from studio import theme
 from studio.canvas.drawing import pen
 from studio.canvas.layer import Gesture, Hint, Layer, Pointer
 from studio.canvas.view import View
+from studio.formatting import count_of_notes
 from studio.mix.note_selection import ScoreNoteSelection
 from studio.playback.player import Player
 
@@ -108,7 +109,7 @@ class PickNotes(Gesture):
         inside &= (notes.midi_pitch >= lowest - 0.5) & (notes.midi_pitch <= highest + 0.5)
         self._picking.picked = self._before
         self._picking.pick(inside, adding=self._is_adding)
-        self.readout = counted_notes(len(self._picking.picked))
+        self.readout = count_of_notes(len(self._picking.picked))
 
     def release(self, pointer: Pointer) -> None:
         self.move(pointer)
@@ -130,10 +131,6 @@ class PickNotes(Gesture):
         painter.setPen(pen(theme.TEXT, dashed=True))
         painter.setBrush(theme.colour(theme.TEXT, 0.08))
         painter.drawRect(QRectF(*corners).normalized())
-
-
-def counted_notes(count: int) -> str:
-    return f"{count:,} note{'' if count == 1 else 's'}"
 
 
 def _height(view: View) -> float:

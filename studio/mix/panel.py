@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from engine.project.analyses import ROOM, Analysis
 from engine.project.song import Song
 from engine.project.stem_sources import source_of
+from studio.formatting import count_of_notes
 from studio.mix.actions import MixerActions, NoteActions
-from studio.mix.layer import counted_notes
 from studio.mix.metering import Metering
 from studio.mix.note_selection import ScoreNoteSelection
 from studio.mix.rack import Rack
@@ -77,7 +77,7 @@ class MixPanel(QWidget):
             (edits.mix.notes.muted, "muted"),
             (edits.mix.notes.soloed, "soloed"),
         )
-        told = ", ".join(f"{counted_notes(len(own))} {word}" for own, word in counts if len(own))
+        told = ", ".join(f"{count_of_notes(len(own))} {word}" for own, word in counts if len(own))
         self.marks.setText(f"{told}." if told else "Click a note, or drag round several.")
 
 

@@ -37,7 +37,7 @@ class NotationPane(QWidget):
             "T",
             checkable=True,
         )
-        self._grid = grid = QGridLayout(self)
+        grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(0)
         for column, widget in enumerate((self._fold.heading, self.caption, self._along)):

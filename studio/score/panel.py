@@ -33,7 +33,7 @@ class ScorePanel(QWidget):
         self,
         bench: Workbench,
         reviewer: Reviewer,
-        open_save: ScoreFileActions,
+        files: ScoreFileActions,
         moving: ScoreNavigation,
         pinning: Pinning,
         monitor_actions: ScoreMonitor,
@@ -46,10 +46,10 @@ class ScorePanel(QWidget):
             MessageLabel(role="heading"),
         )
         self.parts = PartList(reviewer)
-        self._opening = action_button(open_save.choose, "Open a score…", "primary")
-        heading = row(self.title, action_button(open_save.choose, "Open…"), action_button(open_save.remove, "Remove"))
+        self._opening = action_button(files.choose, "Open a score…", "primary")
+        heading = row(self.title, action_button(files.choose, "Open…"), action_button(files.remove, "Remove"))
         self._with_score = holding(heading)
-        exports = [action_button(each, f"{name[0].upper()}{name[1:]}…") for name, each in open_save.exports.items()]
+        exports = [action_button(each, f"{name[0].upper()}{name[1:]}…") for name, each in files.exports.items()]
         times = MapPlot(bench.document, reviewer)
         times.clicked.connect(moving.go_to)
         self.form, self.playing = FormSection(bench, reviewer, moving.go_to), playing
@@ -57,8 +57,8 @@ class ScorePanel(QWidget):
             Section("Check and correct", self._doubts(), *_monitoring(monitor_actions), *self._pins(pinning)),
             Section("Form", self.form, folded=True),
             Section("How it was played", playing, folded=True),
-            _parts(self.parts, open_save.voices),
-            Section("Export", row(*exports[:3]), row(*exports[3:]), action_box(open_save.velocities), folded=True),
+            _parts(self.parts, files.voices),
+            Section("Export", row(*exports[:3]), row(*exports[3:]), action_box(files.velocities), folded=True),
         )
         advanced = advanced_section(bench, times)
         for page in (*pages, advanced):

@@ -34,14 +34,14 @@ class ScoreTool(Tool):
         self.notation, self.tempo = NotationPane(bench, reviewer, colours), TempoLane(bench.canvas.scene, reviewer)
         bench.canvas.add_pane(self.notation)
         bench.canvas.add_lane(self.tempo)
-        self._open_save = open_save = ScoreFileActions(bench, reviewer, self.tempo, self.wanted.emit)
+        self._files = files = ScoreFileActions(bench, reviewer, self.tempo, self.wanted.emit)
         self.pinning = pinning = Pinning(bench, reviewer)
         moving = ScoreNavigation(bench, reviewer)
         monitor_actions = ScoreMonitor(bench.monitoring, reviewer, self.wanted.emit)
         self.panel = panel = ScorePanel(
             bench,
             reviewer,
-            open_save,
+            files,
             moving,
             pinning,
             monitor_actions,
@@ -49,8 +49,8 @@ class ScoreTool(Tool):
         )
         self.layer = ScoreLayer(bench, reviewer, pinning, colours)
         self.menu = [
-            open_save.choose,
-            open_save.remove,
+            files.choose,
+            files.remove,
             self.notation.shown,
             None,
             *moving.menu,
@@ -59,9 +59,9 @@ class ScoreTool(Tool):
             None,
             panel.parts.show_all,
             panel.parts.hide_all,
-            open_save.voices,
+            files.voices,
             ("&Listen to", [*monitor_actions.actions]),
-            ("&Export", open_save.export_menu),
+            ("&Export", files.export_menu),
         ]
         for signal in (reviewer.changed, self.tempo.smoothing_changed):
             signal.connect(self._show_views)
@@ -98,5 +98,5 @@ class ScoreTool(Tool):
         """A broken file with a score's name is taken too, so that the message says what is wrong with it as a score."""
         is_score = path.suffix.lower() in SCORES or looks_like_score(path)
         if is_score:
-            self._open_save.open(path)
+            self._files.open(path)
         return is_score

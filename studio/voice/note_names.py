@@ -4,7 +4,7 @@ import re
 
 from engine.voice.editing.scales import SEMITONES, Key
 from engine.voice.melody import Melody
-from studio.formatting import clock
+from studio.formatting import clock, count_of_notes
 
 _PITCH = re.compile(r"([a-g])([#♯b♭]?)(\d)\s*([+-]\s*\d{1,3})?")
 _STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
@@ -39,10 +39,6 @@ def typed_pitch(text: str) -> float | None:
         letter, accidental, octave, cents = match.groups("0")
         return 12 * (int(octave) + 1) + _STEPS[letter] + _ACCIDENTALS[accidental] + int("".join(cents.split())) / 100
     return None
-
-
-def count_of_notes(count: int) -> str:
-    return "1 note" if count == 1 else f"{count} notes"
 
 
 def chosen_words(melody: Melody, chosen: tuple[int, ...]) -> str:

@@ -8,12 +8,12 @@ from engine.progress import Progress, share
 from engine.project.analyses import MELODY, analysed
 from engine.project.song import Song
 from engine.voice.edit_transfer import carry_edits
+from studio.formatting import count_of_notes
 from studio.tool import Menu
 from studio.voice.background_edits import BackgroundEdit
 from studio.voice.commands import Commands
 from studio.voice.controller import VoiceController
 from studio.voice.correcting.repairs import import_contour
-from studio.voice.note_names import count_of_notes
 from studio.widgets import dialogs
 
 FINDING_AGAIN = "Finding the singer again"

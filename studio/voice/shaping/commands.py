@@ -9,13 +9,14 @@ from engine.voice.editing.curves import can_glide, centre_pitch
 from engine.voice.editing.expression_transfer import SungShape, give_expression, take_expression
 from engine.voice.editing.heard_melody import in_heard_time
 from engine.voice.editing.operations import PRESETS, Part
-from engine.voice.editing.scales import SCALES, SEMITONES
+from engine.voice.editing.scales import SEMITONES
 from engine.voice.expression import NoteEdit
 from engine.voice.melody import Melody
+from studio.formatting import count_of_notes
 from studio.tool import Menu
 from studio.voice.commands import Commands
 from studio.voice.controller import Mode, Operation, VoiceController
-from studio.voice.note_names import count_of_notes, pitch_words
+from studio.voice.note_names import pitch_words
 from studio.voice.shaping.harmony_commands import Harmonising
 from studio.voice.shaping.quantities import PAGES, PART_NAMES, QUANTITIES
 from studio.voice.shaping.timing_commands import Timing
@@ -121,10 +122,8 @@ class Shaping(Commands):
         return [index for index in inner or chosen if can_glide(self.controller.melody, index)]
 
     def _add_retunes(self) -> list[QAction]:
-        def step(degrees: int, octaves: int) -> Operation:
-            return lambda melody, chosen: operations.step(
-                melody, chosen, degrees + octaves * len(SCALES[self.controller.key.scale]), key=self.controller.key
-            )
+        def step(degrees: int) -> Operation:
+            return lambda melody, chosen: operations.step(melody, chosen, degrees, key=self.controller.key)
 
         def free(cents: float) -> Operation:
             return lambda melody, chosen: operations.retune(melody, chosen, cents, key=None)
@@ -133,7 +132,7 @@ class Shaping(Commands):
             self.add(f"{way} {text}", tip, partial(self._retune, operation), f"{held}{way}")
             for way, sign in (("Up", 1), ("Down", -1))
             for text, tip, operation, held in (
-                ("a step", "Move to the next pitch of the scale", step(sign, 0), ""),
+                ("a step", "Move to the next pitch of the scale", step(sign), ""),
                 ("an octave", "Move by an octave", free(1200 * sign), "Shift+"),
                 (f"{FINE_CENTS} cents", "Move freely", free(FINE_CENTS * sign), "Alt+"),
             )

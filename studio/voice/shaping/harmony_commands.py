@@ -9,10 +9,10 @@ from engine.project.edits import Edits
 from engine.voice.editing.key_finding import likeliest_key
 from engine.voice.editing.scales import SEMITONES
 from engine.voice.harmonies import DOUBLE, IN_KEY, Interval, add_harmony, remove_notes
+from studio.formatting import count_of_notes
 from studio.tool import Menu
 from studio.voice.commands import Commands
 from studio.voice.controller import Mode, VoiceController
-from studio.voice.note_names import count_of_notes
 
 
 class Harmonising(Commands):

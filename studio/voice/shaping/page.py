@@ -4,8 +4,9 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.voice.editing.curves import is_unsure
 from studio import theme
+from studio.formatting import count_of_notes
 from studio.voice.controller import Mode, VoiceController
-from studio.voice.note_names import chosen_words, count_of_notes
+from studio.voice.note_names import chosen_words
 from studio.voice.shaping.commands import Shaping
 from studio.voice.shaping.inspector import Inspector
 from studio.voice.shaping.tasks import Tasks

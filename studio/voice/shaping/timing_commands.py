@@ -4,10 +4,11 @@ from functools import partial
 
 from engine.project.beats import BEATS
 from engine.voice.editing.note_timing import Ends, correct_timing, move_notes, restore_timing
+from studio.formatting import count_of_notes
 from studio.tool import Menu
 from studio.voice.commands import Commands
 from studio.voice.controller import Mode, Operation, VoiceController
-from studio.voice.note_names import count_of_notes, delay_words
+from studio.voice.note_names import delay_words
 
 STEP_S = 0.01
 HEARD_AROUND_S = 0.3
