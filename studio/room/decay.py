@@ -57,6 +57,7 @@ class DecayPlot(Plot):
         self._document = document
         self._room: RoomAnalysis | None = None
         self._factor = 1.0
+        self.redraw()
         document.changed.connect(self._follow)
 
     def draw(self, plot: Any) -> None:

@@ -37,7 +37,7 @@ class Banner(QFrame):
             icon_button(action(self, "Dismiss", "Dismiss this message", self.hide, picture="close")),
         )
         layout.setStretch(0, 1)
-        layout.setContentsMargins(12, 6, 6, 6)
+        layout.setContentsMargins(12, 8, 6, 8)
         for place in (1, 2):
             layout.itemAt(place).setAlignment(Qt.AlignmentFlag.AlignTop)  # type: ignore[union-attr]
         self.setLayout(layout)
