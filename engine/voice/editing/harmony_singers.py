@@ -10,20 +10,26 @@ from scipy import ndimage
 
 from engine.arrays import Doubles, Flags, Floats, padded_slice
 from engine.audio.audio import gather
+from engine.audio.convert import at_rate, in_mono
+from engine.audio.separator import stem
 from engine.dsp.pitch import to_midi
 from engine.values import fingerprint
 from engine.voice.editing.curves import Controls, is_sung
 from engine.voice.editing.f0_track import FRAME_S
 from engine.voice.editing.pieces import Edge, Material, Piece, cut_into_pieces, surroundings
 from engine.voice.melody import STEP_S, Contour
-from engine.voice.pitch.excerpt import PitchFrontEnd
+from engine.voice.pitch.excerpt import Excerpt, PitchFrontEnd
+from engine.voice.pitch.features import RATE
 from engine.voice.pitch.other_singers import other_singers
+from engine.voice.pitch.refinement import STFT, refine
 from engine.voice.pitch.voice_assignment import strands
+from engine.voice.separation.separator import voice_separator
 
 MOST_SINGERS = 2
 BLOCK_FRAMES, CONTEXT_FRAMES = 400, 60
 # A smaller change corrects the lead's own intonation, which the others do not share.
 FOLLOWED_CENTS, FOLLOWED_S = (50.0, 80.0), 0.3
+LEAST_VOICE_SHARE = 0.35  # of a line's amplitude that is in the voice stem; set on the corpus
 HELD_FRAMES, HELD_SEMITONES, MOVING_SEMITONES = 100, 0.7, 1.8
 
 
@@ -95,6 +101,19 @@ def _tied(singer: Contour, lead: Contour) -> Flags:
     return tied
 
 
+def _in_voice_stem(material: Material, singer: Contour, excerpt: Excerpt, first: int) -> Flags:
+    """Where the separator agrees that this line is a voice. The pitch network alone at times hears an instrument."""
+    is_voice = singer.voiced.copy()
+    if material.stem is None:
+        voice = stem(voice_separator(material.recording, None, material.memo), material.recording, 0)
+        read, start = at_rate(in_mono(voice), RATE).read, first * STFT.hop
+        own = refine(lambda begin, end: read(start + begin, start + end), singer.f0_hz.astype(float)).level
+        shares = own / (excerpt.scale * refine(excerpt.read, singer.f0_hz.astype(float)).level)
+        for strand in strands(singer):
+            is_voice[strand] = np.median(shares[strand]) > LEAST_VOICE_SHARE
+    return is_voice
+
+
 def _block(material: Material, number: int) -> Floats:
     """(frames, singers): the pitch in hertz, and 0 in rests."""
     audio, start = material.stem or material.recording, number * BLOCK_FRAMES
@@ -105,8 +124,9 @@ def _block(material: Material, number: int) -> Floats:
     def listen() -> Floats:
         f0_hz = np.zeros((end - begin, MOST_SINGERS), np.float32)
         listener = material.memo.recall(fingerprint("pitch front end", audio.key), lambda: PitchFrontEnd.to(audio))
-        for column, singer in enumerate(islice(other_singers(listener.excerpt(begin, end), lead), MOST_SINGERS)):
-            f0_hz[:, column] = singer.f0_hz * _tied(singer, lead)
+        excerpt = listener.excerpt(begin, end)
+        for column, singer in enumerate(islice(other_singers(excerpt, lead), MOST_SINGERS)):
+            f0_hz[:, column] = singer.f0_hz * (_tied(singer, lead) & _in_voice_stem(material, singer, excerpt, begin))
         return padded_slice(f0_hz, start - begin, start - begin + BLOCK_FRAMES)
 
     return material.memo.recall(fingerprint("harmony singers", audio.key, number, lead), listen)
