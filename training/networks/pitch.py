@@ -16,8 +16,9 @@ from engine.voice.pitch.cancellation import cancelled, is_hidden_by
 from engine.voice.pitch.features import BAND_MIDI, BANDS_PER_SEMITONE, CUE_COUNT, PITCH_MIDI, find_cues
 from training.export import Shape, export, load_weights
 from training.loop import Schedule, fit
+from training.produced_mixes import ProducedMixes, add_stems_argument
 from training.run import Run
-from training.voice_mixes import Mixer
+from training.voice_mixes import Mix, Mixer
 from training.voice_pool import VoicePool, add_pool_arguments, pool_of
 
 OCTAVE = 12 * BANDS_PER_SEMITONE
@@ -29,8 +30,9 @@ WIDTH, PARTIAL_WIDTH = 16, 8
 BANDS, PITCHES = len(BAND_MIDI), len(PITCH_MIDI)
 MIX_FRAMES, SEEN_FRAMES, BATCH = 300, 96, 4  # of 20 ms
 SECOND_SINGER_SHARE, CANCELLED_SHARE = 0.08, 0.14  # of the mixes: with a fainter singer, and with the lead notched out
+PRODUCED_SHARE = 0.6  # of the others, where there are pairs of stems
 LABEL_BLUR = 0.22  # in semitones
-STEPS, LEARNING_RATE, RECENT_MIXES = 3200, 0.006, 150
+STEPS, LEARNING_RATE, RECENT_MIXES = 3200, 0.006, 300
 INPUTS: dict[str, Shape] = {"cues": [1, ("frames", 30), CUE_COUNT, BANDS]}
 OUTPUTS = ["pitch_log_probabilities", "singing_log_odds"]
 
@@ -84,10 +86,10 @@ class PitchNetwork(nn.Module):
 
 
 class Lessons:
-    """Each step makes one mix and cuts its batch from the recent ones, since a mix costs as much as a step."""
+    """Every second step makes a mix, which costs as much as a step. Each cuts its batch from the recent ones."""
 
-    def __init__(self, pool: VoicePool, seed: int) -> None:
-        self._pool, self._seed = pool, seed
+    def __init__(self, pool: VoicePool, songs: ProducedMixes, seed: int) -> None:
+        self._pool, self._songs, self._seed = pool, songs, seed
         self._example = lru_cache(2 * RECENT_MIXES)(self._make)
 
     def _make(self, number: int) -> tuple[np.ndarray, np.ndarray]:
@@ -95,6 +97,9 @@ class Lessons:
         mixer, lead = Mixer(self._pool, random), None
         if random.random() < CANCELLED_SHARE:
             mix, lead = mixer.accompanied(2 * MIX_FRAMES)
+        elif self._songs and random.random() < PRODUCED_SHARE:
+            voice, backing, sung = self._songs.stems(random)
+            mix = Mix(voice[:, 0], backing[:, 0] * np.float32(10 ** (random.normal(2.5, 3.5) / 20)), sung)
         else:
             mix = mixer.mix(2 * MIX_FRAMES, SECOND_SINGER_SHARE)
         samples = mix.samples[:, None] * np.float32(10 ** random.uniform(-0.3, 0.2) / (mix.samples.std() + 1e-9))
@@ -106,7 +111,7 @@ class Lessons:
         return find_cues(samples, MIX_FRAMES), midi_pitch[::2]
 
     def batch(self, step: int, random: Generator) -> list[Tensor]:
-        newest = step + RECENT_MIXES // 4
+        newest = step // 2 + RECENT_MIXES // 4
         chosen = [newest, *random.integers(max(newest - RECENT_MIXES, 0), newest, BATCH - 1).tolist()]
         starts = random.integers(0, MIX_FRAMES - SEEN_FRAMES, BATCH)
         cuts = [[part[at:][:SEEN_FRAMES] for part in self._example(n)] for n, at in zip(chosen, starts, strict=True)]
@@ -125,12 +130,13 @@ def loss_of(network: PitchNetwork, cues: Tensor, midi_pitch: Tensor) -> Tensor:
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--start", type=Path, help="an ONNX file of this network to go on from")
     add_pool_arguments(parser)
+    add_stems_argument(parser)
     parser.add_argument("--bfloat16", action="store_true", help="faster on processors that have it")
     parser.add_argument("--rate", type=float, default=LEARNING_RATE, help="the learning rate")
 
 
 def train(run: Run) -> None:
-    lessons, network = Lessons(pool_of(run), run.seed), PitchNetwork()
+    lessons, network = Lessons(pool_of(run), ProducedMixes(run.options.stems), run.seed), PitchNetwork()
     if run.options.start:
         load_weights(network, run.options.start)
     fit(

@@ -20,6 +20,7 @@ from engine.voice.editing.features import CUE_COUNT
 from training.catalogue import kept
 from training.export import Shape, export, load_weights
 from training.loop import Schedule, fit
+from training.produced_mixes import ProducedMixes, add_stems_argument
 from training.run import Run
 from training.shares.lessons import FEWEST_HARMONICS, LessonMaker
 from training.shares.loss import share_loss
@@ -75,14 +76,13 @@ def loss_of(network: ShareNetwork, cues: Tensor, bands: Tensor, weights: Tensor)
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--start", type=Path, help="an ONNX file of this network to go on from")
     parser.add_argument("--mixes", type=int, default=MIXES)
-    parser.add_argument("--stems", type=Path, help="the folder in which the separator's training keeps its pairs")
+    add_stems_argument(parser)
     add_pool_arguments(parser)
 
 
 def train(run: Run) -> None:
     pool, rooms = pool_of(run), [room for room in run.data.rooms() if room.label == "room"]
-    shards = sorted(run.options.stems.glob("pairs-*.npy")) if run.options.stems else []
-    pairs = [np.load(path, mmap_mode="r") for path in shards]
+    songs = ProducedMixes(run.options.stems)
     network, tuner = ShareNetwork(), run.options.start
     lessons: list[np.ndarray] = []
     if tuner:
@@ -95,7 +95,7 @@ def train(run: Run) -> None:
     for share, name, output in [*first_round, (1 if tuner else 1 - FIRST_ROUND_SHARE, "second", run.output)]:
         tuning = Network(tuner) if tuner else None
         for _ in range(max(round(share * run.options.mixes), 1)):
-            maker = LessonMaker(pool, rooms, pairs, np.random.default_rng([run.seed, len(lessons), 1]))
+            maker = LessonMaker(pool, rooms, songs, np.random.default_rng([run.seed, len(lessons), 1]))
             lessons.append(np.array(kept(run.work / f"{name}-{len(lessons)}.npy", partial(maker.lesson, tuning))))
         schedule = schedule_of(max(round(share * (run.steps or STEPS)), 1))
         fit(network, loss_at, schedule, run.work / f"{name}.pt", seed=run.seed)

@@ -1,6 +1,5 @@
 """Lessons: the sidebands of a mix and of its voice along the voice's pitch, and the cues that the network is shown."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +22,7 @@ from engine.voice.editing.spatial_filter import direction_of, parted
 from engine.voice.editing.voice_estimate import tuned
 from engine.voice.melody import STEP_S, Contour
 from training.catalogue import Clip
-from training.separator import effects, stems
+from training.produced_mixes import ProducedMixes
 from training.voice_mixes import Mix, Mixer
 from training.voice_pool import HOP, RATE, STORED_RATE, VoicePool
 
@@ -49,12 +48,12 @@ class Scene:
 
 
 class LessonMaker:
-    def __init__(self, pool: VoicePool, rooms: list[Clip], pairs: Sequence[np.ndarray], random: Generator) -> None:
-        self._pool, self._rooms, self._pairs, self._random = pool, rooms, pairs, random
+    def __init__(self, pool: VoicePool, rooms: list[Clip], songs: ProducedMixes, random: Generator) -> None:
+        self._pool, self._rooms, self._songs, self._random = pool, rooms, songs, random
 
     def lesson(self, tuner: Network | None) -> np.ndarray:
         random = self._random
-        make = self._produced if self._pairs and random.random() < PRODUCED_SHARE else self._plain
+        make = self._produced if self._songs and random.random() < PRODUCED_SHARE else self._plain
         while np.mean((scene := make()).midi_pitch > 0) < 0.35:
             pass
         scene = self._in_room(scene) if random.random() < ROOM_SHARE else scene
@@ -65,22 +64,7 @@ class LessonMaker:
         return Scene.of(self._own_mix() if is_own else Mixer(self._pool, self._random).mix(MIX_FRAMES))
 
     def _produced(self) -> Scene:
-        """From the separator's stereo stems: a voice with its effects, and its own band or one in a near key."""
-        random = self._random
-        shard = self._pairs[random.integers(len(self._pairs))]
-        pair = band = shard[random.integers(len(shard))]
-        if pair["kind"] not in (stems.KARAOKE, stems.SONG):
-            others = random.integers(len(shard), size=12)
-            band = shard[others[(shard["chroma"][others, 1] @ pair["chroma"][0]).argmax()]]
-        voice, backing = (
-            soxr.resample(sound.T.astype(np.float32), effects.RATE, RATE) for sound in (pair["voice"], band["backing"])
-        )
-        labels, places = pair["pitch"].astype(float), np.arange(MIX_FRAMES) * len(pair["pitch"]) / MIX_FRAMES
-        nearest, between = (
-            labels.take(np.rint(places).astype(int), mode="clip"),
-            np.interp(places, np.arange(len(labels)), labels),
-        )
-        midi_pitch = np.where(np.abs(between - nearest) < 1, between, nearest)
+        voice, backing, midi_pitch = self._songs.stems(self._random)
         return Scene(voice, backing * self._backing_gain(-1.5), midi_pitch)
 
     def _backing_gain(self, usual_lead_db: float) -> np.float32:
