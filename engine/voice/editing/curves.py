@@ -11,7 +11,7 @@ from engine.voice.expression import Stroke
 from engine.voice.melody import STEP_S, Contour, Melody, Note
 
 DRAWN_STEP_S = 0.005
-LIKELY_SUNG = 0.15  # an edit is itself a hint that someone sings, so it asks for less confidence than a note does
+LIKELY_SUNG = 0.11  # an edit is itself a hint that someone sings, so it asks for less confidence than a note does
 HELD_FRAMES = 8
 STRAY_FRAMES = 25  # singing just outside a note, such as a faint scoop or a dying end, goes with it for this long
 REACH_S = 0.06  # an edit holds this far into a rest

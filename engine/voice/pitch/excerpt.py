@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from engine.arrays import Doubles, Flags, Floats, Ints, Reader, padded_slice, runs
+from engine.arrays import Doubles, Flags, Floats, Ints, Reader, padded_slice
 from engine.audio.audio import Audio
 from engine.audio.convert import at_rate, in_mono
 from engine.dsp.pitch import to_hz, to_midi
@@ -26,15 +26,13 @@ SILENCE_RMS = 1e-7
 SLIDE_COST, LEAP_COST = 0.9, 12.0  # for each semitone, and at most
 RANGE_COST = 2.0  # for each squared octave from the singer's middle
 NEAR_SEMITONES = 0.7
-VOICING_BIAS = -0.3
+VOICING_BIAS = -0.7
 # These were fitted on MIR-1K songs that were held out of training, as sung and tuned hard.
 LEVEL_FRAMES, LEVEL_DB, LEVEL_ODDS = 601, (-12.0, -6.0, 0.0), (-1.2, 2.2, 4.8)
 FLAT_FRAMES, FLAT_SEMITONES = 9, 0.1
 TUNED_SHARES = (0.15, 0.3)
 PLAIN_WEIGHT = 6.0
 LINE_LEVEL, LINE_PURITY, LINE_ODDS = 0.25, 0.85, 2.0
-HELD_FRAMES, HELD_EDGE_FRAMES = 150, 5  # the longest lapse within a note, and how much of the note is compared with it
-HELD_SEMITONES, HELD_FALL_DB, HELD_LEAST_ODDS, HELD_ODDS = 1.0, 3.0, -3.0, 0.5
 SURE_ODDS, SURE_FRAMES, COMPANY_FRAMES = 4.5, 25, 150  # within 3 s of any note, a singer is this plain for 0.5 s
 
 
@@ -120,7 +118,6 @@ class Excerpt:
         level_db = 20 * np.log10(harmonics.level * self.scale + 1e-10)
         odds += _likeness_odds(harmonics.f0_hz, level_db, odds) * (1 - doubt / SURE_ODDS).clip(0, 1) ** 2
         odds = np.where(_lone_line(harmonics), np.maximum(odds, LINE_ODDS), odds)
-        odds = np.where(_held_through(odds, to_midi(harmonics.f0_hz), level_db), np.maximum(odds, HELD_ODDS), odds)
         sung = probability(odds) * (harmonics.level > 1e-3)
         return Contour(
             (to_hz(midi_pitch) if exact else harmonics.f0_hz).astype(np.float32),
@@ -153,21 +150,6 @@ def _lone_line(harmonics: Harmonics) -> Flags:
     is_loud = harmonics.level > LINE_LEVEL
     is_alone = is_loud.any() and harmonics.purity[is_loud].mean() > LINE_PURITY
     return is_loud & (harmonics.purity > LINE_PURITY) & is_alone
-
-
-def _held_through(odds: Doubles, midi_pitch: Doubles, level_db: Doubles) -> Flags:
-    """The steady middle of a long note passes for an instrument. Return the lapses in which pitch and level go on."""
-    is_held = np.zeros(len(odds), bool)
-    for first, last in runs(odds <= 0):
-        begin, end = first - HELD_EDGE_FRAMES, last + HELD_EDGE_FRAMES
-        if begin >= 0 and end <= len(odds) and last - first <= HELD_FRAMES:
-            around_db = min(level_db[begin:first].mean(), level_db[last:end].mean())
-            is_held[first:last] = (
-                np.ptp(midi_pitch[begin:end]) < HELD_SEMITONES
-                and level_db[first:last].min() > around_db - HELD_FALL_DB
-                and odds[first:last].min() > HELD_LEAST_ODDS
-            )
-    return is_held
 
 
 def _likeness_odds(f0_hz: Doubles, level_db: Doubles, odds: Doubles) -> Doubles:

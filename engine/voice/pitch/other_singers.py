@@ -14,6 +14,7 @@ from engine.voice.pitch.cancellation import cancelled, is_hidden_by
 from engine.voice.pitch.excerpt import STRIDE, Excerpt, at_every_frame, near_share, pitch_path, probability
 from engine.voice.pitch.features import PITCH_MIDI
 from engine.voice.pitch.refinement import STFT, refine
+from engine.voice.pitch.voice_assignment import strands
 
 BARRED = np.float32(-30)  # in log probability
 # A run of singing is kept whole if it is this likely throughout, and this sure for long enough. Chosen on the corpus.
@@ -29,6 +30,8 @@ def rival_singer(excerpt: Excerpt, contour: Contour) -> Contour | None:
     asked = _may_hop(excerpt, contour).repeat(STRIDE)[: len(contour)]
     if not asked.any():
         return None
+    for strand in strands(contour):  # or half of a note would change singers
+        asked[strand] = asked[strand].any()
     # Listening again costs as much as listening did, so those places are laid end to end and heard alone.
     samples = excerpt.read(0, len(asked) * STFT.hop).reshape(len(asked), -1)[asked].reshape(-1, 1)
     places = replace(excerpt, samples=samples, frames=int(asked.sum()))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
+import secco
 from engine.voice.editing.operations import retune
 from studio.commands.main import main
 from tests.engine.voice.editing.takes import hertz, sing
@@ -73,3 +74,14 @@ def test_the_method_decides_whether_harmony_singers_follow(tmp_path, method, hea
 
     heard = lead.cut(soundfile.read(tmp_path / "out.wav")[0], 0.5, 1.3)
     assert max((64, 66), key=lambda pitch: power_near(heard, 16000, hertz(pitch))) == heard_at
+
+
+def test_an_instrument_is_not_moved_as_a_harmony_singer(corpus):
+    (voice, rate), (backing, _) = (
+        soundfile.read(corpus / f"voice/karaoke/heycat_4_05.{part}.flac") for part in ("voice", "backing")
+    )
+    song = secco.Sound(voice + backing, rate)
+
+    alone, followed = (secco.shift_pitch(song, [0, 99], [200, 200], method=own).read() for own in ("auto", "harmonies"))
+
+    assert level_db(followed - alone, backing) < -30
