@@ -18,7 +18,7 @@ from engine.progress import silent
 from engine.score.reader import read_score
 from engine.score.score import Score
 
-FRONT_ENDS = "bayes-infinite", "auto"
+FRONT_END = "bayes-infinite"
 
 
 @dataclass(frozen=True)
@@ -60,13 +60,12 @@ def measure(corpus: Corpus) -> Iterator[tuple[str, Result]]:
         yield "lha-hmm-ml, printed variance", case.by_frames(model, lha_hmm.most_likely_frames(_with_spikes(model)))
 
 
-def measure_front_ends(corpus: Corpus) -> Iterator[tuple[str, Result]]:
+def measure_front_end(corpus: Corpus) -> Iterator[tuple[str, Result]]:
     for case in _cases(corpus):
         if case.has_room:
             yield "lha-hmm", case.by_rounds(case.model(case.sound))
-            for method in FRONT_ENDS:
-                dried = secco.dereverb(secco.Sound(case.sound, RATE), method=method).read().astype(float)
-                yield f"lha-hmm after {method}", case.by_rounds(case.model(dried))
+            dried = secco.dereverb(secco.Sound(case.sound, RATE), method=FRONT_END).read().astype(float)
+            yield f"lha-hmm after {FRONT_END}", case.by_rounds(case.model(dried))
 
 
 def _cases(corpus: Corpus) -> Iterator[Case]:

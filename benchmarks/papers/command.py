@@ -16,7 +16,7 @@ EXPERIMENTS: dict[str, Callable[..., Iterable[tuple[str, Result]]]] = {
     "i-divergence": i_divergence.measure,
     "learning": learning.measure,
     "alignment": alignment.measure,
-    "front-end": alignment.measure_front_ends,
+    "front-end": alignment.measure_front_end,
     "pitch": voice.measure_pitch,
     "separation": voice.measure_separation,
 }

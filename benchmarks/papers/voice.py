@@ -64,7 +64,8 @@ def measure_separation(corpus: Corpus) -> Iterator[tuple[str, Result]]:
         mix = voice + backing
         before_db = bss_sdr_db(mix, voice), bss_sdr_db(mix, backing)
         for row, found in voices.items():
-            figures, sung = {}, found * is_sung
+            figures: dict[str, float] = {}
+            sung = found * is_sung
             for name, sounds, before in (
                 ("voice", (sung, voice, backing), before_db[0]),
                 ("backing", (mix - sung, backing, voice), before_db[1]),
