@@ -10,6 +10,7 @@ import numpy as np
 from engine.arrays import Complexes, Floats, Ints, spans
 from engine.audio.audio import Audio
 from engine.dsp.kernel import vector_kernel
+from engine.parallel import in_parallel
 from engine.room.decay import partial_drops
 from engine.room.envelopes import TINY, mean_around, mean_over, power_of, recent_power
 from engine.room.estimates import Estimates
@@ -97,9 +98,8 @@ def band_levels(audio: Audio, passages: tuple[tuple[int, int], ...]) -> Floats:
     grid, pieces = StftGrid(audio.rate), []
     for start, stop in passages:
         first = start // grid.stft.hop
-        for low, high in spans(stop // grid.stft.hop - first, FRAMES_AT_ONCE):
-            pieces.append(_power(grid.spectra(audio, first + low, first + high)))
-    return np.concatenate(pieces)
+        pieces += [(first + low, first + high) for low, high in spans(stop // grid.stft.hop - first, FRAMES_AT_ONCE)]
+    return np.concatenate(list(in_parallel(lambda frames: _power(grid.spectra(audio, *frames)), pieces)))
 
 
 def cell_features(estimates: Estimates, traits: Floats) -> Floats:

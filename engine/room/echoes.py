@@ -11,6 +11,7 @@ from scipy import fft, ndimage
 
 from engine.arrays import Doubles, Floats
 from engine.audio.audio import Audio
+from engine.parallel import in_parallel
 from engine.room.envelopes import mean_around, power_of
 from engine.room.stft_grid import PREDICTED_BELOW_HZ, StftGrid
 
@@ -29,7 +30,7 @@ def find_echoes(audio: Audio, passages: Sequence[tuple[int, int]]) -> Floats:
     if not passages:
         return NO_ECHOES
     taps = min(round(FILTER_S * audio.rate), *((stop - start) // 2 for start, stop in passages))
-    cepstra = np.array([_cepstra(audio.read(*passage))[:, :taps] for passage in passages])
+    cepstra = np.array(list(in_parallel(lambda passage: _cepstra(audio.read(*passage))[:, :taps], passages)))
     peaks = np.array([_echo_peaks(_mean_where_heard(each, audio.rate), audio.rate) for each in cepstra.swapaxes(0, 1)])
     if not peaks.any():
         return NO_ECHOES

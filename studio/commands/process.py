@@ -6,8 +6,6 @@ import gc
 import sys
 from importlib import util
 
-from engine.dsp.network import use_the_heap
-
 OBJECTS_BETWEEN_COLLECTIONS = 500_000  # more than loading numba and scipy makes
 TURN_S = 0.0005  # how long an import may keep Python's lock from a thread that decodes or computes
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8
@@ -27,9 +25,9 @@ def tune_process() -> None:
 def _share_one_heap() -> None:
     """glibc keeps a heap for each thread, and hands freed blocks back to the system only to ask for them again."""
     if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
-        options = (M_ARENA_MAX, 1), (M_MMAP_THRESHOLD, 2**25), (M_TRIM_THRESHOLD, 2**28)
-        if all(set_option(*option) for option in options):
-            use_the_heap()  # the networks can now share that heap too
+        # The networks keep their arenas: their aligned blocks leave holes in the heap, of 250 MB in `separate`.
+        for option, value in ((M_ARENA_MAX, 1), (M_MMAP_THRESHOLD, 2**25), (M_TRIM_THRESHOLD, 2**28)):
+            set_option(option, value)
 
 
 def _load_on_first_use(package: str, name: str) -> None:
