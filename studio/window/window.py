@@ -183,9 +183,8 @@ class Window(QMainWindow):
 
         if path := choose("choose the recording", {"Recordings": dialogs.RECORDINGS}):
             score = choose("choose its score", {"Scores": dialogs.SCORES}) if job.needs_score else None
-            self.side.open(
-                next(tool for tool in self.side.tools if tool.name == job.tool)
-            )  # or another's analysis starts
+            tool = next(tool for tool in self.side.tools if tool.name == job.tool)
+            self.side.open(tool)  # first, or another tool's analysis would start
             self.open_save.open(path, opened)
 
     def _show_editor(self) -> None:
