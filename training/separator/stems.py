@@ -11,7 +11,7 @@ from training.separator import effects
 from training.separator.effects import LENGTH, RATE, at_speed, compressed, filtered, levelled, panned, wavering
 from training.separator.harmonies import harmony_singers
 from training.separator.material import Material, pick, pick_by_share
-from training.separator.synthetic import struck_chords, synthetic_voice
+from training.separator.synthetic import drone, struck_chords, synthetic_voice
 from training.separator.yin import FRAMES, label_pitch
 
 KARAOKE, SONG, STRANGERS, PLAYER = range(4)
@@ -31,7 +31,7 @@ VOICE_SHARES = {"diffvox": 0.25, "gtsinger": 0.19, "mir-1k": 0.17, "makam": 0.07
 VOICE_SHARES |= {"gtsinger speech": 0.04, "ravdess speech": 0.05, "remixed": 0.04, "music-delta": 0.05, "choir": 0.02}
 BACKING_SHARES = {"midi": 0.48, "mir-1k": 0.22, "music-delta": 0.14, "mt5": 0.05, "remixed": 0.07, "bach10": 0.04}
 PLAYER_SHARES = {"philharmonia": 0.35, "bach10": 0.2, "music-delta": 0.45}
-HARMONY_SHARE = 0.42
+HARMONY_SHARE, DRONE_SHARE = 0.42, 0.06
 NARROW_SOURCES = ("mir-1k", "choir")
 
 
@@ -96,6 +96,8 @@ def _player_and_band(material: Material, random: Generator) -> tuple[Floats, Flo
 def _synthetic(material: Material, random: Generator) -> tuple[Floats, Floats, Floats]:
     voice, chords = synthetic_voice(random), struck_chords(random)
     pitch = label_pitch(voice[0])
+    if random.random() < 0.5:
+        chords = levelled(drone(random)) + levelled(chords) * np.float32(random.choice([0, 0.3, 1]))
     if random.random() < 0.45:
         wet_db = random.uniform(-15, 1)
         voice, chords = (material.reverbs.added(sound, random, wet_db) for sound in (voice, chords))
@@ -174,6 +176,8 @@ def _band(material: Material, random: Generator) -> Floats:
         if random.random() < 0.4:
             player = effects.through_amplifier(player, random)
         band += panned(levelled(player, random.uniform(-12, 0)), random.normal(0, 0.3))
+    if random.random() < DRONE_SHARE:
+        band += levelled(drone(random), random.uniform(-10, 5))
     return _mastered(band, material, random)
 
 

@@ -43,6 +43,17 @@ def struck_chords(random: Generator) -> Floats:
     return chords[:, :LENGTH]
 
 
+def drone(random: Generator) -> Floats:
+    """An organ or a pad, which is as steady as a hard-tuned voice but never breathes; or the thump of a sub-bass."""
+    time_s = np.arange(LENGTH) / RATE
+    if random.random() < 0.3:
+        decay = np.exp(-random.uniform(1, 10) * (time_s % random.uniform(0.3, 1)))
+        return panned((np.sin(2 * np.pi * random.uniform(45, 110) * time_s) * decay).astype(np.float32), 0)
+    heights = np.arange(1, random.integers(4, 14)) ** -random.uniform(0.7, 1.6)
+    notes = random.integers(48, 80) + np.array([0, 7, 4])[: random.choice([1, 1, 2, 3])]
+    return panned(np.sum([_tone(to_hz(note) * time_s, heights) for note in notes], axis=0), random.normal(0, 0.2))
+
+
 def _tone(cycles: Doubles, heights: Doubles) -> Floats:
     phase = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
     return heights.astype(np.float32) @ np.sin(np.arange(1, len(heights) + 1, dtype=np.float32)[:, None] * phase)
