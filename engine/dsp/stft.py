@@ -77,7 +77,7 @@ class Stft:
             whole[..., : spectra.shape[2]] = spectra[batch, :, : self.bins]
             frames = np.fft.irfft(whole, self.size).transpose(1, 0, 2)
             frames *= self.synthesis_window
-            for piece in range(pieces):
+            for piece in reversed(range(pieces)):  # earliest frame first, so that no batch changes the rounding
                 part = frames[:, :, piece * self.hop : (piece + 1) * self.hop]
                 hops[:, batch.start + piece : batch.stop + piece, : part.shape[2]] += part
         origin = first * self.hop - self.size // 2
