@@ -172,7 +172,7 @@ class Trial:
             slider.setValue(slider.value() + (-1) ** turn * (slider.maximum() - slider.minimum()) // (6 + turn))
             self.wait(lambda: monitoring.heard != before and player.is_current)  # noqa: B023
             times_s.append(time.monotonic() - began)
-            self.wait(lambda: time.monotonic() > began + 0.5)  # noqa: B023
+            self.wait(lambda: time.monotonic() > began + 1.2)  # noqa: B023
         player.pause()
         report(what, spread(times_s))
 

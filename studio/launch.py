@@ -146,7 +146,7 @@ def _share_heaps() -> None:
     if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
         from engine.dsp.network import use_the_heap
 
-        for option, value in ((M_ARENA_MAX, 1), (M_MMAP_THRESHOLD, 2**25), (M_TRIM_THRESHOLD, 2**27)):
+        for option, value in ((M_ARENA_MAX, 1), (M_MMAP_THRESHOLD, 2**22), (M_TRIM_THRESHOLD, 2**25)):
             set_option(option, value)
         use_the_heap()
 
