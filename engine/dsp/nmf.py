@@ -22,6 +22,7 @@ def factorise(
     iterations: int,
     divergence: Literal["kl", "is"] = "kl",
     weights: Floats | None = None,
+    learn_shapes: bool = True,
 ) -> tuple[Floats, Floats]:
     """Fit `observed` (frames, bins) as `gains @ shapes` from these starts, and return the new (gains, shapes).
 
@@ -48,6 +49,7 @@ def factorise(
     for _ in range(iterations):
         up, down = pulls()
         gains *= step(up @ shapes.T, shapes.sum(axis=1) if down is None else down @ shapes.T)
-        up, down = pulls()
-        shapes *= step(gains.T @ up, gains.sum(axis=0)[:, None] if down is None else gains.T @ down)
+        if learn_shapes:
+            up, down = pulls()
+            shapes *= step(gains.T @ up, gains.sum(axis=0)[:, None] if down is None else gains.T @ down)
     return gains, shapes

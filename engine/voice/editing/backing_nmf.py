@@ -48,7 +48,7 @@ def _block(recording: Audio, contour: Contour, memo: Memo, number: int) -> Float
         hidden &= sung[:, None]
         wanted = (own - first).clip(0, len(mix) - 1)
         layers = _nearest_bare(mix, hidden, wanted, width)
-        layers[:, MIX], layers[:, MODELLED] = mix[wanted], backing_beneath(mix, hidden)[wanted]
+        layers[:, MIX], layers[:, MODELLED] = mix[wanted], backing_beneath(mix, hidden, wanted)
         return layers
 
     return memo.recall(fingerprint("backdrop", recording.key, number, singing), make)

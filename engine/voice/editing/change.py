@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from engine.arrays import Doubles, Flags, Floats, padded_slice
+from engine.arrays import Doubles, Flags, Floats
 from engine.audio.audio import Audio
 from engine.errors import check_method
 from engine.progress import Progress, silent
@@ -162,7 +162,8 @@ def _change(material: Material, method: str, plan: Plan, recipe: object) -> Audi
         change = np.zeros((stop - start, channels), np.float32)
         for piece, key, render in parts:
             begin = piece.samples(rate)[0]
-            change += padded_slice(material.memo.recall(key, render), start - begin, stop - begin)
+            samples = material.memo.recall(key, render)[max(start - begin, 0) : max(stop - begin, 0)]
+            change[max(begin - start, 0) :][: len(samples)] += samples
         return change
 
     sounds = material.recording.key, material.stem and material.stem.key, material.estimate and material.estimate.key

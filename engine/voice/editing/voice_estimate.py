@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from engine.arrays import Complexes, Flags
+from engine.arrays import Complexes, Flags, Floats
 from engine.audio.audio import Audio
 from engine.dsp.network import Network
 from engine.voice.editing import sidebands
 from engine.voice.editing.backing_nmf import backdrop
 from engine.voice.editing.f0_track import FRAME_S, F0Track
-from engine.voice.editing.features import TINY, find_cues
+from engine.voice.editing.features import MAIN_HARMONICS, TINY, find_cues
 from engine.voice.editing.heterodyne import analyse
 from engine.voice.editing.mask_network import find_shares
 from engine.voice.editing.pieces import Material, sung_along, track_of
@@ -19,7 +19,8 @@ from engine.voice.editing.spatial_filter import direction_of, parted, placed, sh
 from engine.voice.stem_evidence import corrected_shares
 
 CONTEXT_STEPS = 9  # heard on each side of a piece
-TUNING_HARMONICS = 24  # a low voice is clear of the band only in its higher ones
+TUNING_HARMONICS, TUNING_HZ = 24, 3500  # a low voice is clear of the band only in its higher ones
+NETWORK_HZ, EDGE_HARMONICS = 9000, 4
 TUNING_SIGMA_S = 0.008
 LARGEST_CORRECTION = 0.06  # a semitone
 HISS_HZ = (1500.0, 3000.0)  # just outside the singing, what lies above this is a consonant
@@ -59,7 +60,8 @@ def take_voice(material: Material, first: int, last: int, network: Network) -> V
 
 def tuned(material: Material, track: F0Track, network: Network) -> F0Track:
     """Return the pitch corrected by the residual instantaneous frequency of the voice's lowest harmonics."""
-    count = min(TUNING_HARMONICS, track.count_below(material.source.rate / 2))
+    count = int(np.clip(TUNING_HZ / np.median(track.f0_hz), MAIN_HARMONICS, TUNING_HARMONICS))
+    count = min(count, track.count_below(material.source.rate / 2))
     if material.stem is None:
         found = _voice_in_mix(replace(material, source=material.recording), track, count, network)[1]
         amplitudes = sidebands.join(found, 0, len(track.f0_hz))
@@ -101,16 +103,28 @@ def _voice_in_mix(material: Material, track: F0Track, count: int, network: Netwo
     behind = backdrop(_in_channels(material.recording, held), material.contour, step, step + len(mix), material.memo)
     direction = direction_of(mix)
     facing, aside = parted(mix, direction)
-    shares = find_shares(find_cues(facing, aside, track, behind), network)
+    shares = _shares(facing, aside, track, behind, network)
     if material.source.key != material.recording.key:
         # The voice's reverb passes for backing, so the drier of the two sounds shows more of the voice.
         recorded = parted(_sidebands_of(material.recording, track, count), direction)
-        shares = np.maximum(shares, find_shares(find_cues(*recorded, track, behind), network))
+        shares = np.maximum(shares, _shares(*recorded, track, behind, network))
     if material.estimate is not None:
         sounds = (_sidebands_of(audio, track, count) for audio in (material.estimate, material.recording))
         shares = corrected_shares(shares, *(sidebands.power_of(parted(own, direction)[0]) for own in sounds))
     near = placed(facing, direction) + sidebands.scaled(aside, share_aside(facing, aside, shares[1]))
     return [sidebands.scaled(near, share) for share in shares]
+
+
+def _shares(facing: Complexes, aside: Complexes, track: F0Track, behind: Floats, network: Network) -> Floats:
+    """Harmonics above those that the network learned from get the shares of its highest, but no more power."""
+    count = max(int(NETWORK_HZ / np.median(track.f0_hz)), TUNING_HARMONICS)
+    shares = find_shares(find_cues(facing[:, :, :count], aside[:, :, :count], track, behind), network)
+    if facing.shape[2] <= count:
+        return shares
+    power, edge = sidebands.power_of(facing[:, :, count - EDGE_HARMONICS :]), shares[:, :, -EDGE_HARMONICS:]
+    held = (edge**2 * power[:, :EDGE_HARMONICS]).mean(axis=2, keepdims=True)
+    above = np.minimum(edge.mean(axis=2, keepdims=True), np.sqrt(held / (power[:, EDGE_HARMONICS:] + TINY)))
+    return np.concatenate([shares, above], axis=2)
 
 
 def _voice_from_stem(material: Material, stem: Audio, track: F0Track, count: int) -> Complexes:

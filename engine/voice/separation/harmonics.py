@@ -1,11 +1,14 @@
 """Where a voice's harmonics lie in a spectrogram, and what the backing does beneath them."""
 
+from typing import Any
+
 import numpy as np
 
-from engine.arrays import Doubles, Flags, Floats
+from engine.arrays import Doubles, Flags, Floats, Ints
 from engine.dsp.nmf import factorise, random_factors
 
 COMPONENTS, ITERATIONS = 30, 15
+STRIDE, GAIN_ITERATIONS = 3, 3  # on the corpus, the backing comes out as truly as from every frame
 
 
 def harmonic_mask(frequencies_hz: Doubles, f0_hz: Floats, reach_hz: float, spread_hz: Floats | None = None) -> Flags:
@@ -27,13 +30,19 @@ def pitch_spread_hz(f0_hz: Floats) -> Floats:
     return 0.005 * f0_hz + 0.75 * movement_hz
 
 
-def backing_beneath(magnitude: Floats, hidden: Flags) -> Floats:
-    """Return the backing's magnitude in every cell, from an NMF of the cells that the voice does not hide.
+def backing_beneath(magnitude: Floats, hidden: Flags, wanted: Ints) -> Floats:
+    """Return the backing's magnitude in the `wanted` frames, from an NMF of the cells that the voice does not hide.
 
     After Virtanen, Mesaros and Ryynänen (2008). Give it several seconds, so that each bin is seen bare at some time.
+    Frames overlap, so the shapes are learned from every `STRIDE`th.
     """
     scale = magnitude.mean() + np.float32(1e-20)
-    gains, shapes = random_factors(len(magnitude), COMPONENTS, magnitude.shape[1])
-    weights = (~hidden).astype(np.float32)
-    gains, shapes = factorise(magnitude / scale, gains, shapes, iterations=ITERATIONS, weights=weights)
+
+    def fitted(frames: Ints | slice, start: tuple[Floats, Floats], **options: Any) -> tuple[Floats, Floats]:
+        return factorise(magnitude[frames] / scale, *start, weights=(~hidden[frames]).astype(np.float32), **options)
+
+    start = random_factors(len(magnitude[::STRIDE]), COMPONENTS, magnitude.shape[1])
+    gains, shapes = fitted(slice(None, None, STRIDE), start, iterations=ITERATIONS)
+    between = (gains[wanted // STRIDE] + gains.take(-(-wanted // STRIDE), axis=0, mode="clip")) / 2
+    gains, shapes = fitted(wanted, (between, shapes), iterations=GAIN_ITERATIONS, learn_shapes=False)
     return (gains * scale) @ shapes
