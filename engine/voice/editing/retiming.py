@@ -29,6 +29,7 @@ def timing_change(
     `voice` is alone, with its other edits made. `melody` is as sung, and `controls` say what those edits do to it.
     """
     rate, contour = voice.rate, melody.contour
+    recipe = fingerprint(timing, contour, np.array([(note.start_s, note.end_s) for note in melody.notes]))
 
     @cache
     def pieces() -> list[tuple[int, int]]:
@@ -48,11 +49,11 @@ def timing_change(
         change = np.zeros((stop - start, voice.channels), np.float32)
         first = bisect_right(pieces(), start, key=lambda piece: piece[1])
         for piece in pieces()[first : bisect_left(pieces(), stop, key=lambda piece: piece[0])]:
-            samples = memo.recall(fingerprint("retimed", voice.key, timing, contour, piece), partial(render, *piece))
+            samples = memo.recall(fingerprint("retimed", voice.key, recipe, piece), partial(render, *piece))
             change += padded_slice(samples, start - piece[0], stop - piece[0])
         return change
 
-    return voice.derived(read, "retimed", timing, contour)
+    return voice.derived(read, "retimed", recipe)
 
 
 def _cuts_s(contour: Contour, timing: TimeMap, start_s: float, end_s: float, seconds: float) -> Doubles:
