@@ -18,7 +18,7 @@ MOST_GHOST_DB = -20.0
 # Chosen on the corpus, with Spleeter's stems.
 BACKING_KEPT = 0.2
 SURER_BY, SHORTEST_FRAMES = 0.3, 3
-RAISING, LOWERING = 0.45, 0.35
+RAISING, LOWERING = 0.35, 0.3
 TRUSTED_FROM = (0.5, 0.85)  # the share of the sure voice that a stem must hold to count at all, and in full
 TINY = np.float32(1e-18)
 
