@@ -21,8 +21,9 @@ OCTAVES = np.log2(HERTZ / 60 + 0.5)
 BAND_OF_BIN = np.repeat(np.arange(len(WIDTHS)), WIDTHS)
 TREBLE = int(np.searchsorted(STARTS, 4000 * WINDOW_S))
 ALONE_SHARE, NO_VOICE_SHARE, DRAWN_SHARE, MONO_SHARE = 0.07, 0.06, 0.06, 0.1
+DULL_SHARE = 0.35  # have a dull voice under bright cymbals, so that treble alone does not pass for a consonant
 PLAYER_SHARE = 0.03  # over their share of the pairs
-QUIET_WEIGHT, TREBLE_WEIGHT, PITCH_WEIGHT = 0.35, 0.12, 0.8
+QUIET_WEIGHT, TREBLE_WEIGHT, PITCH_WEIGHT = 0.35, 0.2, 0.8
 
 
 class Scene(NamedTuple):
@@ -67,6 +68,9 @@ class Mixer:
         backing *= _colour(random, 3) * np.float32(10 ** (random.normal(*((0.5, 2.5) if is_narrow else (3, 3.5))) / 20))
         backing[:, 1] *= np.float32(random.choice([-1, 1]) * 10 ** random.normal(0, 0.2))
         voice[:, 1] *= np.float32(random.choice([-1, 1]) * 10 ** random.normal(0, 0.1))
+        if not is_narrow and random.random() < DULL_SHARE:
+            voice *= _shelf(random.uniform(2000, 5000), -random.uniform(4, 22))
+            backing *= _shelf(random.uniform(2500, 6000), random.uniform(0, 10))
         if random.random() < 0.12:
             voice[:, 1] += voice[:, 0] * np.float32(np.clip(random.normal(0, 0.5), -1, 1))
 
@@ -107,6 +111,10 @@ def _spectra(sound: np.ndarray, first: int, frames: int) -> Complexes:
 def _colour(random: Generator, spread_db: float) -> Floats:
     curve_db = np.interp(OCTAVES, np.arange(9), random.normal(0, spread_db, 9))
     return (10 ** ((curve_db - curve_db[15:80].mean()) / 20)).astype(np.float32)
+
+
+def _shelf(corner_hz: float, gain_db: float) -> Floats:
+    return (10 ** (gain_db / 20 * HERTZ**4 / (HERTZ**4 + corner_hz**4))).astype(np.float32)
 
 
 @numba.njit(fastmath=True)

@@ -104,11 +104,19 @@ def _synthetic(material: Material, random: Generator) -> tuple[Floats, Floats, F
     return voice, pitch, chords
 
 
+def _organ(material: Material, random: Generator) -> tuple[Floats, Floats, Floats]:
+    """Nobody sings, so that a held tone is not taken for want of a better voice."""
+    backing = levelled(drone(random)) + levelled(struck_chords(random), random.uniform(-15, 3))
+    return np.zeros_like(backing), np.zeros(FRAMES, np.float32), backing
+
+
 RECIPES = (
+    (0.01, KARAOKE, _organ),
+    (0.01, SONG, _organ),
     (0.21, KARAOKE, _karaoke),
     (0.03, STRANGERS, _choir),
     (0.16, SONG, _song),
-    (0.52, STRANGERS, _strangers),
+    (0.5, STRANGERS, _strangers),
     (0.03, PLAYER, _player_and_band),
     (0.05, SONG, _synthetic),
 )
