@@ -11,7 +11,7 @@ from engine.dsp.pitch import to_hz, to_midi
 from engine.voice.pitch.features import HOP, PITCH_MIDI, RATE
 
 # It costs more than all the rest, and asking it about every second gains nothing over asking about the hardest.
-ASKED_SHARE, ASKED_FRAMES, LEAST_DOUBT = 0.125, 50, 0.06
+ASKED_SHARE, ASKED_FRAMES, LEAST_DOUBT = 0.25, 50, 0.06
 CONTEXT = 2816  # samples that it hears on each side of a frame
 LEVEL = 0.1  # the RMS of ordinary recordings, which it expects
 PITCH_VOTE, VOTE_SEMITONES = 1.5, 0.4  # in log probability, at full confidence
