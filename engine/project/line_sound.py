@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import reduce
 
 from engine.audio.audio import Audio
 from engine.audio.separator import stem
@@ -11,7 +11,6 @@ from engine.progress import Progress
 from engine.project.lines import Line
 from engine.project.song import Song
 from engine.room.amount_interpolation import between_anchors
-from engine.values import fingerprint
 from engine.voice.editing.change import (
     controls_along,
     curve_change,
@@ -27,7 +26,6 @@ from engine.voice.editing.pieces import Material
 from engine.voice.editing.retiming import timing_change
 from engine.voice.editing.time_map import TimeMap
 from engine.voice.melody import Melody
-from engine.voice.separation.user_corrections import with_steady_notes_drawn
 
 WARMED_NOTES, WARMED_MARGIN_S = 2, 0.6
 
@@ -131,9 +129,7 @@ class LineSound:
         if self._alone is not None:
             return self._alone
         song, contour, method = self.song, self.melody.contour, self._method
-        key = fingerprint("steady notes", contour, [(note.start_s, note.end_s) for note in self.melody.notes])
-        line = song.memo.recall(key, partial(with_steady_notes_drawn, self.melody))
-        separator = voice_separator(song.audio, line, song.memo, method=song.edits.voice.separation_method)
+        separator = voice_separator(song.audio, contour, song.memo, method=song.edits.voice.separation_method)
         return self._anchored(
             lambda source: agreed_voice(
                 source, harmonics(self._material(source), method), stem(separator, source, 0), contour, song.memo

@@ -13,7 +13,7 @@ from engine.dsp.pitch import to_hz
 from engine.memo import Memo
 from engine.values import fingerprint
 from engine.voice.melody import Contour
-from engine.voice.separation.bands import BANDS, BINS, FINE_BINS, WINDOW_S, over_bins, transform_at
+from engine.voice.separation.bands import BANDS, BINS, FINE_BINS, STARTS, WINDOW_S, over_bins, transform_at
 from engine.voice.separation.features import find_features, pitch_plane
 from engine.voice.separation.harmonics import harmonic_mask
 from engine.voice.separation.presence import settled
@@ -21,6 +21,8 @@ from engine.voice.separation.user_corrections import drawn_pitch, marked_not_sun
 
 BLOCK_FRAMES, CONTEXT_FRAMES = 320, 40  # about 8 s, and 1 s more that is heard on each side
 LOBE_BINS = 2  # each way: the main lobe of a Hann window
+# The network has heard few real drum kits, and is too ready to take cymbals for consonants. Set on the corpus.
+TREBLE_DOUBT = np.interp(STARTS / WINDOW_S, (3400, 4200), (0, 0.6)).astype(np.float32)
 LOPSIDED = 0.02  # of a pair's power; with less than this across its main direction, it is one sound panned
 
 
@@ -103,6 +105,7 @@ def _middle(pair: Complexes) -> tuple[float, float]:
 def _mid_side_gains(spectra: Complexes, drawn: Floats) -> Floats:
     gains = network_beside(__file__).run(find_features(spectra)[None], pitch_plane(drawn)[None])[0][0]
     gains = gains.transpose(1, 0, 2).copy()
+    gains *= gains[:, :1].clip(min=0) ** TREBLE_DOUBT
     if len(frames := np.flatnonzero(drawn)):
         # The network doubts a very steady tone even when it is drawn, and the user's word counts for more.
         own = gains[frames, 0, :FINE_BINS]

@@ -6,9 +6,8 @@ import numpy as np
 
 from engine.arrays import Doubles, Flags, Floats, Ints
 from engine.dsp.pitch import to_midi
-from engine.voice.melody import STEP_S, Contour, Melody
+from engine.voice.melody import STEP_S, Contour
 
-STEADY_CENTS = 0.5  # from one frame to the next; a singer moves by several
 CONSONANT_STEPS = 8  # a rest this near to a drawn or imported note may hold its consonant
 
 
@@ -23,18 +22,6 @@ def drawn_pitch(contour: Contour, time_s: Doubles) -> Floats:
 def as_drawn(contour: Contour) -> Contour:
     """Return the contour as if the user had vouched for all of its singing."""
     return replace(contour, confidence=np.where(contour.voiced, np.float32(1), contour.confidence))
-
-
-def with_steady_notes_drawn(melody: Melody) -> Contour:
-    """Vouch for the notes that are so steady, as hard-tuned ones are, that the network takes them for an instrument."""
-    contour = melody.contour
-    confidence = contour.confidence.copy()
-    for note in melody.notes:
-        frames = slice(*contour.frames_in(note.start_s, note.end_s))
-        steps_cents = 100 * np.abs(np.diff(to_midi(contour.f0_hz[frames])))
-        if len(steps_cents) and np.median(steps_cents) < STEADY_CENTS:
-            confidence[frames][contour.voiced[frames]] = 1
-    return replace(contour, confidence=confidence)
 
 
 def marked_not_sung(contour: Contour, time_s: Doubles) -> Flags:

@@ -95,8 +95,6 @@ def test_a_muted_voice_rings_in_no_made_room(song):
 
     fall_db = power_db(hall, OLD_HZ, BEAT + 1) - power_db(with_setting(hall, "Voice", mute=True), OLD_HZ, BEAT + 1)
 
-    if not song.edits.mixes_by_score and 10 < fall_db <= 15:
-        pytest.xfail("the built-in separator leaves too much of this reverberant voice in the backing")
     assert fall_db > 15
 
 

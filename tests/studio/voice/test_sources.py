@@ -13,8 +13,8 @@ def table(path):
     return np.genfromtxt(path, delimiter=",", names=True)
 
 
-def test_the_voice_the_backing_and_the_contour_are_heard_alone_and_follow_a_correction(found_singer):
-    singer, whole = found_singer, voice(lively=True)  # the separator takes a dead steady tone for an instrument
+def test_the_voice_the_backing_and_the_contour_are_heard_alone_and_follow_a_correction(singer):
+    whole = voice()
     singer.keys("Shift+V")
     sung = singer.heard()[:, 0]
     singer.press("Backing")
@@ -36,8 +36,7 @@ def test_the_voice_the_backing_and_the_contour_are_heard_alone_and_follow_a_corr
     assert level_db(during(after, 0, 4), during(before, 0, 4)) == pytest.approx(0, abs=1)
 
 
-def test_stems_contour_and_notes_are_exported(found_singer, tmp_path):
-    singer = found_singer
+def test_stems_contour_and_notes_are_exported(singer, tmp_path):
     singer.lift(0, 2)
     singer.editor.files += [tmp_path, tmp_path / "pitch.csv", tmp_path / "notes.csv", tmp_path / "notes.mid"]
     for name in ("Stems…", "Contour…", "Notes…", "Notes…"):
