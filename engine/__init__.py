@@ -1,4 +1,4 @@
 """Signal processing, files and projects. Internal: programs use `secco`."""
 
-VERSION = "0.2.0.dev0"
+VERSION = "0.2.0"
 SECCO_ENGINE = True  # tells this package from a user's own engine.py
