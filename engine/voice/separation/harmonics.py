@@ -8,7 +8,7 @@ from engine.arrays import Doubles, Flags, Floats, Ints
 from engine.dsp.nmf import factorise, random_factors
 
 COMPONENTS, ITERATIONS = 30, 15
-STRIDE, GAIN_ITERATIONS = 3, 3  # on the corpus, the backing comes out as truly as from every frame
+STRIDE, GAIN_ITERATIONS = 3, 3  # on the corpus, the backing comes out nearly as truly as from every frame
 
 
 def harmonic_mask(frequencies_hz: Doubles, f0_hz: Floats, reach_hz: float, spread_hz: Floats | None = None) -> Flags:
