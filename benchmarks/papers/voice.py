@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.quality.corpus import Array, Corpus, read_sound
+from benchmarks.quality.corpus import Array, Corpus
 from benchmarks.quality.figures import Result
 from benchmarks.quality.pitch import TOLERANCE_CENTS
 from benchmarks.quality.ratios import bss_eval_db, bss_sdr_db
@@ -34,11 +34,7 @@ def measure_pitch(corpus: Corpus) -> Iterator[tuple[str, Result]]:
     """Raw pitch accuracy, without and with RPCA. Each clip is searched whole."""
     for group in ("karaoke", "songs"):
         for _, clip in corpus.clips(group, "f0.csv"):
-            if group == "songs":
-                mix, rate = read_sound(clip.file("mix.flac"))
-            else:
-                voice, backing, rate = clip.stems()
-                mix = voice + backing
+            mix, rate = clip.mix()
             listener = PitchFrontEnd.to(Audio.of(mix.astype(np.float32), rate))
             magnitude = saliences.spectrogram(listener.excerpt(0, listener.frames))
             masks = {group: np.ones(magnitude.shape, bool), f"{group}_rpca": saliences.sparse_cells(magnitude)}

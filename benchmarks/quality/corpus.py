@@ -33,6 +33,13 @@ class Clip:
         (voice, backing), rate = read_stems([self.file("voice.flac"), self.file("backing.flac")])
         return voice, backing, rate
 
+    def mix(self) -> tuple[Array, int]:
+        """Return a finished song as it is, and any other clip as the sum of its stems."""
+        if self.folder.name == "songs":
+            return read_sound(self.file("mix.flac"))
+        voice, backing, rate = self.stems()
+        return voice + backing, rate
+
     def contour(self) -> tuple[Array, Array]:
         time_s, f0_hz = read_numbers(self.file("f0.csv"), "time_s", "f0_hz").T
         return time_s, f0_hz

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import secco
-from benchmarks.quality.corpus import Array, Corpus, read_sound
+from benchmarks.quality.corpus import Array, Corpus
 from benchmarks.quality.figures import Result
 
 TOLERANCE_CENTS = 50
@@ -14,11 +14,7 @@ TOLERANCE_CENTS = 50
 def measure(corpus: Corpus, method: str = "auto") -> Iterator[Result]:
     for group in ("karaoke", "songs"):
         for _, clip in corpus.clips(group, "f0.csv"):
-            if group == "songs":
-                mix, rate = read_sound(clip.file("mix.flac"))
-            else:
-                voice, backing, rate = clip.stems()
-                mix = voice + backing
+            mix, rate = clip.mix()
             figures = accuracies(secco.find_pitch(secco.Sound(mix, rate), method=method), *clip.contour())
             yield Result(str(clip), {f"{group}_{name}": value for name, value in figures.items()})
 
